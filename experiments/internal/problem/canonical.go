@@ -1,0 +1,104 @@
+package problem
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"maps"
+	"slices"
+	"strings"
+)
+
+// defaults holds the settings that equal leaving the key out.
+var defaults = map[string]string{
+	"equation.diffusion": "1", "equation.reaction": "0", "equation.source": "0",
+	"train.early_stop": "true", "train.ridge": "0", "train.drop_radius": "0", "train.seed": "0",
+	"train.engine": "compiled", "train.by_parts": "false",
+}
+
+// Canonical returns the settings that can change the result, as sorted lines "key = value".
+// The title, the sweep, keys without effect and spellings are left out, and a linked file counts
+// by its content.
+func (f *File) Canonical() ([]string, error) {
+	settings := maps.Clone(f.settings)
+	for _, link := range f.links {
+		digest, err := f.digest(link)
+		if err != nil {
+			return nil, err
+		}
+		settings[link.Key] = "sha256:" + digest
+	}
+	var lines []string
+	used := f.usedNames()
+	for key, value := range settings {
+		if defaults[key] != value && !f.idle(key, used) {
+			lines = append(lines, key+" = "+value)
+		}
+	}
+	slices.Sort(lines)
+	return lines, nil
+}
+
+// Fingerprint returns a hash of [File.Canonical], as 64 hexadecimal digits. Two files with one
+// fingerprint give the same result.
+func (f *File) Fingerprint() (string, error) {
+	lines, err := f.Canonical()
+	sum := sha256.Sum256([]byte(strings.Join(lines, "\n")))
+	return hex.EncodeToString(sum[:]), err
+}
+
+// Idle reports whether a key is certain to have no effect on the result, given the other keys.
+// A constant counts as idle if it enters only through numbers, whose own keys carry its effect.
+func (f *File) Idle(key string) bool { return f.idle(NormalKey(key), f.usedNames()) }
+
+func (f *File) idle(key string, used map[string]bool) bool {
+	if name, found := strings.CutPrefix(key, "constants."); found {
+		return !used[strings.ToLower(name)]
+	}
+	m, t := f.Model, f.Train
+	// mayUse reports whether training can involve one of the methods.
+	mayUse := func(methods ...string) bool {
+		return t.Methods == nil || slices.ContainsFunc(t.Methods, func(m string) bool { return slices.Contains(methods, m) })
+	}
+	switch key {
+	case "model.kernel", "model.shape", "model.centers", "model.layout", "model.basis", "train.drop_radius":
+		return m.Type == "mlp"
+	case "model.smoothness":
+		return m.Type == "mlp" || m.Kernel == "gaussian"
+	case "model.depth", "model.width", "model.activation":
+		return m.Type == "kernel" || m.Type == "two-layer"
+	case "train.learning_rate", "train.schedule":
+		return !mayUse("adam")
+	case "train.milestones":
+		return !mayUse("adam") || t.Schedule != "" && t.Schedule != "milestones"
+	case "train.steps", "train.early_stop":
+		return !mayUse("adam", "lbfgs", "natural", "cg")
+	case "train.patience":
+		return !t.EarlyStop || !mayUse("adam", "lbfgs", "natural")
+	case "reference.points":
+		return !f.Reference.Exact.Given()
+	}
+	return key == "name"
+}
+
+// usedNames returns, in small letters, the names that the formulas in effect use, directly or
+// through constants.
+func (f *File) usedNames() map[string]bool {
+	var pending []string
+	byConstant := map[string][]string{}
+	for key, names := range f.uses {
+		if name, found := strings.CutPrefix(key, "constants."); found {
+			name = strings.ToLower(name)
+			byConstant[name] = append(byConstant[name], names...)
+		} else if !f.idle(key, nil) {
+			pending = append(pending, names...)
+		}
+	}
+	used := map[string]bool{}
+	for i := 0; i < len(pending); i++ {
+		if name := strings.ToLower(pending[i]); !used[name] {
+			used[name] = true
+			pending = append(pending, byConstant[name]...)
+		}
+	}
+	return used
+}

@@ -1,0 +1,142 @@
+package problem
+
+// File is a checked problem file. Treat it as read-only, and use [File.With] for a changed copy.
+type File struct {
+	// Path names the file in messages: the path as given, or a built-in name.
+	Path string
+	// Name is the title in reports. It defaults to the file's name without its extension.
+	Name       string
+	Constants  []Named
+	Parameters []Parameter
+	Domain     Shape
+	Equation   Equation
+	Boundary   []Condition
+	Reference  Reference
+	Outputs    []Named
+	Model      Model
+	Loss       Loss
+	Train      Train
+	Sweep      Sweep
+
+	root     Value
+	source   *source
+	settings map[string]string   // each key that is not auto, in its canonical spelling
+	uses     map[string][]string // the names in each key's formula
+	links    []Link
+}
+
+// Formula is the text of a formula and the key that holds it. Both are empty if the file has none.
+type Formula struct{ Text, Key string }
+
+// Given reports whether the file has this formula.
+func (f Formula) Given() bool { return f.Text != "" }
+
+// Named is a constant or an output.
+type Named struct {
+	Name string
+	Formula
+}
+
+// Parameter is a further input of the model, with its range.
+type Parameter struct {
+	Name     string
+	Min, Max float64
+}
+
+// Shape is the domain, or a member of a combined one. Only the fields of its Kind are set.
+type Shape struct {
+	Key  string // "domain", "domain.of[1]", ...
+	Kind string // box, ball, sector, polygon, mesh, union, intersection or difference
+	Name string // the part that the shape's boundary forms
+
+	Min, Max      []float64
+	Center        []float64
+	Radius, Angle float64
+	Vertices      [][2]float64
+	Holes         [][][2]float64
+	File          Link
+	Of            []Shape
+}
+
+// Equation holds the coefficients of a linear equation, or an energy, or a residual.
+type Equation struct {
+	Diffusion, Reaction, Source Formula
+	Energy, Residual            Formula
+}
+
+// Condition is one [[boundary]] entry. Exactly one of Dirichlet, Neumann and RobinValue is given.
+type Condition struct {
+	Key   string   // "boundary[0]", ...
+	Parts []string // empty: any part
+	Where Formula
+
+	Dirichlet, Neumann           Formula
+	RobinCoefficient, RobinValue Formula
+}
+
+// Reference is the known solution, used to report errors.
+type Reference struct {
+	Exact  Formula
+	Points string // "" (auto) or "paper"
+}
+
+// Model is the [model] table. Zero values and nil pointers stand for auto.
+type Model struct {
+	Type       string
+	Kernel     string
+	Smoothness *int
+	Shape      float64
+	Centers    int
+	Layout     string
+	Basis      string
+	Depth      *int
+	Width      int
+	Activation string // one of Activations, or a formula in t
+	Normalize  *bool
+	From       Link
+	Freeze     []string
+}
+
+// Loss is the [loss] table. Zero values stand for auto.
+type Loss struct {
+	Type    string
+	Penalty float64
+	Formula Formula
+}
+
+// Train is the [train] table. Zero values and nil pointers stand for auto.
+type Train struct {
+	Methods      []string
+	Steps        []int // one for all methods, or one for each
+	Quadrature   string
+	Interior     int
+	Boundary     int
+	EarlyStop    bool
+	Patience     int
+	LearningRate float64
+	Schedule     string
+	Milestones   []int
+	Ridge        float64
+	DropRadius   float64
+	Tolerance    float64
+	Seed         uint64
+	Engine       string // "compiled" or "tape"
+	ByParts      bool
+	Estimate     *bool
+}
+
+// Sweep is the [sweep] table. Its runs are each of the Cases (or the file itself, if there are
+// none) combined with each choice of one value from every axis.
+type Sweep struct {
+	Axes  []Axis
+	Cases [][]Override // from [[sweep.cases]]
+}
+
+// Axis is one swept key with its values, in file order.
+type Axis struct {
+	Key    string
+	Values []Value
+}
+
+// Activations lists the activations that have a name.
+var Activations = []string{"gelu", "tanh", "relu", "silu", "sin", "softplus"}

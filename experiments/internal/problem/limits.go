@@ -1,0 +1,19 @@
+package problem
+
+// Limits on a problem file. They lie well above real use, and are checked before anything of that
+// size is allocated.
+const (
+	MaxFileBytes = 8 << 20
+	MaxInputs    = 1000 // coordinates and parameters together
+	MaxCenters   = 100_000
+	MaxPoints    = 20_000_000 // of train.interior and of train.boundary
+
+	maxLinkedBytes = 1 << 30 // a mesh or a saved model
+	maxNesting     = 40
+	maxEntries     = 1000 // constants, outputs, boundary entries, shapes in a combination
+	maxVertices    = 100_000
+	maxWidth       = 4096
+	maxDepth       = 64
+	maxSteps       = 1_000_000_000
+	maxSeed        = 1<<53 - 1
+)

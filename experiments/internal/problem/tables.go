@@ -1,0 +1,230 @@
+package problem
+
+import (
+	"cmp"
+	"slices"
+)
+
+// decode fills in the typed fields of a File from its tree.
+func decode(f *File) (*File, error) {
+	f.settings, f.uses = map[string]string{}, map[string][]string{}
+	d, root := &decoder{File: f}, node{Value: f.root}
+	d.table(root, append([]string{"name"}, tableNames...)...)
+	f.Name = cmp.Or(d.text(root.at("name")), f.Stem())
+	f.Constants = d.named(root.at("constants"))
+	d.checkConstants()
+	f.Parameters = d.parameters(root.at("parameters"))
+	if root.at("domain").kind == absent {
+		d.fail(root, `there is no [domain] table; "ritz examples smooth" prints a file to start from`)
+	}
+	f.Domain = d.shape(root.at("domain"))
+	f.Equation = d.equation(root.at("equation"))
+	f.Boundary = d.boundary(root.at("boundary"))
+	f.Reference = d.reference(root.at("reference"))
+	f.Outputs = d.named(root.at("outputs"))
+	f.Model = d.model(root.at("model"))
+	f.Loss = d.loss(root.at("loss"))
+	f.Train = d.train(root.at("train"))
+	f.Sweep = d.sweep(root.at("sweep"))
+	if root.at("equation").kind == absent && !f.Loss.Formula.Given() && f.Loss.Type != "rayleigh" {
+		d.fail(root, "there is no [equation] table; for Laplace's equation write one with source = 0")
+	}
+	if d.err != nil {
+		return nil, d.err
+	}
+	return f, nil
+}
+
+func (d *decoder) named(n node) []Named {
+	var all []Named
+	for _, name := range d.anyTable(n).keys {
+		all = append(all, Named{name, d.formula(n.at(name))})
+	}
+	return all
+}
+
+func (d *decoder) checkConstants() {
+	for _, c := range d.Constants {
+		d.checkName(node{key: c.Key}, c.Name)
+	}
+}
+
+func (d *decoder) parameters(n node) []Parameter {
+	var all []Parameter
+	for i, name := range d.anyTable(n).keys {
+		at := n.at(name)
+		d.checkName(at, name)
+		if slices.ContainsFunc(d.Constants, func(c Named) bool { return c.Name == name }) {
+			d.fail(at, "%q is also a constant", name)
+		}
+		ends := each(d, at, maxEntries, d.number)
+		if len(ends) != 2 || ends[0] >= ends[1] {
+			d.fail(at, "needs a range [low, high] with low < high; a fixed value belongs in [constants]")
+			return nil
+		}
+		d.settings[at.key] += " as parameter " + Int(i).text
+		all = append(all, Parameter{name, ends[0], ends[1]})
+	}
+	return all
+}
+
+// exclusive refuses a table with keys from two of its rival groups, and reports whether it has any.
+func (d *decoder) exclusive(n node, groups [][]string) bool {
+	first := ""
+	for _, group := range groups {
+		if i := slices.IndexFunc(group, func(key string) bool { return !n.at(key).isAuto() }); i >= 0 {
+			if first != "" {
+				d.fail(n.at(group[i]), "cannot stand beside %q; keep one of them", first)
+			}
+			first = group[i]
+		}
+	}
+	return first != ""
+}
+
+func (d *decoder) equation(n node) Equation {
+	d.table(n, tableKeys["equation"]...)
+	d.exclusive(n, rivals["equation"])
+	return Equation{
+		Diffusion: d.formula(n.at("diffusion")),
+		Reaction:  d.formula(n.at("reaction")),
+		Source:    d.formula(n.at("source")),
+		Energy:    d.formula(n.at("energy")),
+		Residual:  d.formula(n.at("residual")),
+	}
+}
+
+func (d *decoder) boundary(n node) []Condition {
+	if n.kind != absent && n.kind != listKind {
+		d.fail(n, "needs tables, each started with [[boundary]]")
+	}
+	var all []Condition
+	for _, entry := range d.list(n, maxEntries) {
+		if last := len(all) - 1; last >= 0 && all[last].Parts == nil && !all[last].Where.Given() {
+			d.fail(entry, "can never apply: %s has no part and no where, and takes all the rest; put that entry last", all[last].Key)
+		}
+		all = append(all, d.condition(entry))
+	}
+	return all
+}
+
+func (d *decoder) condition(n node) Condition {
+	d.table(n, tableKeys["boundary"]...)
+	if !d.exclusive(n, rivals["boundary"]) {
+		d.fail(n, "needs one of dirichlet, neumann and robin")
+	}
+	c := Condition{
+		Key:       n.key,
+		Where:     d.formula(n.at("where")),
+		Dirichlet: d.formula(n.at("dirichlet")),
+		Neumann:   d.formula(n.at("neumann")),
+	}
+	if part := n.at("part"); part.kind == listKind {
+		if c.Parts = each(d, part, maxEntries, d.word); c.Parts == nil {
+			d.fail(part, "is empty")
+		}
+	} else if part.kind != absent {
+		c.Parts = []string{d.word(part)}
+	}
+	if robin := n.at("robin"); robin.kind != absent {
+		const example = `robin = {coefficient = 2, value = "3*x"}`
+		if robin.kind != tableKind {
+			d.fail(robin, "needs a table, as in %s", example)
+		}
+		d.table(robin, "coefficient", "value")
+		c.RobinCoefficient = d.formula(d.require(robin.at("coefficient"), example))
+		c.RobinValue = cmp.Or(d.formula(robin.at("value")), Formula{"0", robin.key + ".value"})
+	}
+	return c
+}
+
+func (d *decoder) reference(n node) Reference {
+	d.table(n, tableKeys["reference"]...)
+	return Reference{Exact: d.formula(n.at("exact")), Points: d.choice(n.at("points"), "paper")}
+}
+
+func (d *decoder) model(n node) Model {
+	d.table(n, tableKeys["model"]...)
+	return Model{
+		Type:       d.choice(n.at("type"), "kernel", "two-layer", "mlp"),
+		Kernel:     d.choice(n.at("kernel"), "matern", "wendland", "gaussian"),
+		Smoothness: d.optional(n.at("smoothness"), 2),
+		Shape:      d.positive(n.at("shape")),
+		Centers:    d.whole(n.at("centers"), 1, MaxCenters),
+		Layout:     d.choice(n.at("layout"), "grid", "greedy", "adaptive"),
+		Basis:      d.choice(n.at("basis"), "plain", "lagrange", "orthonormal"),
+		Depth:      d.optional(n.at("depth"), maxDepth),
+		Width:      d.whole(n.at("width"), 1, maxWidth),
+		Activation: d.activation(n.at("activation")),
+		Normalize:  d.truth(n.at("normalize")),
+		From:       d.link(n.at("from")),
+		Freeze:     each(d, n.at("freeze"), maxEntries, d.word),
+	}
+}
+
+func (d *decoder) activation(n node) string {
+	if word := d.text(n); n.isAuto() || word != "t" && identifier.FindString(word) == word {
+		return d.choice(n, Activations...)
+	}
+	return d.formula(n).Text
+}
+
+func (d *decoder) loss(n node) Loss {
+	d.table(n, tableKeys["loss"]...)
+	d.exclusive(n, rivals["loss"])
+	return Loss{
+		Type:    d.choice(n.at("type"), "nitsche", "penalty", "residual", "rayleigh"),
+		Penalty: d.positive(n.at("penalty")),
+		Formula: d.formula(n.at("formula")),
+	}
+}
+
+func (d *decoder) train(n node) Train {
+	d.table(n, tableKeys["train"]...)
+	earlyStop, byParts := d.truth(n.at("early_stop")), d.truth(n.at("by_parts"))
+	t := Train{
+		Methods:      d.methods(n.at("method")),
+		Steps:        d.counts(n.at("steps")),
+		Quadrature:   d.choice(n.at("quadrature"), "random", "fixed", "grid", "sobol", "gauss"),
+		Interior:     d.whole(n.at("interior"), 1, MaxPoints),
+		Boundary:     d.whole(n.at("boundary"), 1, MaxPoints),
+		EarlyStop:    earlyStop == nil || *earlyStop,
+		Patience:     d.whole(n.at("patience"), 1, maxSteps),
+		LearningRate: d.positive(n.at("learning_rate")),
+		Schedule:     d.choice(n.at("schedule"), "plateau", "milestones", "constant", "cosine"),
+		Milestones:   d.counts(n.at("milestones")),
+		Ridge:        d.notNegative(n.at("ridge")),
+		DropRadius:   d.notNegative(n.at("drop_radius")),
+		Tolerance:    d.positive(n.at("tolerance")),
+		Seed:         uint64(d.whole(n.at("seed"), 0, maxSeed)),
+		Engine:       cmp.Or(d.choice(n.at("engine"), "compiled", "tape"), "compiled"),
+		ByParts:      byParts != nil && *byParts,
+		Estimate:     d.truth(n.at("estimate")),
+	}
+	if len(t.Steps) > 1 && len(t.Steps) != len(t.Methods) {
+		d.fail(n.at("steps"), "has %d entries, but train.method has %d; give one number, or one for each method", len(t.Steps), len(t.Methods))
+	}
+	if !slices.IsSorted(t.Milestones) {
+		d.fail(n.at("milestones"), "the steps must be in rising order")
+	}
+	return t
+}
+
+func (d *decoder) methods(n node) []string {
+	if n.isAuto() || len(n.items) == 1 && n.items[0].isAuto() {
+		return nil
+	}
+	return each(d, n, maxEntries, func(entry node) string {
+		if entry.isAuto() {
+			d.fail(entry, `a list of methods cannot hold "auto"`)
+		}
+		return d.choice(entry, "adam", "lbfgs", "natural", "direct", "cg", "interpolate")
+	})
+}
+
+func (d *decoder) counts(n node) []int {
+	if n.isAuto() {
+		return nil
+	}
+	return each(d, n, maxEntries, func(entry node) int { return d.whole(entry, 1, maxSteps) })
+}
