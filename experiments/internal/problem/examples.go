@@ -12,9 +12,9 @@ var embedded embed.FS
 
 // Example is a built-in problem.
 type Example struct {
-	Name  string // what to type: "smooth"
-	Title string
-	Text  string // the problem file
+	Name  string `json:"name"` // what to type: "smooth"
+	Title string `json:"title"`
+	Text  string `json:"text"` // the problem file
 }
 
 // Examples returns the built-in problems, sorted by name. The slice is shared.

@@ -1,0 +1,61 @@
+package run
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/ritz-go/ritz/experiments/internal/problem"
+)
+
+const maxStoredBytes = 1 << 30
+
+// readStored reads one of the JSON files of a run folder, all of which carry a format version.
+func readStored(path string, newest int, into any) error {
+	data, err := readFile(path)
+	if err != nil {
+		return &problem.Error{Cause: err}
+	}
+	if err := decodeStored(data, newest, into); err != nil {
+		return &problem.Error{File: path, Cause: err}
+	}
+	return nil
+}
+
+func readFile(path string) ([]byte, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close() //nolint:errcheck // only read
+	if info, err := file.Stat(); err == nil && info.Size() > maxStoredBytes {
+		return nil, fmt.Errorf("%s is larger than the limit of %d MB", path, maxStoredBytes>>20)
+	}
+	return io.ReadAll(io.LimitReader(file, maxStoredBytes))
+}
+
+// decodeStored looks at the version first, since a newer format need not decode as this one.
+func decodeStored(data []byte, newest int, into any) error {
+	var header struct {
+		Format int `json:"format"`
+	}
+	if err := json.Unmarshal(data, &header); err != nil {
+		return damaged(err)
+	}
+	switch {
+	case header.Format < 1:
+		return damaged(errors.New("it has no format version"))
+	case header.Format > newest:
+		return fmt.Errorf("the file has format %d and comes from a newer ritz; this one reads up to format %d", header.Format, newest)
+	}
+	if err := json.Unmarshal(data, into); err != nil {
+		return damaged(err)
+	}
+	return nil
+}
+
+func damaged(cause error) error {
+	return fmt.Errorf("the file is damaged, or ritz did not write it: %w", cause)
+}
