@@ -1,0 +1,176 @@
+package chart
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/plot/vg"
+)
+
+// Map is a panel that shows a region of the plane to scale, unless it is very
+// thin: a field in colour, with lines, points and arrows on top.
+type Map struct {
+	Title          string
+	XLabel, YLabel string
+	Field          Grid      // may be empty
+	Value          Axis      // the field's colour bar
+	Signed         bool      // colours the field symmetrically about zero
+	Outline        []Segment // the region's whole boundary, in any order; trims the field
+	Layers         []Layer
+	Stretch        bool // the two axes have different units, so the panel is simply filled
+}
+
+// A Segment is a straight line between two points.
+type Segment [2][2]float64
+
+// A Layer is something drawn on a [Map] in one colour.
+type Layer struct {
+	Name    string // in the legend, unless empty
+	Color   Color
+	Lines   []Segment
+	Points  [][2]float64
+	Normals []Segment // a foot point and a direction; drawn as short arrows
+}
+
+// Regions thinner than this are stretched.
+const thinnest = 1.0 / 5
+
+// shownAspect returns the height over the width at which a rectangle is drawn.
+func shownAspect(lo, hi [2]float64) float64 {
+	aspect := (hi[1] - lo[1]) / (hi[0] - lo[0])
+	switch {
+	case !(aspect > 0):
+		return 1
+	case aspect < thinnest:
+		return 1.0 / 3
+	case aspect > 1/thinnest:
+		return 3
+	}
+	return aspect
+}
+
+func (p Map) hasField() bool {
+	g := p.Field
+	return g.NX > 0 && g.NY > 0 && len(g.Values) == g.NX*g.NY && finite(g.Min) && finite(g.Max)
+}
+
+// scales covers everything that is drawn, with room for arrows.
+func (p Map) scales() (x, y scale) {
+	var points [][2]float64
+	if p.hasField() {
+		points = append(points, p.Field.Min, p.Field.Max)
+	}
+	room, lines := 0.025, slices.Clone(p.Outline)
+	for _, layer := range p.Layers {
+		points, lines = append(points, layer.Points...), append(lines, layer.Lines...)
+		for _, n := range layer.Normals {
+			points, room = append(points, n[0]), 0.1
+		}
+	}
+	for _, s := range lines {
+		points = append(points, s[0], s[1])
+	}
+	var xs, ys []float64
+	for _, point := range points {
+		xs, ys = append(xs, point[0]), append(ys, point[1])
+	}
+	return Axis{Label: p.XLabel}.fit(room, xs), Axis{Label: p.YLabel}.fit(room, ys)
+}
+
+// size returns the extent of the data in a panel of the given width.
+func (p Map) size(width vg.Length, x, y scale) vg.Point {
+	aspect := vg.Length(shownAspect([2]float64{x.lo, y.lo}, [2]float64{x.hi, y.hi}))
+	if p.Stretch {
+		aspect = 1
+	}
+	width -= leftRoom + rightRoom
+	if p.hasField() {
+		width -= barRoom
+	}
+	width = min(width, 420/aspect)
+	return vg.Point{X: width, Y: width * aspect}
+}
+
+func (p Map) height(width vg.Length) vg.Length {
+	x, y := p.scales()
+	return topRoom + bottomRoom + p.size(width, x, y).Y
+}
+
+func (p Map) legend() (l legend) {
+	for i, layer := range p.Layers {
+		entry := legendEntry{layer.Name, cmp.Or(layer.Color, NthColor(i)), Solid, NoMarker}
+		if len(layer.Lines) == 0 {
+			entry.line, entry.marker = NoLine, Circle
+		}
+		l = l.with(entry)
+	}
+	return l
+}
+
+func (p Map) draw(s surface) {
+	x, y := p.scales()
+	size, area := p.size(s.Size().X, x, y), s.dataArea()
+	if p.hasField() {
+		area.Max.X -= barRoom
+	}
+	left := area.X(0.5) - size.X/2
+	f := frame{s.within(rect(left, area.Max.Y-size.Y, left+size.X, area.Max.Y)), x, y}
+	if aspect := (y.hi - y.lo) / (x.hi - x.lo); !p.Stretch && (aspect < thinnest || aspect > 1/thinnest) {
+		p.Title += " (not to scale)"
+	}
+	f.drawAxes(p.Title)
+
+	outline := f.chain(p.Outline)
+	f.Push()
+	if len(outline) > 0 {
+		f.svg.clip(region(outline))
+		f.SetColor(rgb(0xeceef1))
+		f.Fill(f.Path())
+	}
+	shades := newBands(p.Value, p.Signed, 20, p.Field.Values)
+	if p.hasField() {
+		const sharpness = 1.5 // image pixels to a CSS pixel
+		box := vg.Rectangle{Min: f.point(p.Field.Min[0], p.Field.Min[1]), Max: f.point(p.Field.Max[0], p.Field.Max[1])}
+		f.DrawImage(box, p.Field.image(shades, int(sharpness*size.X), int(sharpness*size.Y), len(outline) > 0))
+	}
+	f.Pop()
+	if p.hasField() {
+		shades.drawBar(f)
+	}
+	stroke(s, Solid.style(Black.paint(), 1), polylines(outline))
+	for i, layer := range p.Layers {
+		layer.Color = cmp.Or(layer.Color, NthColor(i))
+		layer.draw(f)
+	}
+}
+
+func (l Layer) draw(f frame) {
+	paint := l.Color.paint()
+	stroke(f.surface, Solid.style(paint, 3), polylines(f.chain(l.Lines)))
+
+	var dots []vg.Point
+	for _, p := range l.Points {
+		if finite(p) {
+			dots = append(dots, f.point(p[0], p[1]))
+		}
+	}
+	radius := max(0.9, min(2.6, 34/math.Sqrt(float64(len(dots)+1))))
+	Circle.draw(f.surface, paint, vg.Length(radius), dots)
+
+	var arrows vg.Path
+	for _, n := range l.Normals {
+		// Stretching an axis shrinks a normal's component along it.
+		dx := n[1][0] * (f.x.hi - f.x.lo) / float64(f.Size().X)
+		dy := n[1][1] * (f.y.hi - f.y.lo) / float64(f.Size().Y)
+		length := math.Hypot(dx, dy)
+		if !finite(n[0]) || !(length > 0) || math.IsInf(length, 0) {
+			continue
+		}
+		along := vg.Point{X: vg.Length(dx / length), Y: vg.Length(dy / length)}
+		foot, across := f.point(n[0][0], n[0][1]), vg.Point{X: -2.5 * along.Y, Y: 2.5 * along.X}
+		neck, tip := foot.Add(along.Scale(10)), foot.Add(along.Scale(15))
+		arrows = polyline(polyline(arrows, foot, tip), neck.Add(across), tip, neck.Sub(across))
+	}
+	stroke(f.surface, Solid.style(paint, 1.2), arrows)
+}
