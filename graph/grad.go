@@ -1,0 +1,115 @@
+package graph
+
+import "github.com/ritz-go/ritz/graph/internal/ir"
+
+// Field marks u as an unknown function of the points. A field's x-derivatives
+// are fields too, and Grad writes every derivative in terms of them. A density
+// thus stays a function of u, its gradient and so on, and can be differentiated
+// in each of those with the others held fixed.
+func Field(u Expr) Expr { return Expr{u.n.graph.field(u.n)} }
+
+func (g *Graph) field(u *node) *node { return g.structural(operation{op: opField, Shape: u.Shape}, u) }
+
+func isField(n *node) bool { return n.op == opField }
+
+// Fields returns the fields of which e is a function.
+func Fields(e Expr) []Expr {
+	var fields []Expr
+	for _, n := range reachable(isField, e.n) {
+		if isField(n) {
+			fields = append(fields, Expr{n})
+		}
+	}
+	return fields
+}
+
+// Grad returns, at each point, the derivative of the scalar f in each row of x.
+// Usually x is the point itself, or a Field. It takes one reverse pass, however
+// many rows x has.
+func Grad(f, x Expr) Expr {
+	g := x.n.graph
+	if !g.owns([]*node{f.n}) {
+		return Expr{g.fail("grad: an operand is missing or belongs to another graph")}
+	}
+	if f.n.Rows != 1 || f.n.Cols > 1 || x.n.Cols > 1 || (f.n.PerPoint() && f.n.Shape != withRows(x.n.Shape, 1)) {
+		return Expr{g.fail("grad: the shapes %s and %s do not fit: it takes a scalar and a vector at the same points",
+			describe(f.n.Shape), describe(x.n.Shape))}
+	}
+	return Expr{g.grad(f.n, x.n)}
+}
+
+func (g *Graph) grad(f, x *node) *node {
+	adjoints := g.reverse(f, isField, func(n *node) bool { return n == x })
+	total := adjoints.of(x)
+	if isField(x) {
+		return total
+	}
+	for _, n := range adjoints.ends {
+		if n == x {
+			continue
+		}
+		for i := range n.Rows {
+			if share := g.slice(adjoints.of(n), i, 1); !share.is(0) {
+				total = g.binary(ir.Add, total, g.chain(share, g.field(g.grad(g.slice(n.args[0], i, 1), x))))
+			}
+		}
+	}
+	return total
+}
+
+// adjoints is the result of a reverse pass.
+type adjoints struct {
+	sums map[*node]*node
+	// ends lists where the pass stopped.
+	ends []*node
+}
+
+func (a adjoints) of(n *node) *node {
+	if sum := a.sums[n]; sum != nil {
+		return sum
+	}
+	return n.graph.filled(n.Shape, 0)
+}
+
+// reverse differentiates root along the paths that lead to a target. It stops
+// at a target, and at an opaque node that has one below it.
+func (g *Graph) reverse(root *node, opaque, target func(*node) bool) adjoints {
+	nodes := reachable(target, root)
+	active := make(map[*node]bool, len(nodes))
+	for _, n := range nodes {
+		active[n] = target(n)
+		for _, a := range n.args {
+			active[n] = active[n] || active[a]
+		}
+	}
+	result := adjoints{sums: map[*node]*node{root: g.filled(root.Shape, 1)}}
+	for k := len(nodes) - 1; k >= 0; k-- {
+		n := nodes[k]
+		adjoint := result.sums[n]
+		if adjoint == nil || adjoint.is(0) || !active[n] {
+			continue
+		}
+		if target(n) || (opaque != nil && opaque(n)) {
+			result.ends = append(result.ends, n)
+			continue
+		}
+		for i, a := range n.args {
+			if active[a] {
+				result.sums[a] = g.binary(ir.Add, result.of(a), g.pullBack(n, adjoint, i))
+			}
+		}
+	}
+	return result
+}
+
+// Replace returns e with the expression old exchanged for one of the same shape.
+func Replace(e, old, replacement Expr) Expr {
+	g := e.n.graph
+	if !g.owns([]*node{old.n, replacement.n}) {
+		return Expr{g.fail("replace: an operand is missing or belongs to another graph")}
+	}
+	if joined, ok := join(old.n.Shape, replacement.n.Shape); !ok || joined != old.n.Shape {
+		return Expr{g.fail("replace: the shapes %s and %s do not fit", describe(old.n.Shape), describe(replacement.n.Shape))}
+	}
+	return Expr{g.rebuild(e.n, map[*node]*node{old.n: g.broadcast(replacement.n, old.n.Shape)})}
+}
