@@ -1,0 +1,248 @@
+package main
+
+import (
+	"math"
+
+	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+func (m *machine) arithmetic() {
+	m.define("Load", func() {
+		for i, a := range m.operand(0) {
+			build.VMOVUPD(a, m.acc[i])
+		}
+	}, 0, 1)
+	m.binaryOp("Add", "", build.VADDPD)
+	m.binaryOp("Mul", "", build.VMULPD)
+	m.binaryOp("Sub", "SubFrom", build.VSUBPD)
+	m.binaryOp("Div", "DivInto", build.VDIVPD)
+	m.define("Square", func() { m.inPlace(build.VMULPD, m.acc, m.acc, m.acc) }, 0)
+	m.define("MulAdd", func() { m.mulAdd(m.acc, m.operand(0), m.operand(1)) }, 0, 1, 2, 3)
+	m.define("AddMul", func() { m.addMul(m.acc, m.operand(0), m.operand(1)) }, 0, 1)
+	m.define("SubMul", func() { m.subMul(m.acc, m.operand(0), m.operand(1)) }, 0, 1)
+	m.define("Poly", m.poly, 1)
+	m.define("Pairs", m.pairs, 0)
+	m.define("MulZero", m.mulZero, 0, 1)
+	m.define("Select", func() {
+		zero := vector{m.zero()}
+		m.transform(1, func(g group, x vector, args ...vector) vector {
+			return g.choose(g.compare(x, notEqual, zero), args[0], args[1])
+		}, m.operand(0), m.operand(1))
+	}, 0, 1, 2, 3)
+	m.comparison("Less", less)
+	m.comparison("LessEqual", lessEqual)
+	m.comparison("Greater", greater)
+	m.comparison("GreaterEqual", greaterEqual)
+	m.comparison("Equal", equal)
+}
+
+func (m *machine) binaryOp(op, reversed string, emit instruction) {
+	m.define(op, func() { m.inPlace(emit, m.acc, m.acc, m.operand(0)) }, 0, 1)
+	if reversed != "" {
+		m.define(reversed, func() { m.inPlace(emit, m.acc, m.operand(0), m.acc) }, 0, 1)
+	}
+}
+
+func (m *machine) comparison(op string, predicate uint8) {
+	m.define(op, func() {
+		one := m.constant(1)
+		m.transform(1, func(g group, x vector, args ...vector) vector {
+			return g.keep(g.compare(x, predicate, args[0]), one)
+		}, m.operand(0))
+	}, 0, 1)
+}
+
+func (m *machine) mulZero() {
+	zero := m.zero()
+	for i, a := range m.operand(0) {
+		x, factor, nonzero := m.acc[i], m.load(a), m.maskRegister()
+		build.VCMPPD(operand.U8(notEqual), zero, x, nonzero)
+		if m.wide() {
+			build.VCMPPD(operand.U8(notEqual), zero, factor, nonzero, nonzero)
+			build.VMULPD_Z(factor, x, nonzero, x)
+			continue
+		}
+		build.VMULPD(factor, x, x)
+		build.VANDPD(nonzero, x, x)
+		build.VCMPPD(operand.U8(notEqual), zero, factor, nonzero)
+		build.VANDPD(nonzero, x, x)
+	}
+}
+
+// poly has a degree of at least one.
+func (m *machine) poly() {
+	coefficients, part := locate(0, staticBase), 0
+	m.transform(m.lanes, func(g group, x vector, _ ...vector) vector {
+		part++
+		loadCount()
+		coefficient := operand.Mem{Base: coefficients, Index: counter, Scale: 8}
+		argument := g.clone(x)
+		top := g.broadcast(coefficient)
+		for _, r := range x {
+			build.VMOVAPD(top, r)
+		}
+		repeat("term"+string(rune('0'+part)), counter, func() {
+			g.mulAdd(x, argument, g.same(g.broadcast(coefficient.Offset(-8))))
+		})
+		return x
+	})
+}
+
+func (m *machine) pairs() {
+	build.MOVL(row.As32(), reg.EAX)
+	build.XORL(reg.EDX, reg.EDX)
+	build.DIVL(field(current, instrCount))
+	build.SHLL(operand.U8(6), reg.EAX)
+	build.IMUL3L(operand.U8(rowBytes/8), reg.EDX, reg.EBX)
+	m.inPlace(build.VMULPD, m.acc, m.row(resolve(0, tileBase)), m.row(resolve(1, tileBase)))
+}
+
+// apply maps the accumulator, as many registers at once as the target has room for.
+func (m *machine) apply(wide, narrow int, f func(g group, x vector) vector) {
+	size := narrow
+	if m.wide() {
+		size = wide
+	}
+	m.transform(size, func(g group, x vector, _ ...vector) vector { return f(g, x) })
+}
+
+func (m *machine) functions() {
+	m.define("Abs", func() { m.inPlace(build.VANDPD, m.acc, m.acc, m.bits(signBit-1)) }, 0)
+	m.define("Sqrt", func() {
+		for _, r := range m.acc {
+			build.VSQRTPD(r, r)
+		}
+	}, 0)
+	m.define("Exp", func() { m.apply(8, 2, group.exp) }, 0)
+	m.define("Tanh", func() { m.apply(4, 2, group.tanh) }, 0)
+	m.define("Sigmoid", func() { m.apply(8, 2, group.sigmoid) }, 0)
+	m.define("Softplus", func() { m.apply(4, 2, group.softplus) }, 0)
+	m.define("Erf", func() { m.apply(2, 1, group.erf) }, 0)
+	m.define("NormalPDF", func() { m.apply(4, 2, group.normalPDF) }, 0)
+	m.define("NormalCDF", func() {
+		m.transform(m.lanes*3/4-2, func(g group, x vector, args ...vector) vector {
+			return g.normalCDF(x, args[0])
+		}, m.operand(0))
+	}, 0)
+	for quarters, op := range []string{"Sin", "Cos"} {
+		m.define(op, func() {
+			m.escapeIf(func(g group, x vector) mask { return g.compare(g.abs(x), greater, g.constant(angleLimit)) })
+			m.apply(4, 1, func(g group, x vector) vector { return g.sine(x, float64(quarters)) })
+		}, 0)
+	}
+	m.define("Log", func() {
+		m.escapeUnlessPositive()
+		m.apply(4, 2, group.log)
+	}, 0)
+	m.define("Pow", func() {
+		m.escapeUnlessPositive()
+		exponent := field(locate(0, staticBase), 0)
+		m.apply(4, 1, func(g group, x vector) vector { return g.pow(x, exponent) })
+	}, 1)
+}
+
+func (m *machine) escapeUnlessPositive() {
+	m.escapeIf(
+		func(g group, x vector) mask { return g.compare(x, less, g.constant(smallestNormal)) },
+		func(g group, x vector) mask { return g.compare(x, notLess, g.constant(math.Inf(1))) })
+}
+
+// sums writes the operations that store the accumulator or add it to
+// something, and leave it as it is.
+func (m *machine) sums() {
+	store := func(value func(g group, x, old, factor vector) vector, factor func() vector) func() {
+		return func() {
+			to, by := m.operand(0), factor()
+			for i := range to {
+				build.VMOVUPD(value(group{m.target, 1}, m.acc[i:], to[i:], by[i:])[0], to[i])
+			}
+		}
+	}
+	none, second := func() vector { return m.acc }, func() vector { return m.operand(1) }
+	m.define("Store", store(func(_ group, x, _, _ vector) vector { return x }, none), 0)
+	m.define("AddTo", store(func(g group, x, old, _ vector) vector { return g.add(x, old) }, none), 0)
+	m.define("AddMulTo", store(func(g group, x, old, factor vector) vector {
+		return g.addMul(g.clone(old), x, factor)
+	}, second), 0, 2)
+
+	pair := group{m.target, 2}
+	m.define("Total", func() {
+		m.addTotal(pair.add(pair.add(m.acc, m.acc[2:]), pair.add(m.acc[4:], m.acc[6:])))
+	}, 0)
+	m.define("TotalMul", func() {
+		factor := m.operand(1)
+		sum := pair.mul(m.acc, factor)
+		for i := 2; i < accumulators; i += 2 {
+			pair.addMul(sum, m.acc[i:], factor[i:])
+		}
+		m.addTotal(sum)
+	}, 0)
+}
+
+func (m *machine) addTotal(pair vector) {
+	both := m.register()
+	build.VADDPD(pair[0], pair[1], both)
+	sum, to := m.total(both), field(locate(0, sumsBase), 0)
+	build.VADDSD(to, sum, sum)
+	build.VMOVSD(sum, to)
+}
+
+// differences writes the operations that loop over the coordinates of z - x.
+func (m *machine) differences() {
+	for _, prefix := range []string{"", "Weighted"} {
+		weighted := prefix != ""
+		m.define(prefix+"Distance", func() {
+			m.clearAccumulator()
+			m.coordinates(weighted, func(x, d, scaled, _ operand.Op) { build.VFMADD231PD(d, scaled, x) })
+		}, 0)
+		m.define(prefix+"Push", func() {
+			m.clearAccumulator()
+			m.coordinates(weighted, func(x, _, scaled, v operand.Op) { build.VFNMADD231PD(v, scaled, x) })
+		}, 0)
+		m.define(prefix+"Pull", func() {
+			m.coordinates(weighted, func(x, _, scaled, out operand.Op) {
+				build.VFNMADD213PD(out, x, scaled)
+				build.VMOVUPD(scaled, out)
+			})
+		}, 0)
+	}
+}
+
+func (m *machine) clearAccumulator() {
+	for _, r := range m.acc {
+		m.clear(r.(reg.Register))
+	}
+}
+
+// coordinates gives use an accumulator register, the difference d, its product
+// with the weight, and the matching part of the first operand.
+func (m *machine) coordinates(weighted bool, use func(x, d, scaled, other operand.Op)) {
+	other, x, z := locate(0, tileBase), locate(1, tileBase), locate(2, staticBase)
+	var w reg.Register
+	if weighted {
+		w = locate(3, staticBase)
+	}
+	loadCount()
+	repeat("coordinate", counter, func() {
+		centre, weight := m.broadcast(field(z, 0)), operand.Op(nil)
+		if weighted {
+			weight = m.broadcast(field(w, 0))
+			advance(w, 8)
+		}
+		for i, r := range m.acc {
+			d := m.register()
+			build.VSUBPD(m.at(x, i), centre, d)
+			scaled := d
+			if weighted {
+				scaled = m.register()
+				build.VMULPD(weight, d, scaled)
+			}
+			use(r, d, scaled, m.at(other, i))
+		}
+		advance(other, rowBytes)
+		advance(x, rowBytes)
+		advance(z, 8)
+	})
+}

@@ -1,0 +1,7 @@
+//go:build !amd64 || noasm
+
+package vec
+
+var assembly [AVX512 + 1]*kernels
+
+func supported() InstructionSet { return None }
