@@ -117,16 +117,19 @@ func digitReplacer(from, to string) *strings.Replacer {
 	return strings.NewReplacer(pairs...)
 }
 
+// FillString fixes the text's length, so that the layout holds in any font.
 func (c *canvas) FillString(f plotfont.Face, at vg.Point, s string) {
+	width := f.Width(s)
 	s = superscript.ReplaceAllStringFunc(escape(s), func(digits string) string {
+		width += 0.75*f.Width(lower.Replace(digits)) - f.Width(digits)
 		return `<tspan font-size="75%" baseline-shift="35%">` + lower.Replace(digits) + `</tspan>`
 	})
 	weight := ""
 	if f.Font.Weight == bold {
 		weight = ` font-weight="bold"`
 	}
-	fmt.Fprintf(&c.body, "<text x=\"%.1f\" y=\"%.1f\" font-size=\"%g\"%s %s>%s</text>\n",
-		at.X, -at.Y, f.Font.Size, weight, c.paint("fill"), s)
+	fmt.Fprintf(&c.body, `<text x="%.1f" y="%.1f" textLength="%.1f" lengthAdjust="spacingAndGlyphs" font-size="%g"%s %s>%s</text>`+"\n",
+		at.X, -at.Y, width, f.Font.Size, weight, c.paint("fill"), s)
 }
 
 func (c *canvas) DrawImage(r vg.Rectangle, img image.Image) {
