@@ -1,0 +1,92 @@
+package formula
+
+import (
+	"strings"
+
+	"github.com/ritz-go/ritz/graph"
+)
+
+// size counts the operations of e.
+func size(e graph.Expr) int { return strings.Count(graph.Text(e), "\n") }
+
+// gradient differentiates a scalar in the coordinates.
+func (b *builder) gradient(call *node, f graph.Expr) (graph.Expr, error) {
+	switch {
+	case b.pointless != "":
+		return f, call.errorf("%s cannot be used %s", call.name, b.pointless)
+	case b.normal != graph.Expr{} && f.DependsOn(b.normal):
+		return f, call.errorf("%s cannot differentiate the normal n", call.name)
+	}
+	if err := b.spend(call.place, size(f)+rowCost); err != nil {
+		return f, err
+	}
+	return graph.Slice(graph.Grad(f, b.point), 0, b.dim), nil
+}
+
+// divergence takes a vector with one entry for each coordinate.
+func (b *builder) divergence(call *node, v graph.Expr) (graph.Expr, error) {
+	sum := b.graph.Scalar(0)
+	for i := range v.Rows() {
+		slope, err := b.gradient(call, graph.Row(v, i))
+		if err != nil {
+			return sum, err
+		}
+		sum = graph.Add(sum, graph.Row(slope, i))
+	}
+	return sum, nil
+}
+
+func (b *builder) laplacian(call *node, f graph.Expr) (graph.Expr, error) {
+	slope, err := b.gradient(call, f)
+	if err != nil {
+		return f, err
+	}
+	return b.divergence(call, slope)
+}
+
+// eachRow applies a derivative to the rows of v, and stacks the results.
+func eachRow(call *node, v Value, derive func(*node, graph.Expr) (graph.Expr, error)) (Value, error) {
+	rows := make([]graph.Expr, v.Rows())
+	for i := range rows {
+		var err error
+		if rows[i], err = derive(call, v.Row(i)); err != nil {
+			return Value{}, err
+		}
+	}
+	return column(stack(len(rows), func(i int) graph.Expr { return rows[i] })), nil
+}
+
+// grad of a vector is the matrix whose rows are the gradients of its entries.
+func (b *builder) grad(call *node, args []Value) (Value, error) {
+	v := args[0]
+	if v.Cols > 1 {
+		return Value{}, call.errorf("grad takes a scalar or a vector, not %s", v)
+	}
+	if err := checkSize(call.place, v.Rows(), b.dim); err != nil {
+		return Value{}, err
+	}
+	result, err := eachRow(call, v, b.gradient)
+	if !v.isScalar() {
+		result.Cols = b.dim
+	}
+	return result, err
+}
+
+// div of a matrix is the vector of the divergences of its rows.
+func (b *builder) div(call *node, args []Value) (Value, error) {
+	v := args[0]
+	if v.Cols == 1 {
+		v.Cols = v.Rows()
+	}
+	if b.pointless == "" && v.Cols != b.dim {
+		return Value{}, call.errorf("div takes a vector of length %d, not %s; to divide write a/b", b.dim, args[0])
+	}
+	return eachRow(call, v, b.divergence)
+}
+
+// lap works entry by entry.
+func (b *builder) lap(call *node, args []Value) (Value, error) {
+	result, err := eachRow(call, column(args[0].Entries), b.laplacian)
+	result.Cols = args[0].Cols
+	return result, err
+}

@@ -1,0 +1,94 @@
+package formula
+
+import (
+	"fmt"
+
+	"github.com/ritz-go/ritz/graph"
+)
+
+// Value is a scalar, a vector or a matrix at each point. A vector of length one
+// and a matrix with one entry are scalars, as they are in 1-D problems.
+type Value struct {
+	// Entries has one row for each entry, a matrix's row after row.
+	Entries graph.Expr
+	// Cols is the number of a matrix's columns, and 1 for any other value.
+	Cols int
+}
+
+func column(entries graph.Expr) Value { return Value{entries, 1} }
+
+// Rows returns the length of a vector or the number of a matrix's rows.
+func (v Value) Rows() int { return v.Entries.Rows() / v.Cols }
+
+// Row returns an entry of a vector, or a row of a matrix as a vector.
+func (v Value) Row(i int) graph.Expr { return graph.Slice(v.Entries, i*v.Cols, v.Cols) }
+
+// Times returns the product of a scalar, or of a matrix, with a vector.
+func (v Value) Times(vector graph.Expr) graph.Expr {
+	if v.isScalar() {
+		return graph.Mul(v.Entries, vector)
+	}
+	return stack(v.Rows(), func(i int) graph.Expr { return graph.Dot(v.Row(i), vector) })
+}
+
+// String describes the shape, as in "a vector of length 2".
+func (v Value) String() string {
+	switch {
+	case v.isScalar():
+		return "a scalar"
+	case v.Cols == 1:
+		return fmt.Sprint("a vector of length ", v.Rows())
+	default:
+		return fmt.Sprintf("a %dx%d matrix", v.Rows(), v.Cols)
+	}
+}
+
+func (v Value) isScalar() bool { return v.Entries.Rows() == 1 }
+
+func (v Value) sameShape(w Value) bool { return v.Cols == w.Cols && v.Rows() == w.Rows() }
+
+// stack joins the parts in a balanced tree, which keeps long vectors cheap.
+func stack(count int, part func(i int) graph.Expr) graph.Expr {
+	const flat = 8
+	if count > flat {
+		half := count / 2
+		return graph.Stack(stack(half, part), stack(count-half, func(i int) graph.Expr { return part(half + i) }))
+	}
+	parts := make([]graph.Expr, count)
+	for i := range parts {
+		parts[i] = part(i)
+	}
+	return graph.Stack(parts[0], parts[1:]...)
+}
+
+// reduce combines all entries by halves, in about log(n) operations.
+func reduce(entries graph.Expr, combine func(a, b graph.Expr) graph.Expr) graph.Expr {
+	n := entries.Rows()
+	if n == 1 {
+		return entries
+	}
+	half := n / 2
+	result := reduce(combine(graph.Slice(entries, 0, half), graph.Slice(entries, half, half)), combine)
+	if n%2 == 1 {
+		return combine(result, graph.Row(entries, n-1))
+	}
+	return result
+}
+
+// commonCols checks that the operands of an element-wise operation are scalars
+// or of one shape, and returns the result's Cols.
+func commonCols(at place, operation string, operands ...Value) (int, error) {
+	widest := operands[0]
+	for _, v := range operands[1:] {
+		switch {
+		case widest.isScalar():
+			widest = v
+		case v.isScalar() || v.sameShape(widest):
+		case operation == "*" && v.Cols != widest.Cols:
+			return 0, at.errorf("* cannot combine %s and %s; for a matrix product write dot(a, b)", widest, v)
+		default:
+			return 0, at.errorf("%s cannot combine %s and %s", operation, widest, v)
+		}
+	}
+	return widest.Cols, nil
+}
