@@ -29,4 +29,7 @@ func addRowsAVX2(n int, y *float64, rows int, c *float64, a *float64, aRow int)
 func dotRowsAVX2(n int, x *float64, a *float64, aRow int, out *[4]float64)
 
 //go:noescape
+func copyRowsAVX2(rows int, cols int, dst *float64, dstRow int, src *float64, srcRow int)
+
+//go:noescape
 func transposeAVX2(n int, dst *float64, dstRow int, src *float64, srcRow int)

@@ -897,6 +897,62 @@ by1_done:
 	VZEROUPPER
 	RET
 
+// func copyRowsAVX2(rows int, cols int, dst *float64, dstRow int, src *float64, srcRow int)
+// Requires: AVX
+TEXT ·copyRowsAVX2(SB), NOSPLIT, $0-48
+	MOVQ cols+8(FP), AX
+	MOVQ dst+16(FP), CX
+	MOVQ dstRow+24(FP), DX
+	SHLQ $0x03, DX
+	MOVQ src+32(FP), BX
+	MOVQ srcRow+40(FP), SI
+	SHLQ $0x03, SI
+	MOVQ rows+0(FP), DI
+	CMPQ DI, $0x00000001
+	JL   row_done
+
+row:
+	MOVQ AX, R8
+	MOVQ CX, R9
+	MOVQ BX, R10
+	CMPQ R8, $0x00000008
+	JL   by8_done
+
+by8:
+	VMOVUPD (R10), Y0
+	VMOVUPD Y0, (R9)
+	VMOVUPD 32(R10), Y0
+	VMOVUPD Y0, 32(R9)
+	ADDQ    $0x00000040, R10
+	ADDQ    $0x00000040, R9
+	SUBQ    $0x00000008, R8
+	CMPQ    R8, $0x00000008
+	JGE     by8
+
+by8_done:
+	CMPQ R8, $0x00000001
+	JL   by1_done
+
+by1:
+	VMOVSD (R10), X0
+	VMOVSD X0, (R9)
+	ADDQ   $0x00000008, R10
+	ADDQ   $0x00000008, R9
+	SUBQ   $0x00000001, R8
+	CMPQ   R8, $0x00000001
+	JGE    by1
+
+by1_done:
+	ADDQ DX, CX
+	ADDQ SI, BX
+	SUBQ $0x00000001, DI
+	CMPQ DI, $0x00000001
+	JGE  row
+
+row_done:
+	VZEROUPPER
+	RET
+
 // func transposeAVX2(n int, dst *float64, dstRow int, src *float64, srcRow int)
 // Requires: AVX
 TEXT ·transposeAVX2(SB), NOSPLIT, $0-40

@@ -32,7 +32,7 @@ func BenchmarkDense(b *testing.B) {
 			{"GonumMul", 2 * cube, func() { c.Mul(a, l) }},
 		} {
 			b.Run(fmt.Sprintf("%s/%d", job.name, n), func(b *testing.B) {
-				for b.Loop() {
+				for range b.N {
 					job.run()
 				}
 				b.ReportMetric(job.flops*float64(b.N)/float64(b.Elapsed().Nanoseconds()), "GFLOP/s")

@@ -12,6 +12,8 @@ type kernelSet struct {
 	addRows func(y []float64, c [streams]float64, rows int, a []float64, aRow int)
 	// dotRows gives the products of x with four rows of a.
 	dotRows func(x, a []float64, aRow int) [4]float64
+	// copyRows copies a block.
+	copyRows func(rows, cols int, dst []float64, dstRow int, src []float64, srcRow int)
 	// transpose writes n entries from each of four rows of src to four columns of dst.
 	transpose func(n int, dst []float64, dstRow int, src []float64, srcRow int)
 }
@@ -30,7 +32,7 @@ var kernels = availableKernels()[0]
 
 var plainKernels = &kernelSet{
 	name: "plain", tileRows: 4, lanes: 2,
-	tile: tilePlain, addRows: addRowsPlain, dotRows: dotRowsPlain, transpose: transposePlain,
+	tile: tilePlain, addRows: addRowsPlain, dotRows: dotRowsPlain, copyRows: copyRowsPlain, transpose: transposePlain,
 }
 
 func tilePlain(vectors, depth int, a []float64, aRow, aCol int, b, c []float64, cRow int, alpha float64) {
@@ -67,6 +69,12 @@ func dotRowsPlain(x, a []float64, aRow int) [4]float64 {
 		s0, s1, s2, s3 = s0+a0[j]*v, s1+a1[j]*v, s2+a2[j]*v, s3+a3[j]*v
 	}
 	return [4]float64{s0, s1, s2, s3}
+}
+
+func copyRowsPlain(rows, cols int, dst []float64, dstRow int, src []float64, srcRow int) {
+	for i := range rows {
+		copy(dst[i*dstRow:][:cols], src[i*srcRow:])
+	}
 }
 
 func transposePlain(n int, dst []float64, dstRow int, src []float64, srcRow int) {

@@ -2,15 +2,15 @@
 
 package dense
 
-import "golang.org/x/sys/cpu"
+import "github.com/ritz-go/ritz/graph/internal/vec"
 
 // availableKernels lists the sets that may run here, fastest first.
 func availableKernels() []*kernelSet {
 	var sets []*kernelSet
-	if cpu.X86.HasAVX512 {
+	if vec.Level() >= vec.AVX512 {
 		sets = append(sets, assemblyKernels("avx512", 8, tile8x8AVX512, tile8x16AVX512, tile8x24AVX512))
 	}
-	if cpu.X86.HasAVX2 && cpu.X86.HasFMA {
+	if vec.Level() >= vec.AVX2 {
 		sets = append(sets, assemblyKernels("avx2", 4, tile4x4AVX2, tile4x8AVX2, tile4x12AVX2))
 	}
 	return append(sets, plainKernels)
@@ -28,7 +28,8 @@ func assemblyKernels(name string, lanes int, tiles ...assemblyTile) *kernelSet {
 	}
 	return &kernelSet{
 		name: name, tileRows: lanes, lanes: lanes,
-		tile: tile, addRows: addRowsChecked, dotRows: dotRowsChecked, transpose: transposeChecked,
+		tile: tile, addRows: addRowsChecked, dotRows: dotRowsChecked,
+		copyRows: copyRowsChecked, transpose: transposeChecked,
 	}
 }
 
@@ -45,6 +46,13 @@ func dotRowsChecked(x, a []float64, aRow int) (out [4]float64) {
 		dotRowsAVX2(len(x), &x[0], &a[0], aRow, &out)
 	}
 	return out
+}
+
+func copyRowsChecked(rows, cols int, dst []float64, dstRow int, src []float64, srcRow int) {
+	if rows > 0 && cols > 0 {
+		_, _ = dst[(rows-1)*dstRow+cols-1], src[(rows-1)*srcRow+cols-1]
+		copyRowsAVX2(rows, cols, &dst[0], dstRow, &src[0], srcRow)
+	}
 }
 
 func transposeChecked(n int, dst []float64, dstRow int, src []float64, srcRow int) {

@@ -130,18 +130,9 @@ func packPanels(dst []float64, src view, width, unit int) {
 	if cols := src.cols % width; cols%unit != 0 {
 		clear(dst[(src.cols-cols)*src.rows:][:src.rows*roundUp(cols, unit)])
 	}
-	// Reading a few rows across all panels keeps the reads in order.
-	band := src.rows
-	if src.colStep == 1 {
-		band = streams
-	}
-	for i := 0; i < src.rows; i += band {
-		rows := min(band, src.rows-i)
-		for j := 0; j < src.cols; j += width {
-			cols := min(width, src.cols-j)
-			step := roundUp(cols, unit)
-			view{dst[j*src.rows+i*step:], rows, cols, step, 1}.copyFrom(src.block(i, j, rows, cols))
-		}
+	for j := 0; j < src.cols; j += width {
+		cols := min(width, src.cols-j)
+		view{dst[j*src.rows:], src.rows, cols, roundUp(cols, unit), 1}.copyFrom(src.block(0, j, src.rows, cols))
 	}
 }
 

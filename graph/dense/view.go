@@ -37,13 +37,14 @@ func mustFit(ok bool) {
 
 func (v view) transposed() view { return view{v.data, v.cols, v.rows, v.colStep, v.rowStep} }
 
-// from is the memory from entry (i, j) on.
-func (v view) from(i, j int) []float64 { return v.data[i*v.rowStep+j*v.colStep:] }
+// from is the memory from entry (i, j) on. Like at and row it takes a pointer,
+// since copying the view would cost more than the access.
+func (v *view) from(i, j int) []float64 { return v.data[i*v.rowStep+j*v.colStep:] }
 
-func (v view) at(i, j int) *float64 { return &v.data[i*v.rowStep+j*v.colStep] }
+func (v *view) at(i, j int) *float64 { return &v.data[i*v.rowStep+j*v.colStep] }
 
 // row needs a view whose colStep is 1.
-func (v view) row(i int) []float64 { return v.from(i, 0)[:v.cols] }
+func (v *view) row(i int) []float64 { return v.from(i, 0)[:v.cols] }
 
 // block is the part with the given size from entry (i, j) on.
 func (v view) block(i, j, rows, cols int) view {
@@ -56,9 +57,7 @@ func (v view) block(i, j, rows, cols int) view {
 // copyFrom fills v, whose colStep is 1, from a view of the same size.
 func (v view) copyFrom(src view) {
 	if src.colStep == 1 {
-		for i := range v.rows {
-			copy(v.row(i), src.row(i))
-		}
+		kernels.copyRows(v.rows, v.cols, v.data, v.rowStep, src.data, src.rowStep)
 		return
 	}
 	j := 0

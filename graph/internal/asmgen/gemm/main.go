@@ -25,6 +25,7 @@ func main() {
 	}
 	addRows()
 	dotRows()
+	copyRows()
 	transpose()
 	Generate()
 }

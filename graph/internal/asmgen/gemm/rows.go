@@ -89,3 +89,32 @@ func dotRows() {
 	VZEROUPPER()
 	RET()
 }
+
+// copyRows emits a block copy, which beats a call of memmove for each short row.
+func copyRows() {
+	TEXT("copyRowsAVX2", NOSPLIT, "func(rows, cols int, dst *float64, dstRow int, src *float64, srcRow int)")
+	Pragma("noescape")
+	cols, dst, dstRow, src, srcRow := param("cols"), param("dst"), strideParam("dstRow"), param("src"), strideParam("srcRow")
+	while("row", param("rows"), 1, func() {
+		n, to, from := clone(cols), clone(dst), clone(src)
+		for _, width := range []int{8, 1} {
+			register, move := YMM, VMOVUPD
+			if width == 1 {
+				register, move = XMM, VMOVSD
+			}
+			while(fmt.Sprint("by", width), n, width, func() {
+				for at := 0; at < 8*width; at += 32 {
+					values := register()
+					move(Mem{Base: from, Disp: at}, values)
+					move(values, Mem{Base: to, Disp: at})
+				}
+				ADDQ(U32(8*width), from)
+				ADDQ(U32(8*width), to)
+			})
+		}
+		ADDQ(dstRow, dst)
+		ADDQ(srcRow, src)
+	})
+	VZEROUPPER()
+	RET()
+}
