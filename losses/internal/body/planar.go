@@ -1,0 +1,222 @@
+package body
+
+import (
+	"math"
+	"sync"
+
+	"github.com/ritz-go/ritz/losses/internal/cell"
+	"github.com/ritz-go/ritz/losses/internal/plane"
+	"github.com/ritz-go/ritz/losses/internal/sample"
+)
+
+// Planar is a two-dimensional body given by its boundary curves.
+type Planar struct {
+	extent
+	region *plane.Region
+	pieces func() (interior, boundary []sample.Piece)
+}
+
+// NewPlanar returns the body to the left of closed chains of curves.
+func NewPlanar(curves []plane.Curve) *Planar {
+	p := &Planar{region: plane.NewRegion(curves)}
+	p.lower, p.upper = p.region.Bounds.Lo[:], p.region.Bounds.Hi[:]
+	p.pieces = sync.OnceValues(p.makePieces)
+	nodes := cell.Gauss(24, 0)
+	for i := range curves {
+		for j, s := range nodes.At {
+			x, normal, speed := curves[i].Along(s)
+			p.boundary += nodes.Weight[j] * speed
+			p.volume += nodes.Weight[j] * speed * x.Sub(p.region.Bounds.Lo).Dot(normal) / 2
+		}
+	}
+	return p
+}
+
+// Curves returns the boundary.
+func (p *Planar) Curves() []plane.Curve { return p.region.Curves }
+
+// Contains implements Body.
+func (p *Planar) Contains(x []float64) bool { return p.region.Contains(plane.Point{x[0], x[1]}) }
+
+// Pieces implements Body: the interior is one piece, and so is each patch.
+func (p *Planar) Pieces() (interior, boundary []sample.Piece) { return p.pieces() }
+
+type trapezoidMap struct{ plane.Trapezoid }
+
+func (m *trapezoidMap) At(t cell.Vec) (x, normal cell.Vec, jacobian float64) {
+	p, jacobian := m.Trapezoid.At(t[0], t[1])
+	return cell.Vec{p[0], p[1]}, normal, jacobian
+}
+
+type curveMap struct{ plane.Curve }
+
+func (m *curveMap) At(t cell.Vec) (x, normal cell.Vec, jacobian float64) {
+	p, n, speed := m.Along(t[0])
+	return cell.Vec{p[0], p[1]}, cell.Vec{n[0], n[1]}, speed
+}
+
+func rect(b cell.Box) plane.Rect {
+	return plane.Rect{Lo: plane.Point{b.Lo[0], b.Lo[1]}, Hi: plane.Point{b.Hi[0], b.Hi[1]}}
+}
+
+// witness is where to test a box that lies wholly on one side of a boundary,
+// away from places of symmetry.
+var witness = cell.Vec{0.4597, 0.5213, 0.4871}
+
+// planarCover gathers the cells of a planar body.
+type planarCover struct {
+	*cell.Grid
+	region             *plane.Region
+	eps                float64
+	interior, boundary []cell.Cell
+}
+
+// Cover implements Body: the cells are the grid's leaves, cut by the boundary.
+func (p *Planar) Cover(g *cell.Grid) (interior, boundary []cell.Cell) {
+	c := planarCover{Grid: g, region: p.region, eps: p.region.Bounds.Roundoff()}
+	cell.Walk(g, p.region.Curves, c.narrow, func(leaf cell.Box, curves []plane.Curve) { c.cut(leaf, curves, leaf.Size(), 0) })
+	return c.interior, c.boundary
+}
+
+// narrow keeps the curves in b, and prunes b if it lies outside.
+func (c *planarCover) narrow(b cell.Box, curves []plane.Curve) ([]plane.Curve, bool) {
+	if len(curves) == 0 {
+		return nil, true
+	}
+	curves = plane.Clip(curves, rect(b), c.eps)
+	return curves, len(curves) > 0 || c.holds(b)
+}
+
+func (c *planarCover) holds(b cell.Box) bool {
+	x := b.At(witness)
+	return c.region.Inside(plane.Point{x[0], x[1]})
+}
+
+// cut adds the cells of a box, which is a leaf of the given size or part of one.
+func (c *planarCover) cut(b cell.Box, curves []plane.Curve, size cell.Vec, depth int) {
+	const crowd, maxDepth = 48, 12 // decomposing takes time quadratic in the curves
+	if len(curves) > crowd && depth < maxDepth && c.Spend() {
+		b.Bisect(0b11, func(part cell.Box) {
+			if curves, keep := c.narrow(part, curves); keep {
+				c.cut(part, curves, size, depth+1)
+			}
+		})
+		return
+	}
+	whole := true
+	for i := range curves {
+		whole = whole && curves[i].Borders(rect(b), c.eps)
+		edge := c.Cell(&curveMap{curves[i]}, cell.Unit, 1)
+		edge.Patch = curves[i].Patch
+		c.boundary = addPart(c.Grid, c.boundary, edge, size, !curves[i].Straight())
+	}
+	if whole {
+		if len(curves) == 0 || c.holds(b) {
+			c.interior = append(c.interior, c.Part(cell.Identity{}, b, 2, size))
+		}
+		return
+	}
+	for _, z := range plane.Decompose(rect(b), curves, c.eps) {
+		if c.region.Inside(z.Witness()) {
+			c.interior = addPart(c.Grid, c.interior, c.Cell(&trapezoidMap{z}, cell.Unit, 2), size, z.Curved())
+		}
+	}
+}
+
+// addPart appends a mapped part of a leaf, with orders for its size and shape.
+func addPart(g *cell.Grid, cells []cell.Cell, part cell.Cell, leafSize cell.Vec, curved bool) []cell.Cell {
+	g.Size(&part, leafSize)
+	if curved {
+		return g.Sharpen(cells, part)
+	}
+	return append(cells, part)
+}
+
+// strip is a slice of a cell, so thin that its density is as good as linear.
+type strip struct {
+	cell.Map
+	from, to    float64
+	first, last float64 // the density at the ends, scaled to a mean of one
+}
+
+// strips samples cells whose Jacobian depends on the first parameter alone.
+type strips struct {
+	all    []strip
+	shares sample.Shares
+	dim    int // of the cells
+	patch  int
+}
+
+func (p *Planar) makePieces() (interior, boundary []sample.Piece) {
+	cells, _ := p.Cover(cell.NewGrid(p.lower, p.upper, 3))
+	area := &strips{dim: 2}
+	for _, c := range cells {
+		z, cut := c.Map.(*trapezoidMap)
+		area.add(c, cut && z.Curved(), len(cells))
+	}
+	var patches []strips
+	for _, curve := range p.region.Curves {
+		for len(patches) <= curve.Patch {
+			patches = append(patches, strips{dim: 1, patch: len(patches)})
+		}
+		patches[curve.Patch].add(cell.Cell{Box: cell.Unit, Map: &curveMap{curve}, Axes: 1}, !curve.Straight(), len(p.region.Curves))
+	}
+	for i := range patches {
+		if s := &patches[i]; len(s.all) > 0 {
+			boundary = append(boundary, sample.Piece{Measure: s.shares.Total(), Axes: 1, Fill: s.fill})
+		}
+	}
+	return []sample.Piece{{Measure: p.volume, Axes: 2, Fill: area.fill}}, boundary
+}
+
+// add slices one of count cells.
+func (s *strips) add(c cell.Cell, curved bool, count int) {
+	parts := 1
+	if curved {
+		parts = min(max(4096/count, 2), 64)
+	}
+	c.Order = [cell.MaxDim]int{6, 1}
+	m := &spanMap{c.Map, c.Lo[1], c.Hi[1]}
+	for i := range parts {
+		part := c
+		part.Lo[0] = c.Lo[0] + (c.Hi[0]-c.Lo[0])*float64(i)/float64(parts)
+		part.Hi[0] = c.Lo[0] + (c.Hi[0]-c.Lo[0])*float64(i+1)/float64(parts)
+		_, _, first := c.Map.At(part.Lo)
+		_, _, last := c.Map.At(part.Hi)
+		if measure, mean := cell.Measure(part), (first+last)/2; measure > 0 {
+			if mean == 0 {
+				first, last, mean = 1, 1, 1
+			}
+			s.all = append(s.all, strip{m, part.Lo[0], part.Hi[0], first / mean, last / mean})
+			s.shares.Add(measure)
+		}
+	}
+}
+
+// spanMap scales the second parameter of a map to the unit interval.
+type spanMap struct {
+	cell.Map
+	from, to float64
+}
+
+func (m *spanMap) At(t cell.Vec) (x, normal cell.Vec, jacobian float64) {
+	t[1] = m.from + t[1]*(m.to-m.from)
+	return m.Map.At(t)
+}
+
+func (s *strips) fill(stream sample.Stream, first int, b sample.Block) {
+	for k := range s.dim {
+		stream.Column(b.Axis(k), first, k, 0, 1)
+	}
+	for i := range b.Count {
+		item, u := s.shares.Pick(b.X[i])
+		z := &s.all[item]
+		u = 2 * u / (z.first + math.Sqrt(z.first*z.first+2*u*(z.last-z.first))) // inverts the distribution
+		t := cell.Vec{z.from + u*(z.to-z.from)}
+		if s.dim == 2 {
+			t[1] = b.X[b.Stride+i]
+		}
+		x, normal, _ := z.At(t)
+		b.Put(i, x[:2], normal[:2], s.patch)
+	}
+}

@@ -1,0 +1,126 @@
+package plane
+
+import (
+	"math"
+	"slices"
+)
+
+// Holds reports whether p is in the rectangle.
+func (r Rect) Holds(p Point) bool {
+	return p[0] >= r.Lo[0] && p[0] <= r.Hi[0] && p[1] >= r.Lo[1] && p[1] <= r.Hi[1]
+}
+
+// welder gives points that are within a tolerance of each other one position.
+type welder struct {
+	origin    Point
+	tolerance float64
+	seen      map[[2]int64][]Point
+}
+
+func (w *welder) weld(p Point) Point {
+	bin := func(shift float64, k int) int64 {
+		return int64(math.Floor((p[k] - w.origin[k] + shift) / (16 * w.tolerance)))
+	}
+	for i := bin(-w.tolerance, 0); i <= bin(w.tolerance, 0); i++ {
+		for j := bin(-w.tolerance, 1); j <= bin(w.tolerance, 1); j++ {
+			for _, q := range w.seen[[2]int64{i, j}] {
+				if p.Sub(q).Norm() <= w.tolerance {
+					return q
+				}
+			}
+		}
+	}
+	key := [2]int64{bin(0, 0), bin(0, 1)}
+	w.seen[key] = append(w.seen[key], p)
+	return p
+}
+
+// Outline returns the boundary of the set for which inside holds, given curves
+// that include it. Where several of them coincide the boundary has one curve,
+// whose patch comes from merging theirs.
+func Outline(curves []Curve, inside func(Point) bool, merge func(patches []int) int) []Curve {
+	bounds := Bounds(curves)
+	tolerance := bounds.Tolerance()
+	w := welder{bounds.Lo, 4 * tolerance, map[[2]int64][]Point{}}
+	var outline []Curve
+	var sources [][]int
+	byEnds := map[[2]Point][]int{}
+	for _, c := range Arrange(curves, tolerance) {
+		if c.A, c.B = w.weld(c.A), w.weld(c.B); c.A == c.B {
+			continue
+		}
+		switch c.interiorSide(inside, 4*tolerance) {
+		case 0:
+			continue
+		case -1:
+			c = c.Reversed()
+		}
+		if c.Straight() {
+			c = Segment(c.A, c.B, c.Patch)
+		}
+		ends := [2]Point{c.A, c.B}
+		middle, _, _ := c.Along(0.5)
+		if twin := slices.IndexFunc(byEnds[ends], func(i int) bool { return outline[i].near(middle, 4*tolerance) }); twin >= 0 {
+			sources[byEnds[ends][twin]] = append(sources[byEnds[ends][twin]], c.Patch)
+			continue
+		}
+		byEnds[ends] = append(byEnds[ends], len(outline))
+		outline, sources = append(outline, c), append(sources, []int{c.Patch})
+	}
+	for i := range outline {
+		outline[i].Patch = merge(sources[i])
+	}
+	return Straighten(outline)
+}
+
+// interiorSide returns 1 if the set is on the curve's left only, -1 if on its
+// right only, and else 0. Three places vote, as one may be a point of tangency.
+func (c *Curve) interiorSide(inside func(Point) bool, step float64) int {
+	votes := 0
+	for _, fraction := range [...]float64{0.2871, 0.5213, 0.7597} {
+		p, normal, _ := c.Along(fraction)
+		if inside(p.Plus(-step, normal)) {
+			votes++
+		}
+		if inside(p.Plus(step, normal)) {
+			votes--
+		}
+	}
+	return votes / 2
+}
+
+// Straighten joins segments of one patch that continue each other, so that a
+// finely meshed straight edge costs no more than a plain one.
+func Straighten(curves []Curve) (joined []Curve) {
+	eps := Bounds(curves).Roundoff()
+	leaving := map[Point][]int{}
+	for i, c := range curves {
+		leaving[c.A] = append(leaving[c.A], i)
+	}
+	continues := func(a Point, c, d *Curve) bool {
+		chord := d.B.Sub(a)
+		return c.Straight() && d.Straight() && c.Patch == d.Patch && c.B.Sub(a).Dot(d.B.Sub(d.A)) > 0 &&
+			math.Abs(chord.Cross(c.B.Sub(a))) <= eps*chord.Norm()
+	}
+	next, follows := make([]int, len(curves)), make([]bool, len(curves))
+	for i := range curves {
+		next[i] = -1
+		if after := leaving[curves[i].B]; len(after) == 1 && !follows[after[0]] && continues(curves[i].A, &curves[i], &curves[after[0]]) {
+			next[i], follows[after[0]] = after[0], true
+		}
+	}
+	done := make([]bool, len(curves))
+	for _, loops := range []bool{false, true} { // a very fine ring has no first segment
+		for first := range curves {
+			for i := first; i >= 0 && !done[i] && (loops || !follows[first]); i = next[i] {
+				c := curves[i]
+				for done[i] = true; next[i] >= 0 && !done[next[i]] && continues(c.A, &c, &curves[next[i]]); done[i] = true {
+					i = next[i]
+					c = Segment(c.A, curves[i].B, c.Patch)
+				}
+				joined = append(joined, c)
+			}
+		}
+	}
+	return joined
+}

@@ -1,0 +1,3 @@
+package sample
+
+var candidates = [...]uint8{0}

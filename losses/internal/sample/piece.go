@@ -1,0 +1,162 @@
+package sample
+
+import (
+	"sort"
+	"sync"
+)
+
+// Block is a tile of points, stored axis by axis as quadrature.Block is.
+type Block struct {
+	Count, Stride            int
+	Weight, X, Normal, Patch []float64
+}
+
+// Axis returns the coordinates along one axis.
+func (b *Block) Axis(k int) []float64 { return b.X[k*b.Stride:][:b.Count] }
+
+// NormalAxis returns the normals' components along one axis.
+func (b *Block) NormalAxis(k int) []float64 { return b.Normal[k*b.Stride:][:b.Count] }
+
+// Slice returns count points of the block, from the given one on.
+func (b *Block) Slice(from, count int) Block {
+	part := Block{Count: count, Stride: b.Stride, Weight: b.Weight[from:], X: b.X[from:]}
+	if b.Normal != nil {
+		part.Normal, part.Patch = b.Normal[from:], b.Patch[from:]
+	}
+	return part
+}
+
+// Put stores point i; an interior block ignores the normal and the patch.
+func (b *Block) Put(i int, x, normal []float64, patch int) {
+	for k, v := range x {
+		b.X[k*b.Stride+i] = v
+	}
+	if b.Normal != nil {
+		for k, v := range normal {
+			b.Normal[k*b.Stride+i] = v
+		}
+		b.Patch[i] = float64(patch)
+	}
+}
+
+// Set writes one value all over dst.
+func Set(dst []float64, value float64) {
+	for i := range dst {
+		dst[i] = value
+	}
+}
+
+// Piece is a part of a domain or of its boundary that can be sampled uniformly.
+type Piece struct {
+	Measure float64
+	Axes    int // how many of a stream's axes it reads
+	// Fill writes the points from index first on. It may use the weights as
+	// scratch space: the caller sets them afterwards.
+	Fill func(s Stream, first int, b Block)
+	// Accepts is nil, or says whether a selective piece keeps a proposal.
+	Accepts func(s Stream, index int) bool
+}
+
+// Prepare returns the stream from which to fill count points. For a selective
+// piece a Sobol stream skips the rejected indices, which keeps it evenly spread.
+func (p *Piece) Prepare(s Stream, count int) Stream {
+	if p.Accepts == nil || !s.sobol {
+		return s
+	}
+	s.even = 0
+	picks := make([]uint32, 0, count)
+	for index := uint32(0); len(picks) < count; index++ {
+		if p.Accepts(s, int(index)) {
+			picks = append(picks, index)
+		}
+	}
+	s.picks = picks
+	return s
+}
+
+// Proposal writes a candidate point and its normal, and says whether to keep it.
+type Proposal func(s Stream, index int, x, normal []float64) (patch int, keep bool)
+
+// Selective returns the piece that draws proposals until it can keep one.
+func Selective(measure float64, axes, dim int, propose Proposal) Piece {
+	scratch := sync.Pool{New: func() any {
+		buffer := make([]float64, 2*dim)
+		return &buffer
+	}}
+	fill := func(s Stream, first int, b Block) {
+		buffer := scratch.Get().(*[]float64)
+		defer scratch.Put(buffer)
+		x, normal := (*buffer)[:dim], (*buffer)[dim:]
+		for i := range b.Count {
+			patch, keep := propose(s, first+i, x, normal)
+			for attempt := 0; !keep; attempt++ {
+				patch, keep = propose(Random(s.key, uint64(attempt)), first+i, x, normal)
+			}
+			b.Put(i, x, normal, patch)
+		}
+	}
+	accepts := func(s Stream, index int) bool {
+		buffer := scratch.Get().(*[]float64)
+		defer scratch.Put(buffer)
+		_, keep := propose(s, index, (*buffer)[:dim], (*buffer)[dim:])
+		return keep
+	}
+	return Piece{Measure: measure, Axes: axes, Fill: fill, Accepts: accepts}
+}
+
+// Shares picks one of several items in proportion to their sizes.
+type Shares []float64 // running totals
+
+// Add appends an item.
+func (s *Shares) Add(size float64) { *s = append(*s, s.Total()+size) }
+
+// Total returns the sum of the sizes.
+func (s Shares) Total() float64 {
+	if len(s) == 0 {
+		return 0
+	}
+	return s[len(s)-1]
+}
+
+// Pick returns the item that u in (0, 1) falls on, and where in it u falls.
+func (s Shares) Pick(u float64) (item int, within float64) {
+	u *= s.Total()
+	item = min(sort.SearchFloat64s(s, u), len(s)-1)
+	start := s[:item].Total()
+	return item, min(max((u-start)/(s[item]-start), 0x1p-40), 1-0x1p-40)
+}
+
+// Apportion shares count points among pieces in proportion to their measures.
+// Every piece gets at least one, and a piece that is a single point just one.
+func Apportion(pieces []Piece, count int) []int {
+	counts, order, owed := make([]int, len(pieces)), make([]int, len(pieces)), make([]float64, len(pieces))
+	total, left := 0.0, count
+	for _, p := range pieces {
+		total += p.Measure
+	}
+	for i, p := range pieces {
+		share := float64(count) * (p.Measure / total)
+		counts[i] = max(int(share+1e-6), 1)
+		order[i], owed[i] = i, share-float64(counts[i])
+		left -= counts[i]
+	}
+	sort.SliceStable(order, func(a, b int) bool { return owed[order[a]] > owed[order[b]]+1e-6 })
+	for _, i := range order[:min(max(left, 0), len(order))] {
+		counts[i]++
+	}
+	for ; left < 0 && count >= len(pieces); left++ {
+		largest := 0
+		for i := range counts {
+			if counts[i] > counts[largest] {
+				largest = i
+			}
+		}
+		counts[largest]--
+	}
+	for i, p := range pieces {
+		if p.Axes == 0 {
+			counts[i] = 1
+		}
+	}
+	return counts
+}

@@ -1,0 +1,99 @@
+package quadrature
+
+import (
+	"cmp"
+	"fmt"
+
+	"github.com/ritz-go/ritz/losses/domain"
+	"github.com/ritz-go/ritz/losses/internal/body"
+	"github.com/ritz-go/ritz/losses/internal/cell"
+)
+
+// maxGaussPoints bounds the points that Gauss stores.
+const maxGaussPoints = 1 << 25
+
+// GaussOptions says how fine a Gauss rule is. Every field is optional.
+type GaussOptions struct {
+	// Order is the number of points along each axis of a cell, 4 by default.
+	// Small fragments of cells get fewer and curved ones more, for the same accuracy.
+	Order int
+	// Divisions is the number of cells to start from along each axis of the
+	// bounding box, 1 by default.
+	Divisions []int
+	// Limit writes the largest extent allowed along each axis for a cell with
+	// the given bounds. Cells are bisected along the axes that exceed it.
+	Limit func(lower, upper, extent []float64)
+	// Probe and BoundaryProbe return the values of coefficients and data at a
+	// batch of points, a row for each function. Cells are cut along the
+	// functions' jumps and kinks, and refined where they are otherwise rough.
+	Probe, BoundaryProbe func(points *Points) [][]float64
+	// Tolerance is the error to aim for in the integral of each probed function,
+	// relative to the integral of its magnitude. The default is 1e-8.
+	Tolerance float64
+	// MaxPoints stops the refinement for probes, but not that for Divisions and
+	// Limit. It counts interior and boundary points; the default is 200,000.
+	MaxPoints int
+}
+
+// Gauss returns a composite Gauss rule on the exact geometry of a domain in up
+// to three dimensions, or of a box or an extrusion in up to four. Both of its
+// sets are *Points.
+func Gauss(d domain.Domain, options GaussOptions) (Rule, error) {
+	grid, err := options.grid(d)
+	if err != nil {
+		return Rule{}, err
+	}
+	interior, boundary := d.Geometry().Cover(grid)
+	if err := grid.Err(); err != nil {
+		return Rule{}, err
+	}
+	if total := countPoints(interior) + countPoints(boundary); total > maxGaussPoints {
+		return Rule{}, fmt.Errorf("the rule needs %d points, and the limit is %d", total, maxGaussPoints)
+	}
+	return Rule{gaussPoints(interior, grid.Dim, false), gaussPoints(boundary, grid.Dim, true)}, nil
+}
+
+func (o *GaussOptions) grid(d domain.Domain) (*cell.Grid, error) {
+	if !body.Coverable(d.Geometry()) {
+		return nil, fmt.Errorf("there is no Gauss rule for this domain in %d dimensions: use Sobol points", d.Dim())
+	}
+	if o.Order < 0 || o.Order > cell.MaxOrder {
+		return nil, fmt.Errorf("the order of a Gauss rule must be from 1 to %d, not %d", cell.MaxOrder, o.Order)
+	}
+	if len(o.Divisions) != 0 && len(o.Divisions) != d.Dim() {
+		return nil, fmt.Errorf("there are %d divisions for %d axes", len(o.Divisions), d.Dim())
+	}
+	lower, upper := d.Bounds()
+	grid := cell.NewGrid(lower, upper, cmp.Or(o.Order, 4))
+	grid.Limit = o.Limit
+	for k, count := range o.Divisions {
+		if count < 1 || count > cell.MaxCells {
+			return nil, fmt.Errorf("the divisions of an axis must be from 1 to %d, not %d", cell.MaxCells, count)
+		}
+		grid.Divisions[k] = count
+	}
+	return grid, nil
+}
+
+func countPoints(cells []cell.Cell) (count int) {
+	for i := range cells {
+		count += cells[i].Count()
+	}
+	return count
+}
+
+func gaussPoints(cells []cell.Cell, dim int, boundary bool) *Points {
+	points := newPoints(dim, countPoints(cells), boundary)
+	for i := range cells {
+		c := &cells[i]
+		c.Gauss(func(t cell.Vec, weight float64) { points.addMapped(c, t, weight) })
+	}
+	return points
+}
+
+// addMapped appends the image of t, unless it has no weight.
+func (p *Points) addMapped(c *cell.Cell, t cell.Vec, weight float64) {
+	if x, normal, jacobian := c.Map.At(t); weight*jacobian > 0 {
+		p.add(x[:p.Dim], normal[:p.Dim], weight*jacobian, c.Patch)
+	}
+}
