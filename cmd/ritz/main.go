@@ -27,6 +27,9 @@ const (
 func commands() []*cli.Command {
 	return []*cli.Command{
 		solveCommand(),
+		sweepCommand(),
+		compareCommand(),
+		workerCommand(),
 		examplesCommand(),
 	}
 }

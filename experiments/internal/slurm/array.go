@@ -15,7 +15,6 @@ type Options struct {
 	Time      string // as sbatch spells it: "90", "1:30:00", "2-0"
 	Memory    string // "4G"
 	Cores     int
-	Throttle  int      // the most tasks of one array that run at once
 	Extra     []string // further options of sbatch, one word each: "--account=physics"
 }
 
@@ -30,8 +29,8 @@ var reserved = []struct{ long, short, advice string }{
 
 // Check refuses options that sbatch would misread or that would hide the tasks from [Queued].
 func (o Options) Check() error {
-	if o.Cores < 0 || o.Throttle < 0 {
-		return fmt.Errorf("the numbers of cores and of jobs must be positive, not %d", min(o.Cores, o.Throttle))
+	if o.Cores < 0 {
+		return fmt.Errorf("the number of cores must be positive, not %d", o.Cores)
 	}
 	for _, option := range o.Extra {
 		if !strings.HasPrefix(option, "-") || strings.Trim(option, "-") == "" {
@@ -56,11 +55,15 @@ type Array struct {
 	Script  string   // the absolute path to write the script to; each task logs beside it
 	Command []string // the program and its arguments; the index is appended
 	Tasks   int      // at most [MaxTasks]
+	AtOnce  int      // the most tasks that run at once; 0: any number
 	Options Options
 }
 
 // Submit writes the array's script, hands it to sbatch and returns the job's number.
 func (a Array) Submit(ctx context.Context) (string, error) {
+	if strings.Contains(a.Script, `\`) {
+		return "", fmt.Errorf("%s: Slurm cannot write logs to a path with a backslash", filepath.Dir(a.Script))
+	}
 	if err := os.WriteFile(a.Script, []byte(a.script()), 0o666); err != nil {
 		return "", err
 	}
@@ -99,8 +102,8 @@ func (a Array) arguments() []string {
 		args = append(args, "--output="+filepath.Join(logs, "%j.log"))
 	} else {
 		indices := fmt.Sprintf("--array=0-%d", a.Tasks-1)
-		if a.Options.Throttle > 0 {
-			indices += "%" + strconv.Itoa(a.Options.Throttle)
+		if a.AtOnce > 0 {
+			indices += "%" + strconv.Itoa(a.AtOnce)
 		}
 		args = append(args, "--output="+filepath.Join(logs, "%A_%a.log"), indices)
 	}

@@ -51,8 +51,8 @@ func TestScriptKeepsEveryWordAsText(t *testing.T) {
 }
 
 func TestOptionsReachSbatch(t *testing.T) {
-	array := Array{Name: "n", Script: "/a/job.sh", Tasks: 5, Options: Options{
-		Partition: "short", Time: "5", Memory: "1G", Cores: 4, Throttle: 2, Extra: []string{"--comment=a b"},
+	array := Array{Name: "n", Script: "/a/job.sh", Tasks: 5, AtOnce: 2, Options: Options{
+		Partition: "short", Time: "5", Memory: "1G", Cores: 4, Extra: []string{"--comment=a b"},
 	}}
 	want := []string{"--array=0-4%2", "--cpus-per-task=4", "--partition=short", "--time=5", "--mem=1G", "--comment=a b", "/a/job.sh"}
 	if got := array.arguments(); !slices.Equal(got[len(got)-len(want):], want) {

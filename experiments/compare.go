@@ -1,0 +1,28 @@
+package experiments
+
+import (
+	"context"
+
+	"github.com/ritz-go/ritz/experiments/internal/sweep"
+)
+
+// CompareOptions says at which sizes the models are compared.
+type CompareOptions struct {
+	BatchOptions
+	Sizes []int // parameter counts to come near; none: three from about 50 to 500
+	Seeds int   // runs of each model at each size; 0 means 1
+}
+
+// Compare is a [Sweep] over flat kernel, two-layered kernel and MLP at matched parameter counts.
+// The summary of its result names the best at each size.
+func Compare(ctx context.Context, nameOrPath string, settings []string, options CompareOptions) (SweepResult, error) {
+	file, err := load(nameOrPath, settings)
+	if err != nil {
+		return SweepResult{}, err
+	}
+	table, err := sweep.PlanComparison(file, options.Sizes, options.Seeds)
+	if err != nil {
+		return SweepResult{}, err
+	}
+	return runTable(ctx, table, options.internal("compare", file.Name, file.Stem()+"-compare"))
+}

@@ -1,0 +1,141 @@
+package sweep
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/ritz-go/ritz/experiments/internal/chart"
+	"github.com/ritz-go/ritz/experiments/internal/page"
+)
+
+const (
+	maxSeries    = 10 // that a reader can tell apart
+	maxHeatMaps  = 6
+	maxHeatLevel = 50
+)
+
+// sizeKeys are the keys that a curve of error against cost runs along.
+var sizeKeys = []string{"model.centers", "model.width", "train.tolerance"}
+
+func (m measure) axis() chart.Axis { return chart.Axis{Label: m.name, Log: m.log} }
+
+func (t *Table) costSection() page.Section {
+	section := page.Section{Heading: "Error against size and time"}
+	keys, joined := t.seriesKeys()
+	series := groupBy(t.settings(t.solved()), func(s setting) string { return t.identity(s[0], keys) })
+	for _, y := range t.measures() {
+		var figure chart.Figure
+		for _, x := range []measure{parameters, cpuSeconds} {
+			panel := chart.XY{X: x.axis(), Y: y.axis()}
+			for i, settings := range series {
+				curve := curveOf(settings, x, y)
+				curve.Name, curve.Color, curve.Marker = t.label(settings[0][0], keys), chart.NthColor(i), chart.NthMarker(i)
+				if !joined {
+					curve.Line = chart.NoLine
+				}
+				if curve.Low != nil {
+					figure.Note = "Points are medians over the seeds, and bars run from the lowest to the highest."
+				}
+				panel.Series = append(panel.Series, curve)
+			}
+			figure.Panels = append(figure.Panels, panel)
+		}
+		section.Figures = append(section.Figures, figure)
+	}
+	return section
+}
+
+// seriesKeys returns the keys that tell one series from another, and whether lines through each mean something.
+func (t *Table) seriesKeys() (keys []string, joined bool) {
+	all := t.varying(t.keysBut(seedKey))
+	keys = slices.DeleteFunc(slices.Clone(all), func(key string) bool { return slices.Contains(sizeKeys, key) })
+	if len(keys) == len(all) { // no size is swept, so the last numeric key takes its part
+		for k, key := range slices.Backward(keys) {
+			if allNumbers(t.levels(key)) {
+				keys = slices.Delete(keys, k, k+1)
+				break
+			}
+		}
+	}
+	joined = slices.ContainsFunc(all, func(key string) bool { return slices.Contains(sizeKeys, key) })
+	for len(groupBy(t.solved(), func(r *Row) string { return t.identity(r, keys) })) > maxSeries {
+		keys, joined = keys[:len(keys)-1], false
+	}
+	return keys, joined
+}
+
+// curveOf returns a point for each setting, in the order of their sizes.
+func curveOf(settings []setting, x, y measure) chart.Series {
+	slices.SortStableFunc(settings, func(a, b setting) int {
+		return cmp.Compare(a.spread(parameters).Median, b.spread(parameters).Median)
+	})
+	var curve chart.Series
+	for _, s := range settings {
+		spread := s.spread(y)
+		curve.X, curve.Y = append(curve.X, s.spread(x).Median), append(curve.Y, spread.Median)
+		curve.Low, curve.High = append(curve.Low, spread.Min), append(curve.High, spread.Max)
+	}
+	if !slices.ContainsFunc(settings, func(s setting) bool { return len(s) > 1 }) {
+		curve.Low, curve.High = nil, nil
+	}
+	return curve
+}
+
+func (t *Table) heatSection() page.Section {
+	measures, keys := t.measures(), t.varying(t.keysBut(seedKey))
+	if len(measures) == 0 || t.isComparison() {
+		return page.Section{}
+	}
+	if len(keys) == 1 {
+		keys = t.varying(slices.Clone(t.Keys)) // the seed may be the second key
+	}
+	var figure chart.Figure
+	for i, row := range keys {
+		for _, column := range keys[i+1:] {
+			if heat, telling := t.heat(row, column, measures[0]); telling && len(figure.Panels) < maxHeatMaps {
+				figure.Panels = append(figure.Panels, heat)
+			}
+		}
+	}
+	if len(figure.Panels) == 0 {
+		return page.Section{}
+	}
+	section := page.Section{Heading: "Two keys at a time", Figures: []chart.Figure{figure}}
+	section.Text = "Each cell has the " + measures[0].name
+	if !slices.Contains(keys, seedKey) && len(t.levels(seedKey)) > 1 {
+		section.Text += ", as the median over the seeds"
+	}
+	if len(keys) > 2 {
+		section.Text += ", for the best choice of the other keys"
+	}
+	section.Text += ". A grey cell has no result."
+	return section
+}
+
+// heat returns the map of two keys, and whether it tells anything: it does not if each value of one goes with a
+// single value of the other.
+func (t *Table) heat(rowKey, columnKey string, m measure) (chart.Heat, bool) {
+	heat := chart.Heat{XLabel: columnKey, YLabel: rowKey, Columns: t.levels(columnKey), Rows: t.levels(rowKey), Value: m.axis()}
+	if max(len(heat.Columns), len(heat.Rows)) > maxHeatLevel {
+		return heat, false
+	}
+	for range heat.Rows {
+		heat.Values = append(heat.Values, slices.Repeat([]float64{math.NaN()}, len(heat.Columns)))
+	}
+	both := []string{rowKey, columnKey}
+	for _, rows := range groupBy(t.solved(), func(r *Row) string { return t.identity(r, both) }) {
+		i, j := slices.Index(heat.Rows, t.Value(*rows[0], rowKey)), slices.Index(heat.Columns, t.Value(*rows[0], columnKey))
+		if i < 0 || j < 0 {
+			continue
+		}
+		var medians []float64
+		for _, s := range t.settings(rows) {
+			medians = append(medians, s.spread(m).Median)
+		}
+		heat.Values[i][j] = SpreadOf(medians).Min
+	}
+	cells := groupBy(t.Rows, func(r Row) string { return t.identity(&r, both) })
+	cells = slices.DeleteFunc(cells, func(rows []Row) bool { return t.Value(rows[0], rowKey) == "" || t.Value(rows[0], columnKey) == "" })
+	return heat, len(cells) > min(len(heat.Columns), len(heat.Rows))
+}
