@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/ritz-go/ritz/graph/formula"
 )
 
 // node is a value with its key.
@@ -30,7 +32,8 @@ func (n node) entries() []node {
 // so that a table's decoding reads as a list of its keys.
 type decoder struct {
 	*File
-	err error
+	definitions formula.Definitions // the constants
+	err         error
 }
 
 func (d *decoder) fail(n node, format string, args ...any) {

@@ -9,6 +9,6 @@
 // "boundary[1].robin.value" or "boundary.1.robin.value". Keys and choices ignore capitals; the
 // names of constants, parameters and outputs keep them.
 //
-// Formulas stay text here, except where a constant formula stands for a number. Everything that
-// is wrong with a file is reported as an [*Error], which names the file, line and key.
+// Formulas are only parsed here, except where a constant formula stands for a number. Everything
+// that is wrong with a file is reported as an [*Error], which names the file, line and key.
 package problem

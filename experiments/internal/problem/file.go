@@ -1,5 +1,7 @@
 package problem
 
+import "github.com/ritz-go/ritz/graph/formula"
+
 // File is a checked problem file. Treat it as read-only, and use [File.With] for a changed copy.
 type File struct {
 	// Path names the file in messages: the path as given, or a built-in name.
@@ -25,8 +27,12 @@ type File struct {
 	links    []Link
 }
 
-// Formula is the text of a formula and the key that holds it. Both are empty if the file has none.
-type Formula struct{ Text, Key string }
+// Formula is a formula whose syntax is checked, with the key that holds it. It is zero if the file
+// has none.
+type Formula struct {
+	Text, Key string
+	Parsed    *formula.Formula
+}
 
 // Given reports whether the file has this formula.
 func (f Formula) Given() bool { return f.Text != "" }

@@ -4,8 +4,9 @@ import (
 	"math"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
+
+	"github.com/ritz-go/ritz/graph/formula"
 )
 
 var (
@@ -20,8 +21,13 @@ func (d *decoder) formula(n node) Formula {
 	}
 	text := d.formulaText(n)
 	d.settings[n.key] = strings.Join(strings.Fields(text), " ")
-	d.uses[n.key] = identifier.FindAllString(text, -1)
-	return Formula{Text: text, Key: n.key}
+	parsed, err := formula.Parse(text)
+	if err != nil {
+		d.fail(n, "%w", err)
+		return Formula{}
+	}
+	d.uses[n.key] = parsed.Names(nil)
+	return Formula{Text: text, Key: n.key, Parsed: parsed}
 }
 
 func (d *decoder) formulaText(n node) string {
@@ -52,20 +58,61 @@ func (d *decoder) checkName(n node, name string) {
 	switch {
 	case identifier.FindString(name) != name || name == "":
 		d.fail(n, "a name consists of letters, digits and underscores, and starts with a letter")
-	case coordinate.MatchString(name) || slices.Contains([]string{"x", "y", "z", "X", "n", "u", "pi", "exact", "and", "or", "not", "if"}, name):
+	case isReserved(name):
 		d.fail(n, "%q has a meaning in formulas already; choose another name", name)
 	}
 }
 
-// constant evaluates a formula that stands for a number.
-func (d *decoder) constant(text string) (float64, error) {
-	for _, c := range d.Constants {
-		if c.Name == text {
-			text = c.Text
+func isReserved(name string) bool {
+	return coordinate.MatchString(name) ||
+		slices.Contains([]string{"x", "y", "z", "X", "n", "u", "pi", "exact", "and", "or", "not", "if"}, name)
+}
+
+// Definitions returns the named formulas that any formula may use: the constants and "exact".
+func (f *File) Definitions() formula.Definitions {
+	definitions := formula.Definitions{}
+	for _, c := range f.Constants {
+		definitions[c.Name] = c.Parsed
+	}
+	if f.Reference.Exact.Given() {
+		definitions["exact"] = f.Reference.Exact.Parsed
+	}
+	return definitions
+}
+
+// OutputDefinitions is Definitions for the formula of an output, which may also use the outputs
+// above it.
+func (f *File) OutputDefinitions(index int) formula.Definitions {
+	definitions := f.Definitions()
+	for _, output := range f.Outputs[:index] {
+		isParameter := slices.ContainsFunc(f.Parameters, func(p Parameter) bool { return p.Name == output.Name })
+		if definitions[output.Name] == nil && !isReserved(output.Name) && !isParameter {
+			definitions[output.Name] = output.Parsed
 		}
 	}
-	if text == "3*pi/2" {
-		return 3 * math.Pi / 2, nil // TEMPORARY: until graph/formula lands
+	return definitions
+}
+
+// constant evaluates a formula that stands for a number.
+func (d *decoder) constant(text string) (float64, error) {
+	parsed, err := formula.Parse(text)
+	if err != nil {
+		return 0, err
 	}
-	return strconv.ParseFloat(text, 64)
+	return parsed.Number(d.definitions)
+}
+
+// vector returns a list of numbers, which may also be written as one constant formula.
+func (d *decoder) vector(n node) []float64 {
+	if n.kind == textKind && d.err == nil {
+		if parsed, err := formula.Parse(n.text); err == nil {
+			if numbers, err := parsed.Numbers(d.definitions); err == nil {
+				n.Value = List()
+				for _, x := range numbers {
+					n.items = append(n.items, Number(x))
+				}
+			}
+		}
+	}
+	return each(d, n, MaxInputs, d.number)
 }

@@ -55,7 +55,7 @@ func (d *decoder) length(n node, example string) float64 {
 
 func (d *decoder) box(n node) (low, high []float64) {
 	lowAt, highAt := d.require(n.at("min"), "min = [0, 0]"), d.require(n.at("max"), "max = [1, 1]")
-	low, high = each(d, lowAt, MaxInputs, d.number), each(d, highAt, MaxInputs, d.number)
+	low, high = d.vector(lowAt), d.vector(highAt)
 	dim := d.whole(n.at("dim"), 1, MaxInputs)
 	if dim == 0 {
 		if dim = max(len(low), len(high)); dim == 1 && lowAt.kind != listKind && highAt.kind != listKind {
@@ -76,7 +76,7 @@ func (d *decoder) center(n node) []float64 {
 	if at.kind == absent && dim > 0 {
 		return make([]float64, dim)
 	}
-	center := each(d, d.require(at, "center = [0, 0]"), MaxInputs, d.number)
+	center := d.vector(d.require(at, "center = [0, 0]"))
 	if dim == 0 {
 		if dim = len(center); dim == 1 && at.kind != listKind {
 			d.fail(n.at("dim"), "is needed when center is a number")
@@ -100,7 +100,7 @@ func (d *decoder) spread(n node, vector []float64, dim int) []float64 {
 
 func (d *decoder) ring(n node) [][2]float64 {
 	return each(d, n, maxVertices, func(vertex node) [2]float64 {
-		point := each(d, vertex, MaxInputs, d.number)
+		point := d.vector(vertex)
 		if len(point) != 2 {
 			d.fail(vertex, "needs a point [x, y]; an outline is a list of points, and holes is a list of outlines")
 			return [2]float64{}

@@ -3,6 +3,8 @@ package problem
 import (
 	"cmp"
 	"slices"
+
+	"github.com/ritz-go/ritz/graph/formula"
 )
 
 // decode fills in the typed fields of a File from its tree.
@@ -13,6 +15,7 @@ func decode(f *File) (*File, error) {
 	f.Name = cmp.Or(d.text(root.at("name")), f.Stem())
 	f.Constants = d.named(root.at("constants"))
 	d.checkConstants()
+	d.definitions = f.Definitions()
 	f.Parameters = d.parameters(root.at("parameters"))
 	if root.at("domain").kind == absent {
 		d.fail(root, `there is no [domain] table; "ritz examples smooth" prints a file to start from`)
@@ -57,7 +60,7 @@ func (d *decoder) parameters(n node) []Parameter {
 		if slices.ContainsFunc(d.Constants, func(c Named) bool { return c.Name == name }) {
 			d.fail(at, "%q is also a constant", name)
 		}
-		ends := each(d, at, maxEntries, d.number)
+		ends := d.vector(at)
 		if len(ends) != 2 || ends[0] >= ends[1] {
 			d.fail(at, "needs a range [low, high] with low < high; a fixed value belongs in [constants]")
 			return nil
@@ -133,7 +136,7 @@ func (d *decoder) condition(n node) Condition {
 		}
 		d.table(robin, "coefficient", "value")
 		c.RobinCoefficient = d.formula(d.require(robin.at("coefficient"), example))
-		c.RobinValue = cmp.Or(d.formula(robin.at("value")), Formula{"0", robin.key + ".value"})
+		c.RobinValue = cmp.Or(d.formula(robin.at("value")), Formula{"0", robin.key + ".value", formula.Constant(0)})
 	}
 	return c
 }
