@@ -24,10 +24,13 @@ func NewGrid(lo, hi [2]float64, cells int) Grid {
 }
 
 // Point returns where value i belongs.
-func (g Grid) Point(i int) [2]float64 {
+func (g Grid) Point(i int) [2]float64 { return g.Middle(i%g.NX, i/g.NX) }
+
+// Middle returns the middle of a cell, which may lie outside the grid.
+func (g Grid) Middle(column, row int) [2]float64 {
 	return [2]float64{
-		g.Min[0] + (g.Max[0]-g.Min[0])*(float64(i%g.NX)+0.5)/float64(g.NX),
-		g.Min[1] + (g.Max[1]-g.Min[1])*(float64(i/g.NX)+0.5)/float64(g.NY),
+		g.Min[0] + (g.Max[0]-g.Min[0])*(float64(column)+0.5)/float64(g.NX),
+		g.Min[1] + (g.Max[1]-g.Min[1])*(float64(row)+0.5)/float64(g.NY),
 	}
 }
 

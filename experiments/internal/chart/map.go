@@ -18,7 +18,7 @@ type Map struct {
 	Signed         bool      // colours the field symmetrically about zero
 	Outline        []Segment // the region's whole boundary, in any order; trims the field
 	Layers         []Layer
-	Stretch        bool // the two axes have different units, so the panel is simply filled
+	KeepBarRoom    bool // makes a map without a field as large as its neighbours with one
 }
 
 // A Segment is a straight line between two points.
@@ -81,11 +81,8 @@ func (p Map) scales() (x, y scale) {
 // size returns the extent of the data in a panel of the given width.
 func (p Map) size(width vg.Length, x, y scale) vg.Point {
 	aspect := vg.Length(shownAspect([2]float64{x.lo, y.lo}, [2]float64{x.hi, y.hi}))
-	if p.Stretch {
-		aspect = 1
-	}
 	width -= leftRoom + rightRoom
-	if p.hasField() {
+	if p.hasField() || p.KeepBarRoom {
 		width -= barRoom
 	}
 	width = min(width, 420/aspect)
@@ -111,12 +108,12 @@ func (p Map) legend() (l legend) {
 func (p Map) draw(s surface) {
 	x, y := p.scales()
 	size, area := p.size(s.Size().X, x, y), s.dataArea()
-	if p.hasField() {
+	if p.hasField() || p.KeepBarRoom {
 		area.Max.X -= barRoom
 	}
 	left := area.X(0.5) - size.X/2
 	f := frame{s.within(rect(left, area.Max.Y-size.Y, left+size.X, area.Max.Y)), x, y}
-	if aspect := (y.hi - y.lo) / (x.hi - x.lo); !p.Stretch && (aspect < thinnest || aspect > 1/thinnest) {
+	if aspect := (y.hi - y.lo) / (x.hi - x.lo); aspect < thinnest || aspect > 1/thinnest {
 		p.Title += " (not to scale)"
 	}
 	f.drawAxes(p.Title)

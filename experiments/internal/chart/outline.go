@@ -40,10 +40,22 @@ func (f frame) chain(segments []Segment) [][]vg.Point {
 			line = append(line, ends[end^1])
 		}
 		if len(line) > 1 {
-			lines = append(lines, line)
+			lines = append(lines, straighten(line))
 		}
 	}
 	return lines
+}
+
+// straighten drops the inner points of horizontal and vertical stretches.
+func straighten(line []vg.Point) []vg.Point {
+	kept := line[:1]
+	for i := 1; i < len(line)-1; i++ {
+		before, after := line[i].Sub(kept[len(kept)-1]), line[i+1].Sub(line[i])
+		if before.X*after.Y != before.Y*after.X || before.Dot(after) < 0 {
+			kept = append(kept, line[i])
+		}
+	}
+	return append(kept, line[len(line)-1])
 }
 
 func polylines(lines [][]vg.Point) (path vg.Path) {

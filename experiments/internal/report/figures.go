@@ -1,0 +1,202 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/ritz-go/ritz/experiments/internal/chart"
+	"github.com/ritz-go/ritz/models"
+)
+
+// Two or three panels fill the page's width.
+const (
+	panelWidth  = 510
+	narrowWidth = 346
+)
+
+// Cells inside the domain, for a large picture and for a small one.
+const (
+	fineCells   = 12_000
+	coarseCells = 3600
+)
+
+const (
+	errorTitle = "u − exact"
+	slopeTitle = "|grad u|"
+)
+
+// Figures draws the solution, its gradient, its error and the model's centres.
+// The first panel of the first figure shows u.
+func (s Solution) Figures() ([]chart.Figure, error) {
+	p, err := s.probe()
+	if err != nil {
+		return nil, err
+	}
+	var centers [][]float64
+	if centered, ok := s.Model.(models.Centered); ok {
+		centers = centered.Centers()
+	}
+	if p.space.Dim() == 1 {
+		return p.curveFigures(centers)
+	}
+	cuts, err := cut(p.space, coarseCells)
+	if err != nil {
+		return nil, err
+	}
+	var figures []chart.Figure
+	if p.space.Dim() == 2 {
+		figures, err = p.planeFigures(centers)
+	} else {
+		figures, err = p.sliceFigures(cuts, centers)
+	}
+	if err != nil {
+		return nil, err
+	}
+	varied, err := p.parameterFigures(cuts[0])
+	return append(figures, varied...), err
+}
+
+func (p *probe) planeFigures(centers [][]float64) ([]chart.Figure, error) {
+	cuts, err := cut(p.space, fineCells)
+	if err != nil {
+		return nil, err
+	}
+	s := cuts[0]
+	values, err := p.at(len(s.inside), s.point, p.middle())
+	if err != nil {
+		return nil, err
+	}
+	notes := []string{p.held(-1)}
+	panels := []chart.Panel{s.panel("u", values.u)}
+	add := func(m chart.Map) {
+		row, note := sharedColors(m.Title, []chart.Map{m}, true)
+		panels, notes = append(panels, row...), append(notes, note)
+	}
+	if values.error != nil {
+		add(errorPanel(s, values))
+	}
+	add(s.panel(slopeTitle, values.slope))
+	if len(centers) > 0 {
+		m := centerPanel(s, centers)
+		m.Outline, m.KeepBarRoom = s.outline, true
+		panels = append(panels, m)
+	}
+	return []chart.Figure{{Panels: panels, Width: panelWidth, Note: strings.Join(notes, " ")}}, nil
+}
+
+func (p *probe) sliceFigures(cuts []*slice, centers [][]float64) ([]chart.Figure, error) {
+	var solutions, others []chart.Map
+	other := slopeTitle
+	for _, s := range cuts {
+		values, err := p.at(len(s.inside), s.point, p.middle())
+		if err != nil {
+			return nil, err
+		}
+		solutions = append(solutions, s.panel("u", values.u))
+		if values.error != nil {
+			others, other = append(others, errorPanel(s, values)), errorTitle
+		} else {
+			others = append(others, s.panel(slopeTitle, values.slope))
+		}
+	}
+	panels, _ := sharedColors("u", solutions, false)
+	below, note := sharedColors(other, others, true)
+	panels = append(panels, below...)
+	if len(centers) > 0 {
+		for _, s := range cuts {
+			panels = append(panels, centerPanel(s, centers))
+		}
+	}
+	return []chart.Figure{row(panels, through(cuts), p.held(-1), note)}, nil
+}
+
+// parameterFigures shows one slice at the ends and the middle of each parameter's range.
+func (p *probe) parameterFigures(s *slice) (figures []chart.Figure, err error) {
+	for i, parameter := range p.varied() {
+		var solutions, errors []chart.Map
+		for _, share := range []float64{0, 0.5, 1} {
+			values, err := p.at(len(s.inside), s.point, p.moved(i, share))
+			if err != nil {
+				return nil, err
+			}
+			solutions = append(solutions, s.panel("u", values.u))
+			solutions[len(solutions)-1].Title += ", " + parameter.label(share)
+			if values.error != nil {
+				errors = append(errors, errorPanel(s, values))
+				errors[len(errors)-1].Title += ", " + parameter.label(share)
+			}
+		}
+		panels, _ := sharedColors("u", solutions, false)
+		below, note := sharedColors(errorTitle, errors, true)
+		figures = append(figures, row(append(panels, below...), p.held(i), note))
+	}
+	return figures, nil
+}
+
+func row(panels []chart.Panel, notes ...string) chart.Figure {
+	return chart.Figure{Panels: panels, Columns: 3, Width: narrowWidth, Note: strings.Join(notes, " ")}
+}
+
+// held names the values of all parameters but one.
+func (p *probe) held(except int) string {
+	var labels []string
+	for i, parameter := range p.parameters {
+		if i != except {
+			labels = append(labels, parameter.label(0.5))
+		}
+	}
+	if len(labels) == 0 {
+		return ""
+	}
+	return "At " + strings.Join(labels, ", ") + "."
+}
+
+func errorPanel(s *slice, values sample) chart.Map {
+	m := s.panel(errorTitle, values.error)
+	m.Signed = true
+	return m
+}
+
+func centerPanel(s *slice, centers [][]float64) chart.Map {
+	dots := chart.Layer{Color: chart.Blue}
+	for _, center := range centers {
+		dots.Points = append(dots.Points, s.project(center))
+	}
+	m := s.panel("", nil)
+	m.Title, m.Layers, m.Outline = centersTitle(centers), []chart.Layer{dots}, nil
+	if len(centers[0]) > 2 {
+		m.Title += ", projected"
+	}
+	return m
+}
+
+func centersTitle(centers [][]float64) string {
+	if len(centers) == 1 {
+		return "1 centre"
+	}
+	return fmt.Sprint(len(centers), " centres")
+}
+
+// sharedColors gives the maps one colour scale. With trim, a narrow peak, as at a
+// re-entrant corner, is cut off so that the rest can be seen; the note says so.
+func sharedColors(name string, maps []chart.Map, trim bool) (panels []chart.Panel, note string) {
+	var fields [][]float64
+	for _, m := range maps {
+		fields = append(fields, m.Field.Values)
+	}
+	var scale chart.Axis
+	if values := sortedFinite(fields...); len(values) > 0 {
+		last, few := len(values)-1, len(values)/200
+		scale.Min, scale.Max = values[0], values[last]
+		if low, high := values[few], values[last-few]; trim && scale.Max-scale.Min > 2*(high-low) && low < high {
+			note = fmt.Sprintf("Beyond its colour scale, %s reaches a size of %.2g at the points drawn.", name, math.Max(-scale.Min, scale.Max))
+			scale.Min, scale.Max = low, high
+		}
+	}
+	for _, m := range maps {
+		m.Value = scale
+		panels = append(panels, m)
+	}
+	return panels, note
+}
