@@ -36,6 +36,9 @@ func newGraph(salt uint32) *Graph {
 // Err returns the first mistake made while building the graph.
 func (g *Graph) Err() error { return g.err }
 
+// Fail records a mistake, unless there is an earlier one, and returns NaN.
+func (g *Graph) Fail(err error) Expr { return Expr{g.fail("%w", err)} }
+
 func (g *Graph) fail(format string, args ...any) *node {
 	if g.err == nil {
 		g.err = fmt.Errorf(format, args...)

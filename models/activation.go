@@ -1,0 +1,73 @@
+package models
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/ritz-go/ritz/graph"
+	"github.com/ritz-go/ritz/graph/formula"
+)
+
+// Activation is a network's element-wise function.
+type Activation struct {
+	// text is what ParseActivation makes it from, and empty for one written in Go.
+	text string
+	// constants holds the definitions that a formula uses.
+	constants []constant
+	function  *graph.Function
+}
+
+type constant struct {
+	Name    string `json:"name"`
+	Formula string `json:"formula"`
+}
+
+var activations = map[string]func(t graph.Expr) graph.Expr{
+	"gelu":     graph.GELU,
+	"tanh":     graph.Tanh,
+	"relu":     func(t graph.Expr) graph.Expr { return graph.Max(t.Graph().Scalar(0), t) },
+	"silu":     func(t graph.Expr) graph.Expr { return graph.Mul(t, graph.Sigmoid(t)) },
+	"sin":      graph.Sin,
+	"softplus": graph.Softplus,
+}
+
+// ParseActivation returns "gelu" (the exact one), "tanh", "relu", "silu", "sin"
+// or "softplus", or else reads a formula in t, such as "max(t, 0)^3".
+// The definitions, which may be nil, are names that the formula can use.
+func ParseActivation(text string, definitions formula.Definitions) (Activation, error) {
+	if name := strings.ToLower(strings.TrimSpace(text)); activations[name] != nil {
+		activation, err := NewActivation(name, activations[name])
+		activation.text = name
+		return activation, err
+	}
+	parsed, err := formula.Parse(text)
+	if err != nil {
+		return Activation{}, err
+	}
+	activation := Activation{text: text}
+	for _, name := range parsed.Names(definitions) {
+		if definition := definitions[name]; definition != nil {
+			activation.constants = append(activation.constants, constant{name, definition.String()})
+		}
+	}
+	activation.function, err = parsed.Activation(definitions)
+	return activation, err
+}
+
+func storedActivation(text string, constants []constant) (Activation, error) {
+	definitions := formula.Definitions{}
+	for _, c := range constants {
+		var err error
+		if definitions[c.Name], err = formula.Parse(c.Formula); err != nil {
+			return Activation{}, fmt.Errorf("the constant %.40q: %w", c.Name, err)
+		}
+	}
+	return ParseActivation(text, definitions)
+}
+
+// NewActivation makes an activation from its value. Its derivatives follow
+// symbolically.
+func NewActivation(name string, value func(t graph.Expr) graph.Expr) (Activation, error) {
+	function, err := graph.NewFunction(name, value)
+	return Activation{function: function}, err
+}
