@@ -40,6 +40,9 @@ func (b *builder) finish(root *node) (Value, error) {
 	return v, err
 }
 
+// entriesPerOperation is the size at which an operation counts twice.
+const entriesPerOperation = 256
+
 // spend charges work against the limit.
 func (b *builder) spend(at place, work int) error {
 	if b.work += work; b.work > maxWork {
@@ -60,12 +63,17 @@ func (b *builder) build(n *node) (Value, error) {
 	case n.isIntegral():
 		return b.integral(n)
 	}
-	args := make([]Value, len(n.args))
+	args, widest := make([]Value, len(n.args)), 0
 	for i, arg := range n.args {
 		var err error
 		if args[i], err = b.build(arg); err != nil {
 			return Value{}, err
 		}
+		widest = max(widest, args[i].Entries.Rows())
+	}
+	// Operations on large constants are evaluated at once, and their results kept.
+	if err := b.spend(n.place, len(args)*(widest/entriesPerOperation)); err != nil {
+		return Value{}, err
 	}
 	switch n.kind {
 	case callNode:

@@ -6,8 +6,8 @@ import (
 	"github.com/ritz-go/ritz/graph"
 )
 
-// size counts the operations of e.
-func size(e graph.Expr) int { return strings.Count(graph.Text(e), "\n") }
+// size counts the distinct operations of the expressions.
+func size(exprs ...graph.Expr) int { return strings.Count(graph.Text(exprs...), "\n") }
 
 // gradient differentiates a scalar in the coordinates.
 func (b *builder) gradient(call *node, f graph.Expr) (graph.Expr, error) {
@@ -17,10 +17,15 @@ func (b *builder) gradient(call *node, f graph.Expr) (graph.Expr, error) {
 	case b.normal != graph.Expr{} && f.DependsOn(b.normal):
 		return f, call.errorf("%s cannot differentiate the normal n", call.name)
 	}
-	if err := b.spend(call.place, size(f)+rowCost); err != nil {
+	// A derivative is at most a few times as large as its function. The operations
+	// that it adds are charged in full, and those that it only reads in part.
+	const growth, reading = 3, 32
+	before := size(f)
+	if err := b.spend(call.place, growth*before); err != nil {
 		return f, err
 	}
-	return graph.Slice(graph.Grad(f, b.point), 0, b.dim), nil
+	slope := graph.Slice(graph.Grad(f, b.point), 0, b.dim)
+	return slope, b.spend(call.place, size(f, slope)-before-growth*before+before/reading)
 }
 
 // divergence takes a vector with one entry for each coordinate.

@@ -66,25 +66,25 @@ func TestLimits(t *testing.T) {
 	wrap := func(open, inner, closer string, times int) string {
 		return strings.Repeat(open, times) + inner + strings.Repeat(closer, times)
 	}
-	definitions := define(t, "long0", "x", "twice0", "x")
+	definitions := define(t, "long0", "x", "twice0", "x", "row", wrap("[", wrap("1,", "2", "", 127), "]", 1), "wide", wrap("[", wrap("row,", "row", "", 127), "]", 1))
 	for i := range 300 {
 		definitions[fmt.Sprint("long", i+1)] = parse(t, fmt.Sprint("1 + long", i))
 		definitions[fmt.Sprint("twice", i+1)] = parse(t, fmt.Sprintf("sin(twice%d)*twice%[1]d", i))
 	}
 	for text, want := range map[string]string{
-		wrap("(", "1", ")", 200_000):                "the limit is",
-		wrap("(", "1", ")", 20_000):                 "nested",
-		wrap("-", "1", "", 20_000):                  "nested",
-		wrap("not ", "1", "", 20_000):               "nested",
-		wrap("2^", "1", "", 20_000):                 "nested",
-		wrap("sin([", "1", "])", 5000):              "nested",
-		"[" + wrap("x,", "x]", "", 20_000):          "items",
-		strings.Repeat("a", 50_000):                 "unknown name",
-		strings.Repeat("1+", 40_000) + "?":          "character 80001",
-		wrap("lap(", "exp(sin(x*y))/u", ")", 30):    "too large",
-		wrap("lap(", "twice100", ")", 5):            "too large",
-		"long300":                                   "nested",
-		"grad([" + wrap("x,", "x", "", 1000) + "])": "1001x2 matrix",
+		wrap("(", "1", ")", 200_000):             "the limit is",
+		wrap("(", "1", ")", 20_000):              "nested",
+		wrap("-", "1", "", 20_000):               "nested",
+		wrap("not ", "1", "", 20_000):            "nested",
+		wrap("2^", "1", "", 20_000):              "nested",
+		wrap("sin([", "1", "])", 5000):           "nested",
+		"[" + wrap("x,", "x]", "", 20_000):       "items",
+		strings.Repeat("a", 50_000):              "unknown name",
+		strings.Repeat("1+", 40_000) + "?":       "character 80001",
+		wrap("lap(", "exp(sin(x*y))/u", ")", 30): "too large",
+		wrap("lap(", "twice100", ")", 5):         "too large",
+		wrap("wide+", "1", "", 5000):             "too large",
+		"long300":                                "nested",
 	} {
 		_, scope := newScope(definitions)
 		requireError(t, text, scalarError(text, scope), want)

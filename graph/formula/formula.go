@@ -15,8 +15,9 @@ const (
 	// maxItems bounds the length of a list, and maxEntries the size of a matrix.
 	maxItems   = 1024
 	maxEntries = 128 * 128
-	// maxWork bounds the operations that one formula builds and differentiates.
-	maxWork           = 200_000
+	// maxWork bounds the operations of one formula, since gorgonia's time to add
+	// a node grows with their number.
+	maxWork           = 30_000
 	maxActivationSize = 300
 )
 

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"os"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -251,6 +253,22 @@ func TestInspection(t *testing.T) {
 	} {
 		if got := parse(t, text).CrossesJump(usual(t)); got != want {
 			t.Errorf("%s crosses a jump: %v", text, got)
+		}
+	}
+}
+
+func TestExamplesOfTheManual(t *testing.T) {
+	page, err := os.ReadFile("../../docs/formulas.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	rows := regexp.MustCompile("(?m)^\\| `([^`]+)` \\| `([^`]+)` \\|").FindAllStringSubmatch(string(page), -1)
+	if len(rows) < 10 {
+		t.Fatalf("found only %d examples", len(rows))
+	}
+	for _, row := range rows {
+		if got := evaluate(t, row[1], 3, 4); !slices.EqualFunc(got, evaluate(t, row[2], 3, 4), near(1e-14)) {
+			t.Errorf("%s = %v, but the manual says %s", row[1], got, row[2])
 		}
 	}
 }

@@ -90,7 +90,7 @@ func combine(at place, name string, operation binary, left, right Value) (Value,
 }
 
 // rowCost is about the number of operations that handling one row by itself takes.
-const rowCost = 16
+const rowCost = 8
 
 // dot contracts the last index of left with the first of right, as NumPy's does.
 func (b *builder) dot(at place, left, right Value) (Value, error) {

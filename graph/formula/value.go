@@ -47,18 +47,30 @@ func (v Value) isScalar() bool { return v.Entries.Rows() == 1 }
 
 func (v Value) sameShape(w Value) bool { return v.Cols == w.Cols && v.Rows() == w.Rows() }
 
-// stack joins the parts in a balanced tree, which keeps long vectors cheap.
+// stack joins the rows of the parts.
 func stack(count int, part func(i int) graph.Expr) graph.Expr {
-	const flat = 8
-	if count > flat {
-		half := count / 2
-		return graph.Stack(stack(half, part), stack(count-half, func(i int) graph.Expr { return part(half + i) }))
-	}
 	parts := make([]graph.Expr, count)
+	var numbers []float64
 	for i := range parts {
 		parts[i] = part(i)
+		if number, ok := parts[i].Constant(); ok && parts[i].Rows() == 1 {
+			numbers = append(numbers, number)
+		}
 	}
-	return graph.Stack(parts[0], parts[1:]...)
+	if len(numbers) == count {
+		return parts[0].Graph().Vector(numbers...)
+	}
+	return stackByHalves(parts)
+}
+
+// stackByHalves keeps long vectors cheap, where a chain would copy each part
+// once for every later one.
+func stackByHalves(parts []graph.Expr) graph.Expr {
+	const short = 8
+	if len(parts) <= short {
+		return graph.Stack(parts[0], parts[1:]...)
+	}
+	return graph.Stack(stackByHalves(parts[:len(parts)/2]), stackByHalves(parts[len(parts)/2:]))
 }
 
 // reduce combines all entries by halves, in about log(n) operations.
