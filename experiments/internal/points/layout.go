@@ -75,12 +75,8 @@ func (t table) byOrder(named []int, inputs Inputs) (layout, error) {
 	}
 	needed, first := inputs.needed(), t.rows[0]
 	if len(numeric) < len(needed) {
-		fix := ""
-		if len(needed) > inputs.Dim {
-			fix = "; a parameter can also be given as --at NAME=VALUE"
-		}
-		return layout{}, fmt.Errorf("line %d: %q has numbers for %d of the %d coordinates (%s)%s",
-			first.line, clip(first.text), len(numeric), len(needed), neededNames(inputs), fix)
+		return layout{}, fmt.Errorf("line %d: %q has numbers for %d of the %d coordinates (%s): add columns, or give --at NAME=VALUE",
+			first.line, clip(first.text), len(numeric), len(needed), neededNames(inputs))
 	}
 	l := layout{header: t.header.cells, coordinate: slices.Repeat([]int{extra}, len(named))}
 	for i, coordinate := range needed {
@@ -132,8 +128,12 @@ func neededNames(inputs Inputs) string {
 	for _, coordinate := range inputs.needed() {
 		list = append(list, names[coordinate])
 	}
-	if n := len(list); n > 8 {
-		list = append(list[:3], "...", list[n-2], list[n-1])
+	return shortList(list)
+}
+
+func shortList(list []string) string {
+	if n := len(list); n > 12 {
+		list = append(list[:3:3], "...", list[n-2], list[n-1])
 	}
 	return strings.Join(list, ", ")
 }

@@ -13,11 +13,15 @@ const extra = -1
 // names finds the coordinate that a column's name stands for.
 type names struct {
 	dim, needed  int
+	space        []int // what a header must name to count as one
 	exact, loose map[string]int
 }
 
 func newNames(inputs Inputs) names {
-	n := names{inputs.Dim, len(inputs.needed()), map[string]int{}, map[string]int{}}
+	n := names{inputs.Dim, len(inputs.needed()), inputs.needed(), map[string]int{}, map[string]int{}}
+	if first := slices.IndexFunc(n.space, func(i int) bool { return i >= inputs.Dim }); first > 0 {
+		n.space = n.space[:first]
+	}
 	for i, name := range inputs.Parameters {
 		n.exact[name], n.loose[simplify(name)] = inputs.Dim+i, inputs.Dim+i
 	}
@@ -70,10 +74,10 @@ func (n names) namesAny(header []string) bool {
 	return slices.ContainsFunc(n.coordinates(header), func(c int) bool { return c != extra })
 }
 
-// namesSpace reports whether the header names every spatial coordinate.
+// namesSpace reports whether the header names every spatial coordinate that is not fixed.
 func (n names) namesSpace(header []string) bool {
 	found := n.coordinates(header)
-	for i := range n.dim {
+	for _, i := range n.space {
 		if !slices.Contains(found, i) {
 			return false
 		}

@@ -16,7 +16,7 @@ var (
 	line  = Inputs{Dim: 1}
 	plane = Inputs{Dim: 2}
 	fin   = Inputs{Dim: 2, Parameters: []string{"k"}}
-	fixed = Inputs{Dim: 2, Parameters: []string{"k"}, Fixed: map[string]float64{"k": 3}}
+	fixed = Inputs{Dim: 2, Parameters: []string{"k"}, Fixed: map[int]float64{2: 3}}
 )
 
 // readAll returns the coordinates, and the rows with the header first.
@@ -25,7 +25,7 @@ func readAll(file string, inputs Inputs) (values []float64, rows [][]string, err
 	if err != nil {
 		return nil, nil, err
 	}
-	rows = append(rows, r.Header)
+	rows = append(rows, r.Header())
 	for point := make([]float64, len(inputs.Names())); ; {
 		cells, err := r.Read(point)
 		if errors.Is(err, io.EOF) {
@@ -82,7 +82,8 @@ func TestRowsKeepTheirCells(t *testing.T) {
 		{"x\n0,25\n1\n", line, "[0.25 1] [[x] [0.25] [1]]"},
 		{"x;y\n1,234;2\n", plane, "[1.234 2] [[x y] [1.234 2]]"},
 		{"K,y,x\n3,2,1\n", fin, "[1 2 3] [[K y x] [3 2 1]]"},
-		{"1,2\n", fixed, "[1 2 3] [[x y] [1 2]]"},
+		{"1,2\n", fixed, "[1 2 3] [[x y k] [1 2 3]]"},
+		{"z,x\n3,1\n", Inputs{Dim: 3, Fixed: map[int]float64{1: 2}}, "[1 2 3] [[z x y] [3 1 2]]"},
 		{"K,k,x\n3,2,1\n", Inputs{Dim: 1, Parameters: []string{"k", "K"}}, "[1 2 3] [[K k x] [3 2 1]]"},
 		{"x,y\n", plane, "[] [[x y]]"},
 	} {

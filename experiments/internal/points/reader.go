@@ -15,55 +15,22 @@ import (
 	"strings"
 )
 
-// Inputs describes the coordinates of a point: Dim spatial ones, then parameters.
-type Inputs struct {
-	Dim        int
-	Parameters []string
-	Fixed      map[string]float64 // parameters that have one value in all rows
-}
-
-// SpatialName returns the usual name of coordinate i: x, y and z in up to three
-// dimensions, otherwise x1, x2 and so on.
-func SpatialName(i, dim int) string {
-	if dim <= 3 {
-		return "xyz"[i : i+1]
-	}
-	return fmt.Sprint("x", i+1)
-}
-
-// Names returns the name of each coordinate.
-func (in Inputs) Names() []string {
-	names := make([]string, in.Dim)
-	for i := range names {
-		names[i] = SpatialName(i, in.Dim)
-	}
-	return append(names, in.Parameters...)
-}
-
-// needed returns the coordinates that the file has to give.
-func (in Inputs) needed() (coordinates []int) {
-	for i, name := range in.Names() {
-		if _, fixed := in.Fixed[name]; i < in.Dim || !fixed {
-			coordinates = append(coordinates, i)
-		}
-	}
-	return coordinates
-}
-
 // A Reader yields the rows of a point file.
 type Reader struct {
-	Header []string // the file's own names, or made-up ones
-	Notes  []string // guesses that the user should hear about
-
 	layout
 	inputs  Inputs
-	names   []string
+	names   []string // of the coordinates
+	columns []string
+	fixed   []string // the cells added to each row
 	records records
 	numbers numbers
 }
 
 // NewReader reads the start of r, in any common encoding, and works out its layout.
 func NewReader(r io.Reader, inputs Inputs) (*Reader, error) {
+	if len(inputs.needed()) == 0 {
+		return nil, errors.New("--at fixes every coordinate, so nothing is left to read")
+	}
 	source, err := preview(r)
 	if err != nil {
 		return nil, err
@@ -74,7 +41,7 @@ func NewReader(r io.Reader, inputs Inputs) (*Reader, error) {
 		return nil, err
 	}
 	reader := &Reader{
-		layout: found, inputs: inputs, names: inputs.Names(), Notes: found.notes,
+		layout: found, inputs: inputs, names: inputs.Names(),
 		records: records{lines: source, separator: t.separator},
 		numbers: newNumbers(t, found.coordinate),
 	}
@@ -84,19 +51,29 @@ func NewReader(r io.Reader, inputs Inputs) (*Reader, error) {
 	for column, coordinate := range found.coordinate {
 		switch {
 		case column < len(found.header) && found.header[column] != "":
-			reader.Header = append(reader.Header, found.header[column])
+			reader.columns = append(reader.columns, found.header[column])
 		case coordinate != extra:
-			reader.Header = append(reader.Header, reader.names[coordinate])
+			reader.columns = append(reader.columns, reader.names[coordinate])
 		default:
-			reader.Header = append(reader.Header, fmt.Sprint("column", column+1))
+			reader.columns = append(reader.columns, fmt.Sprint("column", column+1))
+		}
+	}
+	for coordinate, name := range reader.names {
+		if value, ok := inputs.Fixed[coordinate]; ok {
+			reader.columns, reader.fixed = append(reader.columns, name), append(reader.fixed, Format(value))
 		}
 	}
 	return reader, nil
 }
 
-// Read fills point with the next row's coordinates and returns the row's cells, one
-// for each name of the header, with numbers spelt the way programs expect. The
-// slice is valid until the next call. After the last row the error is io.EOF.
+// Header returns the file's own column names, or made-up ones, and then the names
+// of the fixed coordinates.
+func (r *Reader) Header() []string { return r.columns }
+
+// Notes returns the guesses that the user should hear about.
+func (r *Reader) Notes() []string { return r.notes }
+
+// Read implements [Source]. Coordinates are respelt the way programs expect.
 func (r *Reader) Read(point []float64) ([]string, error) {
 	for {
 		row, err := r.records.next()
@@ -131,9 +108,6 @@ func (r *Reader) parse(cells []string, point []float64) ([]string, error) {
 	for len(cells) < width {
 		cells = append(cells, "")
 	}
-	for i, name := range r.inputs.Parameters {
-		point[r.inputs.Dim+i] = r.inputs.Fixed[name]
-	}
 	for column, coordinate := range r.coordinate {
 		value, plain, err := r.numbers.parse(cells[column])
 		switch {
@@ -145,7 +119,10 @@ func (r *Reader) parse(cells []string, point []float64) ([]string, error) {
 			cells[column] = plain
 		}
 	}
-	return cells[:width], nil
+	for coordinate, value := range r.inputs.Fixed {
+		point[coordinate] = value
+	}
+	return append(cells[:width], r.fixed...), nil
 }
 
 func (r *Reader) wrongWidth(cells []string) error {
