@@ -93,6 +93,11 @@ func (c *canvas) Fill(path vg.Path) {
 	}
 }
 
+// bare writes a path that takes all but its colour from the group around it.
+func (c *canvas) bare(path vg.Path) {
+	fmt.Fprintf(&c.body, "<path %s d=\"%s\"/>\n", c.paint("color"), pathData(path))
+}
+
 func (c *canvas) paint(attribute string) string {
 	p := color.NRGBAModel.Convert(c.color).(color.NRGBA)
 	s := fmt.Sprintf(`%s="#%02x%02x%02x"`, attribute, p.R, p.G, p.B)

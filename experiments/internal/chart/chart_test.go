@@ -14,6 +14,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"gonum.org/v1/gonum/spatial/r3"
 )
 
 // texts parses the figure as XML and returns its pieces of text.
@@ -53,6 +55,9 @@ func TestAnyNumbersGiveAValidPicture(t *testing.T) {
 				{X: list(), Y: list(), Low: list(), High: list(), Band: i%2 == 0, Marker: NthMarker(i)},
 			}},
 			Heat{Rows: []string{"a", "b"}[:i%3], Columns: []string{"c", "d"}, Values: [][]float64{list()}, Value: axis()},
+			Body{From: r3.Vec{X: 1}, Surfaces: []Surface{{Faces: []Face{{
+				[3]r3.Vec{{X: pick(), Y: pick()}, {Y: pick(), Z: pick()}, {X: pick(), Z: pick()}}, r3.Vec{X: pick()},
+			}}}}},
 			Map{
 				Field: Grid{point(), point(), 2, 1 + i%2, list()}, Value: axis(), Signed: i%3 == 0, Outline: lines,
 				Layers: []Layer{{Lines: lines, Normals: lines, Points: [][2]float64{point()}}},

@@ -32,6 +32,10 @@ func newBands(axis Axis, signed bool, count float64, values ...[]float64) bands 
 	step := roundStep((s.hi - s.lo) / count)
 	// The slack keeps a slight overshoot from costing a band.
 	first, last := math.Floor(s.lo/step+0.05), math.Ceil(s.hi/step-0.05)
+	if signed { // zero lies within a band, so that noise around it shows no pattern
+		last = math.Ceil(s.hi/step-0.55) + 0.5
+		first = -last
+	}
 	s.lo, s.hi = first*step, last*step
 	shades.SetMin(0)
 	shades.SetMax(1)
@@ -67,7 +71,7 @@ func (b bands) drawBar(f frame) {
 		f.SetColor(paint)
 		f.Fill(rect(left, bottom, left+12, min(f.Max.Y, bottom+height/vg.Length(len(b.colors))+1)).Path())
 	}
-	ticks, label := b.ticks(max(2, int(height/48)))
+	ticks, label := b.ticks(max(2, int(height/40)))
 	style := aligned(muted(font(11, regular)), text.XLeft, text.YCenter)
 	var widest vg.Length
 	var marks vg.Path

@@ -1,7 +1,7 @@
 // Package chart draws figures as small, self-contained SVG files.
 //
 // A [Figure] is a grid of panels: [XY] for series, [Heat] for a table of
-// coloured cells, [Map] for a field or a shape in the plane. All are plain data
+// coloured cells, [Map] for the plane and [Body] for space. All are plain data
 // with useful zero values. Drawing cannot fail: points that an axis cannot show
 // (NaN, infinite, not positive on a log axis) are left out, and a panel with
 // nothing left says so. Text is always escaped. Lengths are in CSS pixels.
@@ -26,7 +26,7 @@ type Figure struct {
 	Width       float64 // of one panel; by default 480, or 640 for a single panel
 }
 
-// A Panel is an [XY], a [Heat] or a [Map].
+// A Panel is an [XY], a [Heat], a [Map] or a [Body].
 type Panel interface {
 	height(width vg.Length) vg.Length
 	legend() legend

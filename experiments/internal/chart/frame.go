@@ -30,7 +30,7 @@ func (f frame) point(x, y float64) vg.Point {
 	return vg.Point{X: f.X(f.x.at(x)), Y: f.Y(f.y.at(y))}
 }
 
-func (f frame) xTicks() ([]plot.Tick, string) { return f.x.ticks(max(2, int(f.Size().X/75))) }
+func (f frame) xTicks() ([]plot.Tick, string) { return f.x.ticks(max(2, int(f.Size().X/65))) }
 func (f frame) yTicks() ([]plot.Tick, string) { return f.y.ticks(max(2, int(f.Size().Y/48))) }
 
 // drawAxes puts ticks, labels and the title around the frame.

@@ -34,7 +34,10 @@ type Layer struct {
 }
 
 // Regions thinner than this are stretched.
-const thinnest = 1.0 / 5
+const (
+	thinnest   = 1.0 / 5
+	notToScale = " (not to scale)"
+)
 
 // shownAspect returns the height over the width at which a rectangle is drawn.
 func shownAspect(lo, hi [2]float64) float64 {
@@ -114,7 +117,7 @@ func (p Map) draw(s surface) {
 	left := area.X(0.5) - size.X/2
 	f := frame{s.within(rect(left, area.Max.Y-size.Y, left+size.X, area.Max.Y)), x, y}
 	if aspect := (y.hi - y.lo) / (x.hi - x.lo); aspect < thinnest || aspect > 1/thinnest {
-		p.Title += " (not to scale)"
+		p.Title += notToScale
 	}
 	f.drawAxes(p.Title)
 

@@ -108,7 +108,7 @@ func (s Series) draw(f frame) {
 		}
 	}
 	width := vg.Length(1.8)
-	if s.Guide || len(lows) > 500 {
+	if s.Guide || len(lows) > 1000 {
 		width = 1.1
 	}
 	stroke(f.surface, s.Line.style(s.Color.paint(), width), path)

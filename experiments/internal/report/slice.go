@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -124,7 +125,7 @@ func (s *slice) panel(title string, values []float64) chart.Map {
 	field.Values = values
 	if dim == 3 {
 		across := 3 - s.axes[0] - s.axes[1]
-		title += fmt.Sprintf(" at %s = %s", points.SpatialName(across, dim), s.coordinate(across))
+		title = fmt.Sprintf("%s at %s = %s", cmp.Or(title, "Slice"), points.SpatialName(across, dim), s.coordinate(across))
 	}
 	return chart.Map{
 		Title: title, Field: field, Outline: s.outline,

@@ -57,9 +57,11 @@ func (s Solution) probe() (*probe, error) {
 
 func (p *probe) varied() []Parameter { return p.parameters[:min(len(p.parameters), maxVaried)] }
 
-// middle returns the middle of each parameter's range.
-func (p *probe) middle() (values []float64) {
-	for _, parameter := range p.parameters {
+func (p *probe) middle() []float64 { return middles(p.parameters) }
+
+// middles returns the middle of each parameter's range.
+func middles(parameters []Parameter) (values []float64) {
+	for _, parameter := range parameters {
 		values = append(values, parameter.at(0.5))
 	}
 	return values

@@ -1,0 +1,52 @@
+package report
+
+import (
+	"io"
+
+	"github.com/ritz-go/ritz/experiments/internal/page"
+)
+
+// Check is all that the page of a checked problem shows.
+type Check struct {
+	Title      string
+	Headline   []Fact
+	Warnings   []string
+	Boundary   Boundary
+	Conditions []Share // in the order of Boundary.Conditions
+	Parts      []Share
+	Details    []Fact
+	Problem    string
+}
+
+// A Share is a named piece of the boundary with its length or area.
+type Share struct {
+	Name    string  `json:"name"`
+	Measure float64 `json:"measure"`
+}
+
+// CheckHTML writes the page that shows a problem's domain, with the parts of its
+// boundary, the conditions on them and the normals.
+func CheckHTML(w io.Writer, c Check) error {
+	conditions, parts, err := c.Boundary.figures()
+	if err != nil {
+		return err
+	}
+	p := page.Page{Title: c.Title, Subtitle: "Checked, not trained", Facts: c.Headline, Warnings: c.Warnings}
+	p.Sections = append(p.Sections, page.Section{
+		Heading: "Boundary conditions", Figures: conditions, Tables: shareTable("condition", c.Conditions),
+	})
+	if len(c.Parts) > 0 {
+		p.Sections = append(p.Sections, page.Section{Heading: "Boundary parts", Figures: parts, Tables: shareTable("part", c.Parts)})
+	}
+	p.Sections = appendFacts(p.Sections, "Checks", c.Details)
+	p.Sections = appendProblem(p.Sections, c.Problem)
+	return writePage(w, p)
+}
+
+func shareTable(kind string, shares []Share) []page.Table {
+	table := page.Table{Columns: []string{kind, "measure"}}
+	for _, s := range shares {
+		table.Rows = append(table.Rows, page.Row{Cells: []page.Cell{page.Text(s.Name), page.Number("%.4g", s.Measure)}})
+	}
+	return []page.Table{table}
+}
