@@ -39,6 +39,6 @@ func TestCellsCannotBecomeMarkupOrScripts(t *testing.T) {
 		Rows: []Row{{Cells: []Cell{{Text: markup, Hint: markup, Link: "javascript:a#b c"}}}},
 	}}}}})
 	if strings.Contains(got, "<blink") || !strings.Contains(got, `href="./javascript:a%23b%20c"`) {
-		t.Error(got[strings.Index(got, "<body"):])
+		t.Error(got)
 	}
 }

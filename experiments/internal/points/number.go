@@ -48,9 +48,12 @@ func newNumbers(t table, coordinate []int) (n numbers) {
 
 // parse returns the cell's value, and its text with a decimal point and ASCII signs.
 func (n numbers) parse(cell string) (value float64, plain string, err error) {
-	plain = cell
-	value, err = strconv.ParseFloat(cell, 64)
-	if err != nil || n.comma || strings.ContainsAny(cell, "xX_") {
+	if plain = cell; n.comma && !n.point {
+		plain = strings.Replace(cell, ",", ".", 1)
+	}
+	value, err = strconv.ParseFloat(plain, 64)
+	// Most cells need no more. Go also reads hexadecimal numbers, which nobody means.
+	if err != nil || n.comma && strings.Contains(cell, ".") || strings.ContainsAny(cell, "xX_") {
 		if plain, err = n.respell(cell); err != nil {
 			return 0, "", err
 		}

@@ -50,6 +50,7 @@ var savedForms = map[string]string{
 	"from zero":          "x1,x0\n-0.5,0.25\n0.125,0.75\n",
 	"units in names":     "Y [mm],x_m\n-0.5,0.25\n0.125,0.75\n",
 	"row of units":       "x,y\nm,(m)\n0.25,-0.5\n0.75,0.125\n",
+	"mixed units":        "x;y;T\n-;mm;°C\n0,25;-0,5;1\n0,75;0,125;2\n",
 	"other names":        "r,s\n0.25,-0.5\n0.75,0.125\n",
 	"blanks and commas":  "  0,25   -0,5\n  0,75  0,125\n",
 	"quoted commas":      "\"x\",\"y\"\n\"0,25\",\"-0,5\"\n\"0,75\",\"0,125\"\n",

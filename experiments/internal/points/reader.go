@@ -40,6 +40,9 @@ func NewReader(r io.Reader, inputs Inputs) (*Reader, error) {
 	if err != nil {
 		return nil, err
 	}
+	if t.units.cells != nil {
+		found.notes = append(found.notes, fmt.Sprintf("line %d: skipping %q as a row of units; nothing is converted", t.units.line, clip(t.units.text)))
+	}
 	reader := &Reader{
 		layout: found, inputs: inputs, names: inputs.Names(),
 		records: records{lines: source, separator: t.separator},

@@ -86,7 +86,7 @@ var (
 )
 
 func isComment(line string) bool {
-	return strings.HasPrefix(line, "%") || strings.HasPrefix(line, "//") ||
+	return strings.HasPrefix(line, "%") || strings.HasPrefix(line, "//") || strings.HasPrefix(line, "```") ||
 		strings.HasPrefix(line, "#") && !spreadsheetError.MatchString(line)
 }
 

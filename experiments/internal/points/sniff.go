@@ -13,6 +13,7 @@ var separators = []byte{'\t', ';', '|', ',', blanks}
 type table struct {
 	separator byte
 	header    record   // without cells if there is none
+	units     record   // likewise
 	start     int      // the first line after titles and header
 	rows      []record // from there on, without comments
 }
@@ -78,8 +79,8 @@ func divide(ahead []string, separator byte, names names) table {
 		t.rows, t.start = plain[first:], plain[first].line
 		t.header = headerAbove(all, t.rows[0], names)
 	}
-	if len(t.rows) > 0 && isUnits(t.rows[0].cells) {
-		t.rows, t.start = t.rows[1:], t.rows[0].line+1
+	if len(t.rows) > 0 && t.header.cells != nil && isUnits(t.rows[0].cells) {
+		t.units, t.rows, t.start = t.rows[0], t.rows[1:], t.rows[0].line+1
 	}
 	t.rows = slices.DeleteFunc(t.rows, func(row record) bool { return slices.Equal(row.cells, t.header.cells) })
 	return t
@@ -133,10 +134,9 @@ func headerAbove(all []record, first record, names names) record {
 	return record{}
 }
 
-var unit = regexp.MustCompile(`^(|-|[nµμumck]?m|in|ft|\(\D.*\)|\[\D.*\])$`)
+var unit = regexp.MustCompile(`^(-+|[nµμumck]?m|in|ft|\(\D.*\)|\[\D.*\])$`)
 
 // isUnits recognises a second header row of units.
 func isUnits(cells []string) bool {
-	dashes := strings.Trim(strings.Join(cells, ""), "-") == ""
-	return !dashes && !slices.ContainsFunc(cells, func(cell string) bool { return !unit.MatchString(cell) })
+	return countNumbers(cells) == 0 && slices.ContainsFunc(cells, unit.MatchString)
 }

@@ -66,7 +66,7 @@ func (jsonFormat) begin() []byte { return []byte("[") }
 // cell writes a number as one, and anything else as a string.
 func (f jsonFormat) cell(buffer []byte, column int, cell string) []byte {
 	buffer = append(buffer, f[column]...)
-	if cell != "" && strings.Contains("-0123456789", cell[:1]) && json.Valid([]byte(cell)) {
+	if strings.IndexAny(cell, "-0123456789") == 0 && json.Valid([]byte(cell)) {
 		return append(append(buffer, cell...), ',')
 	}
 	return append(append(buffer, quoted(cell)...), ',')
