@@ -145,7 +145,7 @@ func (e *emitter) assemble(l *loop) []vec.Instr {
 	code := make([]vec.Instr, len(drafts), len(drafts)+1)
 	start, end := e.now+1, e.now+len(drafts)
 	for i, d := range drafts {
-		e.use(rowCost * l.rows * (2 + d.n%32))
+		e.use(rowCost * l.rows * (2 + min(d.n, vec.CachedRows)))
 		code[i] = vec.Instr{Op: d.op, N: int32(d.n)}
 		for k, o := range d.args {
 			code[i].Args[k] = o.Operand

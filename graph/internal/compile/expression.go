@@ -86,7 +86,8 @@ func (l *loop) statement(n *node) {
 }
 
 func (l *loop) sum(term *node, plain, fused vec.Op, to operand) {
-	if !isProduct(term) || fused == vec.TotalMul && !(term.args[0].PerPoint() && term.args[1].PerPoint()) {
+	static := func(a *node) bool { return !a.PerPoint() }
+	if !isProduct(term) || fused == vec.TotalMul && slices.ContainsFunc(term.args, static) {
 		l.load(term)
 		l.emit(plain, 0, to)
 		return
@@ -101,6 +102,19 @@ func (l *loop) differences(op vec.Op, first operand, args []*node) {
 		op, operands = op+vec.WeightedDistance-vec.Distance, append(operands, l.operand(args[2]))
 	}
 	l.emit(op, args[0].Rows, operands...)
+}
+
+func (l *loop) pullRow(factors, x *node, statics []*node) {
+	op, operands := vec.PullRow, []operand{whole(factors.place), l.operand(x)}
+	if len(statics) == 2 {
+		op = vec.WeightedPullRow
+	}
+	for _, s := range statics {
+		column := l.operand(s)
+		column.Stride = 1
+		operands = append(operands, column)
+	}
+	l.emit(op, factors.Rows, operands...)
 }
 
 // load brings a node into the accumulator.
@@ -150,6 +164,8 @@ func (l *loop) compute(n *node) {
 		l.differences(vec.Distance, operand{}, n.args)
 	case n.op == ir.Push:
 		l.differences(vec.Push, whole(n.args[0].place), n.args[1:])
+	case n.op == opPullRow:
+		l.pullRow(n.args[0], n.args[1], n.args[2:])
 	case n.op == ir.Pairs:
 		l.emit(vec.Pairs, n.args[1].Rows, whole(n.args[0].place), whole(n.args[1].place))
 	case binary:

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/ritz-go/ritz/graph/internal/ir"
+	"github.com/ritz-go/ritz/graph/internal/vec"
 )
 
 // lowering rewrites a job into nodes.
@@ -86,6 +87,10 @@ func (l lowering) rewrite(n *ir.Node) *node {
 		return l.repeat(l.elementwise(n.Op, n.Data, args...), n.Shape)
 	case n.Op == ir.MatMul && args[1].PerPoint():
 		return l.product(n, args[0], args[1])
+	case n.Op == ir.Pull && n.Rows > 2 && args[0].Rows <= vec.CachedRows:
+		// Reading the factors once for each coordinate is then quicker than
+		// adding to every coordinate for each centre.
+		return l.intern(opPullRow, n.Shape, n.Attr, args...)
 	case n.Op == ir.SumRows:
 		return l.sumRows(args[0])
 	default:

@@ -12,6 +12,8 @@ const (
 	opStack ir.Op = 200 + iota
 	// opDensity is the NormalPDF that its operand, a NormalCDF, leaves behind.
 	opDensity
+	// opPullRow is Pull as a loop over its own rows.
+	opPullRow
 	// opOutput copies its per-point operand to output Index.
 	opOutput
 )
@@ -66,13 +68,13 @@ func (n *node) contracts() bool { return n.op == ir.SumRows || n.op == ir.Pull }
 // loopRows is the length of the loop over rows that computes n, or 0 if n has
 // a stage to itself.
 func (n *node) loopRows() int {
-	switch {
-	case n.contracts() || n.op == ir.SumCols:
+	switch n.op {
+	case ir.SumRows, ir.SumCols, ir.Pull:
 		return n.args[0].Rows
-	case n.op.Elementwise() || n.op == opDensity || n.op == ir.Distance || n.op == ir.Push || n.op == ir.Pairs:
-		return n.Rows
-	default:
+	case ir.Point, ir.Slice, ir.MatMul, opStack, opOutput:
 		return 0
+	default:
+		return n.Rows
 	}
 }
 

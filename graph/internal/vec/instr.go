@@ -66,9 +66,13 @@ const (
 	Distance // x = the sum of d[k] e[k]²
 	Push     // x = the sum of a[k] d[k] e[k]
 	Pull     // a[k] += x d[k] e[k]
+	// PullRow is Pull with the loops exchanged: there is a row for each coordinate,
+	// and x is the sum of a[j] d[j] (b - c[j]) over N centres j.
+	PullRow
 	WeightedDistance
 	WeightedPush
 	WeightedPull
+	WeightedPullRow
 )
 
 // Operand is at index Offset + row*Stride: a row of Machine.Tile, or a number

@@ -130,9 +130,11 @@ var kernelsAVX2 = kernels{
 		{Distance, 0},
 		{Push, 0},
 		{Pull, 0},
+		{PullRow, 0},
 		{WeightedDistance, 0},
 		{WeightedPush, 0},
 		{WeightedPull, 0},
+		{WeightedPullRow, 0},
 	}),
 	product: [productRows]productKernel{product1AVX2, product2AVX2, product3AVX2},
 	outer: [][outerCols]outerKernel{
@@ -282,9 +284,11 @@ var kernelsAVX512 = kernels{
 		{Distance, 0},
 		{Push, 0},
 		{Pull, 0},
+		{PullRow, 0},
 		{WeightedDistance, 0},
 		{WeightedPush, 0},
 		{WeightedPull, 0},
+		{WeightedPullRow, 0},
 	}),
 	product: [productRows]productKernel{product1AVX512, product2AVX512, product3AVX512},
 	outer: [][outerCols]outerKernel{

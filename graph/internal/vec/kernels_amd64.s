@@ -7743,6 +7743,64 @@ coordinate:
 	MOVQ         (R11)(AX*8), AX
 	JMP          AX
 
+// func rowPullRowAVX2<>()
+// Requires: AVX, FMA3
+TEXT ·rowPullRowAVX2<>(SB), NOSPLIT|NOFRAME, $0
+	MOVL   12(DI), AX
+	IMULL  R10, AX
+	ADDL   8(DI), AX
+	LEAQ   (SI)(AX*8), AX
+	MOVL   20(DI), BX
+	IMULL  R10, BX
+	ADDL   16(DI), BX
+	LEAQ   (SI)(BX*8), BX
+	MOVL   28(DI), CX
+	IMULL  R10, CX
+	ADDL   24(DI), CX
+	LEAQ   (R8)(CX*8), CX
+	MOVL   36(DI), DX
+	IMULL  R10, DX
+	ADDL   32(DI), DX
+	LEAQ   (R8)(DX*8), DX
+	SUBQ   CX, DX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	MOVQ   8(R12), R14
+	MOVL   4(DI), R13
+
+centre:
+	VBROADCASTSD (CX), Y8
+	VSUBPD       (BX), Y8, Y9
+	VFNMADD231PD (AX), Y9, Y0
+	VSUBPD       32(BX), Y8, Y9
+	VFNMADD231PD 32(AX), Y9, Y1
+	VSUBPD       64(BX), Y8, Y9
+	VFNMADD231PD 64(AX), Y9, Y2
+	VSUBPD       96(BX), Y8, Y9
+	VFNMADD231PD 96(AX), Y9, Y3
+	VSUBPD       128(BX), Y8, Y9
+	VFNMADD231PD 128(AX), Y9, Y4
+	VSUBPD       160(BX), Y8, Y9
+	VFNMADD231PD 160(AX), Y9, Y5
+	VSUBPD       192(BX), Y8, Y9
+	VFNMADD231PD 192(AX), Y9, Y6
+	VSUBPD       224(BX), Y8, Y8
+	VFNMADD231PD 224(AX), Y8, Y7
+	ADDQ         $+512, AX
+	LEAQ         (CX)(R14*8), CX
+	DECQ         R13
+	JNE          centre
+	ADDQ         $+40, DI
+	MOVWLZX      (DI), AX
+	MOVQ         (R11)(AX*8), AX
+	JMP          AX
+
 // func rowWeightedDistanceAVX2<>()
 // Requires: AVX, FMA3
 TEXT ·rowWeightedDistanceAVX2<>(SB), NOSPLIT|NOFRAME, $0
@@ -7944,6 +8002,73 @@ coordinate:
 	MOVQ         (R11)(AX*8), AX
 	JMP          AX
 
+// func rowWeightedPullRowAVX2<>()
+// Requires: AVX, FMA3
+TEXT ·rowWeightedPullRowAVX2<>(SB), NOSPLIT|NOFRAME, $0
+	MOVL   12(DI), AX
+	IMULL  R10, AX
+	ADDL   8(DI), AX
+	LEAQ   (SI)(AX*8), AX
+	MOVL   20(DI), BX
+	IMULL  R10, BX
+	ADDL   16(DI), BX
+	LEAQ   (SI)(BX*8), BX
+	MOVL   28(DI), CX
+	IMULL  R10, CX
+	ADDL   24(DI), CX
+	LEAQ   (R8)(CX*8), CX
+	MOVL   36(DI), DX
+	IMULL  R10, DX
+	ADDL   32(DI), DX
+	LEAQ   (R8)(DX*8), DX
+	SUBQ   CX, DX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	MOVQ   8(R12), R14
+	MOVL   4(DI), R13
+
+centre:
+	VBROADCASTSD (CX), Y8
+	VBROADCASTSD (CX)(DX*1), Y9
+	VSUBPD       (BX), Y8, Y10
+	VMULPD       Y9, Y10, Y10
+	VFNMADD231PD (AX), Y10, Y0
+	VSUBPD       32(BX), Y8, Y10
+	VMULPD       Y9, Y10, Y10
+	VFNMADD231PD 32(AX), Y10, Y1
+	VSUBPD       64(BX), Y8, Y10
+	VMULPD       Y9, Y10, Y10
+	VFNMADD231PD 64(AX), Y10, Y2
+	VSUBPD       96(BX), Y8, Y10
+	VMULPD       Y9, Y10, Y10
+	VFNMADD231PD 96(AX), Y10, Y3
+	VSUBPD       128(BX), Y8, Y10
+	VMULPD       Y9, Y10, Y10
+	VFNMADD231PD 128(AX), Y10, Y4
+	VSUBPD       160(BX), Y8, Y10
+	VMULPD       Y9, Y10, Y10
+	VFNMADD231PD 160(AX), Y10, Y5
+	VSUBPD       192(BX), Y8, Y10
+	VMULPD       Y9, Y10, Y10
+	VFNMADD231PD 192(AX), Y10, Y6
+	VSUBPD       224(BX), Y8, Y8
+	VMULPD       Y9, Y8, Y8
+	VFNMADD231PD 224(AX), Y8, Y7
+	ADDQ         $+512, AX
+	LEAQ         (CX)(R14*8), CX
+	DECQ         R13
+	JNE          centre
+	ADDQ         $+40, DI
+	MOVWLZX      (DI), AX
+	MOVQ         (R11)(AX*8), AX
+	JMP          AX
+
 // func handlersAVX2(addresses *uintptr)
 TEXT ·handlersAVX2(SB), NOSPLIT, $0-8
 	MOVQ addresses+0(FP), DI
@@ -8077,12 +8202,16 @@ TEXT ·handlersAVX2(SB), NOSPLIT, $0-8
 	MOVQ AX, 504(DI)
 	LEAQ ·rowPullAVX2<>+0(SB), AX
 	MOVQ AX, 512(DI)
-	LEAQ ·rowWeightedDistanceAVX2<>+0(SB), AX
+	LEAQ ·rowPullRowAVX2<>+0(SB), AX
 	MOVQ AX, 520(DI)
-	LEAQ ·rowWeightedPushAVX2<>+0(SB), AX
+	LEAQ ·rowWeightedDistanceAVX2<>+0(SB), AX
 	MOVQ AX, 528(DI)
-	LEAQ ·rowWeightedPullAVX2<>+0(SB), AX
+	LEAQ ·rowWeightedPushAVX2<>+0(SB), AX
 	MOVQ AX, 536(DI)
+	LEAQ ·rowWeightedPullAVX2<>+0(SB), AX
+	MOVQ AX, 544(DI)
+	LEAQ ·rowWeightedPullRowAVX2<>+0(SB), AX
+	MOVQ AX, 552(DI)
 	RET
 
 // func product1AVX2(c *float64, a *float64, b *float64, rowStep int, colStep int, depth int, panels int, add int)
@@ -15107,6 +15236,72 @@ coordinate:
 	MOVQ         (R11)(AX*8), AX
 	JMP          AX
 
+// func rowPullRowAVX512<>()
+// Requires: AVX512F
+TEXT ·rowPullRowAVX512<>(SB), NOSPLIT|NOFRAME, $0
+	MOVL    12(DI), AX
+	IMULL   R10, AX
+	ADDL    8(DI), AX
+	LEAQ    (SI)(AX*8), AX
+	MOVL    20(DI), BX
+	IMULL   R10, BX
+	ADDL    16(DI), BX
+	LEAQ    (SI)(BX*8), BX
+	MOVL    28(DI), CX
+	IMULL   R10, CX
+	ADDL    24(DI), CX
+	LEAQ    (R8)(CX*8), CX
+	VMOVUPD (BX), Z8
+	VMOVUPD 64(BX), Z9
+	VMOVUPD 128(BX), Z10
+	VMOVUPD 192(BX), Z11
+	VMOVUPD 256(BX), Z12
+	VMOVUPD 320(BX), Z13
+	VMOVUPD 384(BX), Z14
+	VMOVUPD 448(BX), Z15
+	MOVL    36(DI), DX
+	IMULL   R10, DX
+	ADDL    32(DI), DX
+	LEAQ    (R8)(DX*8), DX
+	SUBQ    CX, DX
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	VXORPD  Z4, Z4, Z4
+	VXORPD  Z5, Z5, Z5
+	VXORPD  Z6, Z6, Z6
+	VXORPD  Z7, Z7, Z7
+	MOVQ    8(R12), R14
+	MOVL    4(DI), R13
+
+centre:
+	VBROADCASTSD (CX), Z16
+	VSUBPD       Z8, Z16, Z17
+	VFNMADD231PD (AX), Z17, Z0
+	VSUBPD       Z9, Z16, Z17
+	VFNMADD231PD 64(AX), Z17, Z1
+	VSUBPD       Z10, Z16, Z17
+	VFNMADD231PD 128(AX), Z17, Z2
+	VSUBPD       Z11, Z16, Z17
+	VFNMADD231PD 192(AX), Z17, Z3
+	VSUBPD       Z12, Z16, Z17
+	VFNMADD231PD 256(AX), Z17, Z4
+	VSUBPD       Z13, Z16, Z17
+	VFNMADD231PD 320(AX), Z17, Z5
+	VSUBPD       Z14, Z16, Z17
+	VFNMADD231PD 384(AX), Z17, Z6
+	VSUBPD       Z15, Z16, Z16
+	VFNMADD231PD 448(AX), Z16, Z7
+	ADDQ         $+512, AX
+	LEAQ         (CX)(R14*8), CX
+	DECQ         R13
+	JNE          centre
+	ADDQ         $+40, DI
+	MOVWLZX      (DI), AX
+	MOVQ         (R11)(AX*8), AX
+	JMP          AX
+
 // func rowWeightedDistanceAVX512<>()
 // Requires: AVX512F
 TEXT ·rowWeightedDistanceAVX512<>(SB), NOSPLIT|NOFRAME, $0
@@ -15308,6 +15503,81 @@ coordinate:
 	MOVQ         (R11)(AX*8), AX
 	JMP          AX
 
+// func rowWeightedPullRowAVX512<>()
+// Requires: AVX512F
+TEXT ·rowWeightedPullRowAVX512<>(SB), NOSPLIT|NOFRAME, $0
+	MOVL    12(DI), AX
+	IMULL   R10, AX
+	ADDL    8(DI), AX
+	LEAQ    (SI)(AX*8), AX
+	MOVL    20(DI), BX
+	IMULL   R10, BX
+	ADDL    16(DI), BX
+	LEAQ    (SI)(BX*8), BX
+	MOVL    28(DI), CX
+	IMULL   R10, CX
+	ADDL    24(DI), CX
+	LEAQ    (R8)(CX*8), CX
+	VMOVUPD (BX), Z8
+	VMOVUPD 64(BX), Z9
+	VMOVUPD 128(BX), Z10
+	VMOVUPD 192(BX), Z11
+	VMOVUPD 256(BX), Z12
+	VMOVUPD 320(BX), Z13
+	VMOVUPD 384(BX), Z14
+	VMOVUPD 448(BX), Z15
+	MOVL    36(DI), DX
+	IMULL   R10, DX
+	ADDL    32(DI), DX
+	LEAQ    (R8)(DX*8), DX
+	SUBQ    CX, DX
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	VXORPD  Z4, Z4, Z4
+	VXORPD  Z5, Z5, Z5
+	VXORPD  Z6, Z6, Z6
+	VXORPD  Z7, Z7, Z7
+	MOVQ    8(R12), R14
+	MOVL    4(DI), R13
+
+centre:
+	VBROADCASTSD (CX), Z16
+	VBROADCASTSD (CX)(DX*1), Z17
+	VSUBPD       Z8, Z16, Z18
+	VMULPD       Z17, Z18, Z18
+	VFNMADD231PD (AX), Z18, Z0
+	VSUBPD       Z9, Z16, Z18
+	VMULPD       Z17, Z18, Z18
+	VFNMADD231PD 64(AX), Z18, Z1
+	VSUBPD       Z10, Z16, Z18
+	VMULPD       Z17, Z18, Z18
+	VFNMADD231PD 128(AX), Z18, Z2
+	VSUBPD       Z11, Z16, Z18
+	VMULPD       Z17, Z18, Z18
+	VFNMADD231PD 192(AX), Z18, Z3
+	VSUBPD       Z12, Z16, Z18
+	VMULPD       Z17, Z18, Z18
+	VFNMADD231PD 256(AX), Z18, Z4
+	VSUBPD       Z13, Z16, Z18
+	VMULPD       Z17, Z18, Z18
+	VFNMADD231PD 320(AX), Z18, Z5
+	VSUBPD       Z14, Z16, Z18
+	VMULPD       Z17, Z18, Z18
+	VFNMADD231PD 384(AX), Z18, Z6
+	VSUBPD       Z15, Z16, Z16
+	VMULPD       Z17, Z16, Z16
+	VFNMADD231PD 448(AX), Z16, Z7
+	ADDQ         $+512, AX
+	LEAQ         (CX)(R14*8), CX
+	DECQ         R13
+	JNE          centre
+	ADDQ         $+40, DI
+	MOVWLZX      (DI), AX
+	MOVQ         (R11)(AX*8), AX
+	JMP          AX
+
 // func handlersAVX512(addresses *uintptr)
 TEXT ·handlersAVX512(SB), NOSPLIT, $0-8
 	MOVQ addresses+0(FP), DI
@@ -15441,12 +15711,16 @@ TEXT ·handlersAVX512(SB), NOSPLIT, $0-8
 	MOVQ AX, 504(DI)
 	LEAQ ·rowPullAVX512<>+0(SB), AX
 	MOVQ AX, 512(DI)
-	LEAQ ·rowWeightedDistanceAVX512<>+0(SB), AX
+	LEAQ ·rowPullRowAVX512<>+0(SB), AX
 	MOVQ AX, 520(DI)
-	LEAQ ·rowWeightedPushAVX512<>+0(SB), AX
+	LEAQ ·rowWeightedDistanceAVX512<>+0(SB), AX
 	MOVQ AX, 528(DI)
-	LEAQ ·rowWeightedPullAVX512<>+0(SB), AX
+	LEAQ ·rowWeightedPushAVX512<>+0(SB), AX
 	MOVQ AX, 536(DI)
+	LEAQ ·rowWeightedPullAVX512<>+0(SB), AX
+	MOVQ AX, 544(DI)
+	LEAQ ·rowWeightedPullRowAVX512<>+0(SB), AX
+	MOVQ AX, 552(DI)
 	RET
 
 // func product1AVX512(c *float64, a *float64, b *float64, rowStep int, colStep int, depth int, panels int, add int)

@@ -27,6 +27,7 @@ type state struct {
 // Nothing is kept in the accumulator from one row to the next.
 func (m *Machine) Run(code []Instr, rows int) {
 	k, s := assembly[m.Set], &m.state
+	s.code, s.rows = &code[0], rows
 	if k == nil {
 		for row := range rows {
 			for i := range code[:len(code)-1] {
@@ -36,7 +37,6 @@ func (m *Machine) Run(code []Instr, rows int) {
 		return
 	}
 	const size = unsafe.Sizeof(Instr{})
-	s.code, s.rows = &code[0], rows
 	// Eight registers hold a row, or with AVX2 a strip of half of it.
 	for strip, width := 0, 8*k.lanes; strip < Width; strip += width {
 		for s.row, s.next = 0, 0; ; s.next += size {

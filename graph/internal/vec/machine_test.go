@@ -66,6 +66,7 @@ var mixes = map[Op][]uint8{
 	Square: {0}, Abs: {0}, Sqrt: {0}, MulAdd: {0, 1, 2, 3}, Select: {0, 1, 2, 3}, AddMul: {0, 1}, SubMul: {0, 1},
 	Poly: {1}, Pairs: {0}, Store: {0}, AddTo: {0}, AddMulTo: {0, 2}, Total: {0}, TotalMul: {0}, Op(ir.Atan): {0},
 	Distance: {0}, Push: {0}, Pull: {0}, WeightedDistance: {0}, WeightedPush: {0}, WeightedPull: {0},
+	PullRow: {0}, WeightedPullRow: {0},
 }
 
 // TestInstructionsMatchTheirTwins compares all of memory, so it sees stray writes too.
@@ -84,7 +85,7 @@ func TestInstructionsMatchTheirTwins(t *testing.T) {
 func compareInstruction(t *testing.T, set InstructionSet, in Instr, special bool) {
 	const rows, region = 7, 16 * Width
 	rng := rand.New(rand.NewPCG(uint64(in.Op), uint64(in.N)))
-	plain := Machine{Tile: normals(rng, 4*region), Static: normals(rng, 64), Sums: normals(rng, 64)}
+	plain := Machine{Tile: normals(rng, 4*region), Static: normals(rng, 80), Sums: normals(rng, 64)}
 	// Fused and separate products overflow differently, so huge values stay out.
 	for i := 0; special && i < 2000; i++ {
 		plain.Tile[rng.IntN(len(plain.Tile))], plain.Static[rng.IntN(32)] = specials[i%17], specials[i%17]

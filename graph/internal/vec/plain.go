@@ -2,6 +2,7 @@ package vec
 
 import (
 	"math"
+	"slices"
 
 	"github.com/ritz-go/ritz/graph/internal/ir"
 )
@@ -11,7 +12,7 @@ import (
 func (m *Machine) step(in *Instr, row int, x, tile []float64) {
 	switch in.Op {
 	case Poly:
-		poly(x, m.Static[in.Args[0].at(row):][:in.N+1])
+		poly(x, m.spread[0][:], m.Static[in.Args[0].at(row):][:in.N+1])
 	case Pairs:
 		a, b := tile[in.Args[0].at(0)+row/int(in.N)*Width:], tile[in.Args[1].at(0)+row%int(in.N)*Width:]
 		for p := range x {
@@ -21,7 +22,7 @@ func (m *Machine) step(in *Instr, row int, x, tile []float64) {
 		m.Sums[in.Args[0].at(row)] += plainDot(x, fill(m.spread[0][:len(x)], 1))
 	case TotalMul:
 		m.Sums[in.Args[0].at(row)] += plainDot(x, m.operand(in, 1, row, tile, len(x)))
-	case Distance, Push, Pull, WeightedDistance, WeightedPush, WeightedPull:
+	case Distance, Push, Pull, PullRow, WeightedDistance, WeightedPush, WeightedPull, WeightedPullRow:
 		m.differences(in, row, x, tile)
 	default:
 		a, b := m.operand(in, 0, row, tile, len(x)), m.operand(in, 1, row, tile, len(x))
@@ -131,14 +132,14 @@ func function(op Op, x, a, b []float64) {
 	}
 }
 
-func poly(x, coefficients []float64) {
+func poly(x, spare, coefficients []float64) {
 	degree := len(coefficients) - 1
-	for p, v := range x {
-		sum := coefficients[degree]
-		for k := degree - 1; k >= 0; k-- {
-			sum = sum*v + coefficients[k]
+	argument := spare[:copy(spare, x)]
+	fill(x, coefficients[degree])
+	for _, c := range slices.Backward(coefficients[:degree]) {
+		for p, v := range argument {
+			x[p] = x[p]*v + c
 		}
-		x[p] = sum
 	}
 }
 
@@ -150,11 +151,15 @@ func (m *Machine) differences(in *Instr, row int, x, tile []float64) {
 	if op != Pull {
 		clear(x)
 	}
+	pointStep, centreStep := Width, 1
+	if op == PullRow {
+		pointStep, centreStep = 0, m.state.rows
+	}
 	for k := range int(in.N) {
-		points := tile[in.Args[1].at(row)+k*Width:][:len(x)]
-		z, w := m.Static[in.Args[2].at(row)+k], 1.0
+		points := tile[in.Args[1].at(row)+k*pointStep:][:len(x)]
+		z, w := m.Static[in.Args[2].at(row)+k*centreStep], 1.0
 		if weighted {
-			w = m.Static[in.Args[3].at(row)+k]
+			w = m.Static[in.Args[3].at(row)+k*centreStep]
 		}
 		if op == Distance {
 			for p, v := range points {

@@ -6,9 +6,9 @@ type Factor struct {
 	RowStep, ColStep int
 }
 
-// cachedRows is how many rows of a tile stay in the first-level cache while
+// CachedRows is how many rows of a tile stay in the first-level cache while
 // others stream past.
-const cachedRows = 48
+const CachedRows = 48
 
 // Product overwrites the tile c with a times the tile b.
 func (s InstructionSet) Product(c []float64, a Factor, b []float64) {
@@ -19,8 +19,8 @@ func (s InstructionSet) Product(c []float64, a Factor, b []float64) {
 	}
 	_ = a.Data[(rows-1)*a.RowStep+(depth-1)*a.ColStep]
 	panels, rest := rows/productRows, rows%productRows
-	for first := 0; first < depth; first += cachedRows {
-		terms, entries, right := min(cachedRows, depth-first), a.Data[first*a.ColStep:], &b[first*Width]
+	for first := 0; first < depth; first += CachedRows {
+		terms, entries, right := min(CachedRows, depth-first), a.Data[first*a.ColStep:], &b[first*Width]
 		if panels > 0 {
 			k.product[productRows-1](&c[0], &entries[0], right, 8*a.RowStep, 8*a.ColStep, terms, panels, first)
 		}
@@ -63,7 +63,7 @@ func (s InstructionSet) AddOuter(c, a, b []float64) {
 	}
 	for j := 0; j < cols; {
 		width := min(outerCols, cols-j)
-		blocks := min(cachedRows, cols-j) / width
+		blocks := min(CachedRows, cols-j) / width
 		for i := 0; i < rows; {
 			height := min(len(k.outer), rows-i)
 			panels := (rows - i) / height
