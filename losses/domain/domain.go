@@ -21,9 +21,9 @@ import (
 
 // Limits on input, far above real use.
 const (
-	MaxDim      = 1000    // axes
-	MaxVertices = 100_000 // of a polygon, with its holes
-	MaxShapes   = 1000    // in a union, intersection or difference, at all levels together
+	MaxDim      = 1000             // axes
+	MaxVertices = 100_000          // of a polygon, with its holes
+	MaxShapes   = body.MaxCombined // in a union, intersection or difference, at all levels together
 )
 
 // Domain is a closed, bounded set. Only this package's functions make one.

@@ -7,6 +7,7 @@ import (
 	"github.com/ritz-go/ritz/losses/domain"
 	"github.com/ritz-go/ritz/losses/internal/body"
 	"github.com/ritz-go/ritz/losses/internal/cell"
+	"github.com/ritz-go/ritz/losses/quadrature/internal/rough"
 )
 
 // maxGaussPoints bounds the points that Gauss stores.
@@ -26,6 +27,7 @@ type GaussOptions struct {
 	// Probe and BoundaryProbe return the values of coefficients and data at a
 	// batch of points, a row for each function. Cells are cut along the
 	// functions' jumps and kinks, and refined where they are otherwise rough.
+	// Locating a jump takes some hundreds of calls, which share one Points.
 	Probe, BoundaryProbe func(points *Points) [][]float64
 	// Tolerance is the error to aim for in the integral of each probed function,
 	// relative to the integral of its magnitude. The default is 1e-8.
@@ -43,12 +45,27 @@ func Gauss(d domain.Domain, options GaussOptions) (Rule, error) {
 	if err != nil {
 		return Rule{}, err
 	}
-	interior, boundary := d.Geometry().Cover(grid)
+	inside, outline := d.Geometry().Cover(grid)
 	if err := grid.Err(); err != nil {
 		return Rule{}, err
 	}
-	if total := countPoints(interior) + countPoints(boundary); total > maxGaussPoints {
+	interior, boundary := rough.Plain(inside), rough.Plain(outline)
+	total := rough.Count(interior) + rough.Count(boundary)
+	if total > maxGaussPoints {
 		return Rule{}, fmt.Errorf("the rule needs %d points, and the limit is %d", total, maxGaussPoints)
+	}
+	budget, tolerance := min(cmp.Or(options.MaxPoints, 200_000), maxGaussPoints), cmp.Or(options.Tolerance, 1e-8)
+	if options.BoundaryProbe != nil {
+		share := rough.Count(boundary) + (budget-total)/2
+		if boundary, err = rough.Refine(grid, boundary, checked(options.BoundaryProbe, grid.Dim, true), tolerance, share); err != nil {
+			return Rule{}, err
+		}
+	}
+	if options.Probe != nil {
+		share := budget - rough.Count(boundary)
+		if interior, err = rough.Refine(grid, interior, checked(options.Probe, grid.Dim, false), tolerance, share); err != nil {
+			return Rule{}, err
+		}
 	}
 	return Rule{gaussPoints(interior, grid.Dim, false), gaussPoints(boundary, grid.Dim, true)}, nil
 }
@@ -75,25 +92,37 @@ func (o *GaussOptions) grid(d domain.Domain) (*cell.Grid, error) {
 	return grid, nil
 }
 
-func countPoints(cells []cell.Cell) (count int) {
-	for i := range cells {
-		count += cells[i].Count()
+// checked hands sites to a caller's probe, and checks the shape of its answer.
+func checked(probe func(*Points) [][]float64, dim int, boundary bool) rough.Probe {
+	points, functions := newPoints(dim, 0, boundary), -1
+	return func(sites []rough.Site) ([][]float64, error) {
+		points.X, points.Weight, points.Normal, points.Patch = points.X[:0], points.Weight[:0], points.Normal[:0], points.Patch[:0]
+		for i := range sites {
+			points.add(sites[i].X[:dim], sites[i].Normal[:dim], sites[i].Weight, sites[i].Patch)
+		}
+		rows := probe(points)
+		if functions >= 0 && len(rows) != functions {
+			return nil, fmt.Errorf("a probe returned %d rows, after %d before", len(rows), functions)
+		}
+		functions = len(rows)
+		for _, row := range rows {
+			if len(row) != len(sites) {
+				return nil, fmt.Errorf("a probe returned %d values for %d points", len(row), len(sites))
+			}
+		}
+		return rows, nil
 	}
-	return count
 }
 
-func gaussPoints(cells []cell.Cell, dim int, boundary bool) *Points {
-	points := newPoints(dim, countPoints(cells), boundary)
+func gaussPoints(cells []rough.Cell, dim int, boundary bool) *Points {
+	points := newPoints(dim, rough.Count(cells), boundary)
 	for i := range cells {
 		c := &cells[i]
-		c.Gauss(func(t cell.Vec, weight float64) { points.addMapped(c, t, weight) })
+		c.Visit(func(t cell.Vec, weight float64) {
+			if x, normal, jacobian := c.Map.At(t); weight*jacobian > 0 {
+				points.add(x[:dim], normal[:dim], weight*jacobian, c.Patch)
+			}
+		})
 	}
 	return points
-}
-
-// addMapped appends the image of t, unless it has no weight.
-func (p *Points) addMapped(c *cell.Cell, t cell.Vec, weight float64) {
-	if x, normal, jacobian := c.Map.At(t); weight*jacobian > 0 {
-		p.add(x[:p.Dim], normal[:p.Dim], weight*jacobian, c.Patch)
-	}
 }

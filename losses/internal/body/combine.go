@@ -1,6 +1,13 @@
 package body
 
-import "github.com/ritz-go/ritz/losses/internal/plane"
+import (
+	"slices"
+
+	"github.com/ritz-go/ritz/losses/internal/plane"
+)
+
+// MaxCombined is the largest number of bodies that Combine takes.
+const MaxCombined = 1000
 
 // Operation is a set operation.
 type Operation int
@@ -58,7 +65,7 @@ type Source struct{ Body, Patch int }
 // Combinable reports whether Combine takes b, or the bodies b was combined from.
 func Combinable(b Body) bool {
 	switch b.(type) {
-	case *Box, *Ball, *Sector, *Planar:
+	case *Box, *Ball, *Sector, *Planar, *Solid:
 		return true
 	}
 	return false
@@ -68,13 +75,43 @@ func Combinable(b Body) bool {
 // empty. During the call, patch numbers each stretch of the result's boundary
 // from the patches that coincide there.
 func Combine(tree Tree, bodies []Body, patch func([]Source) int) Body {
-	if Dim(bodies[0]) == 2 {
-		return combinePlanar(tree, bodies, patch)
+	var loose extent
+	loose.lower, loose.upper = tree.bounds(bodies)
+	for k, lower := range loose.lower {
+		if !(loose.upper[k]-lower > slack(lower, loose.upper[k])) {
+			return nil
+		}
 	}
-	return nil
+	if len(loose.lower) == 2 {
+		return combinePlanar(tree, bodies, plane.Rect{Lo: plane.Point(loose.lower), Hi: plane.Point(loose.upper)}, patch)
+	}
+	return combineSolid(tree, bodies, loose, patch)
 }
 
-func combinePlanar(tree Tree, bodies []Body, patch func([]Source) int) Body {
+// bounds returns a box around the tree's result, which need not be tight.
+func (t *Tree) bounds(bodies []Body) (lower, upper []float64) {
+	if t.Operation == single {
+		lower, upper = bodies[t.body].Bounds()
+		return slices.Clone(lower), slices.Clone(upper)
+	}
+	lower, upper = t.Operands[0].bounds(bodies)
+	for i := 1; i < len(t.Operands) && t.Operation != Difference; i++ {
+		from, to := t.Operands[i].bounds(bodies)
+		for k := range lower {
+			if t.Operation == Union {
+				lower[k], upper[k] = min(lower[k], from[k]), max(upper[k], to[k])
+			} else {
+				lower[k], upper[k] = max(lower[k], from[k]), min(upper[k], to[k])
+			}
+		}
+	}
+	return lower, upper
+}
+
+func combinePlanar(tree Tree, bodies []Body, loose plane.Rect, patch func([]Source) int) Body {
+	// Leaving out what is far away keeps a huge operand from setting the tolerance.
+	size := loose.Hi.Sub(loose.Lo)
+	nearby := plane.Rect{Lo: loose.Lo.Plus(-0.13, size), Hi: loose.Hi.Plus(0.13, size)}
 	var curves []plane.Curve
 	var sources []Source
 	regions := make([]*plane.Region, len(bodies))
@@ -87,7 +124,7 @@ func combinePlanar(tree Tree, bodies []Body, patch func([]Source) int) Body {
 		case *Planar:
 			regions[i] = b.region
 		}
-		for _, c := range regions[i].Curves {
+		for _, c := range plane.Clip(regions[i].Curves, nearby, 0) {
 			sources = append(sources, Source{i, c.Patch})
 			c.Patch = len(curves)
 			curves = append(curves, c)

@@ -66,15 +66,21 @@ var witness = cell.Vec{0.4597, 0.5213, 0.4871}
 // planarCover gathers the cells of a planar body.
 type planarCover struct {
 	*cell.Grid
-	region             *plane.Region
+	inside             func(plane.Point) bool
 	eps                float64
 	interior, boundary []cell.Cell
 }
 
 // Cover implements Body: the cells are the grid's leaves, cut by the boundary.
 func (p *Planar) Cover(g *cell.Grid) (interior, boundary []cell.Cell) {
-	c := planarCover{Grid: g, region: p.region, eps: p.region.Bounds.Roundoff()}
-	cell.Walk(g, p.region.Curves, c.narrow, func(leaf cell.Box, curves []plane.Curve) { c.cut(leaf, curves, leaf.Size(), 0) })
+	return coverPlane(g, p.region.Curves, p.region.Inside)
+}
+
+// coverPlane covers the curves, which must not cross, and those of the areas
+// between them that are inside.
+func coverPlane(g *cell.Grid, curves []plane.Curve, inside func(plane.Point) bool) (interior, boundary []cell.Cell) {
+	c := planarCover{Grid: g, inside: inside, eps: rect(g.Box).Roundoff()}
+	cell.Walk(g, curves, c.narrow, func(leaf cell.Box, curves []plane.Curve) { c.cut(leaf, curves, leaf.Size(), 0) })
 	return c.interior, c.boundary
 }
 
@@ -89,7 +95,7 @@ func (c *planarCover) narrow(b cell.Box, curves []plane.Curve) ([]plane.Curve, b
 
 func (c *planarCover) holds(b cell.Box) bool {
 	x := b.At(witness)
-	return c.region.Inside(plane.Point{x[0], x[1]})
+	return c.inside(plane.Point{x[0], x[1]})
 }
 
 // cut adds the cells of a box, which is a leaf of the given size or part of one.
@@ -117,7 +123,7 @@ func (c *planarCover) cut(b cell.Box, curves []plane.Curve, size cell.Vec, depth
 		return
 	}
 	for _, z := range plane.Decompose(rect(b), curves, c.eps) {
-		if c.region.Inside(z.Witness()) {
+		if c.inside(z.Witness()) {
 			c.interior = addPart(c.Grid, c.interior, c.Cell(&trapezoidMap{z}, cell.Unit, 2), size, z.Curved())
 		}
 	}

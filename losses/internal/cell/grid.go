@@ -183,3 +183,18 @@ func (g *Grid) Section(first, last int, span Box) *Grid {
 
 // Charge counts a section's cells as the grid's own.
 func (g *Grid) Charge(section *Grid) { g.cells += section.cells }
+
+// Across returns the grid on the plane where one coordinate has a given value.
+func (g *Grid) Across(axis int, value float64) *Grid {
+	across := &Grid{Box: g.Drop(axis), Dim: g.Dim - 1, Order: g.Order}
+	copy(across.Divisions[:], g.Divisions[:axis])
+	copy(across.Divisions[axis:], g.Divisions[axis+1:])
+	if g.Limit != nil {
+		across.Limit = func(lower, upper, extent []float64) {
+			b := NewBox(lower, upper)
+			rest := g.Extent(g.Solid(Box{b.Lo.Insert(axis, value), b.Hi.Insert(axis, value)})).Drop(axis)
+			copy(extent, rest[:])
+		}
+	}
+	return across
+}

@@ -88,8 +88,15 @@ func (c *Curve) contacts(d *Curve, tolerance float64) (points []Point) {
 			from, to = part.where(k, d.low(k)-4*tolerance, 0), part.where(k, d.high(k)+4*tolerance, 0)
 		}
 	}
+	ends := points
 	for _, t := range roots(side, from, to, steps, tolerance) {
-		if p, _ := c.At(t); d.near(p, tolerance) {
+		p, _ := c.At(t)
+		// Next to an end at which the curves are tangent, a root is only noise.
+		sameContact := func(end Point) bool {
+			between := p.Plus(0.5, end.Sub(p))
+			return c.near(between, tolerance) && d.near(between, tolerance)
+		}
+		if d.near(p, tolerance) && !slices.ContainsFunc(ends, sameContact) {
 			points = append(points, p)
 		}
 	}

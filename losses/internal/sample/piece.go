@@ -74,31 +74,29 @@ func (p *Piece) Prepare(s Stream, count int) Stream {
 	return s
 }
 
-// Proposal writes a candidate point and its normal, and says whether to keep it.
-type Proposal func(s Stream, index int, x, normal []float64) (patch int, keep bool)
+// Proposal writes a candidate into a block of one point, and says whether to keep it.
+type Proposal func(s Stream, index int, b Block) (patch int, keep bool)
 
 // Selective returns the piece that draws proposals until it can keep one.
 func Selective(measure float64, axes, dim int, propose Proposal) Piece {
 	scratch := sync.Pool{New: func() any {
-		buffer := make([]float64, 2*dim)
-		return &buffer
+		return &Block{1, 1, make([]float64, 1), make([]float64, dim), make([]float64, dim), make([]float64, 1)}
 	}}
 	fill := func(s Stream, first int, b Block) {
-		buffer := scratch.Get().(*[]float64)
-		defer scratch.Put(buffer)
-		x, normal := (*buffer)[:dim], (*buffer)[dim:]
+		one := scratch.Get().(*Block)
+		defer scratch.Put(one)
 		for i := range b.Count {
-			patch, keep := propose(s, first+i, x, normal)
+			patch, keep := propose(s, first+i, *one)
 			for attempt := 0; !keep; attempt++ {
-				patch, keep = propose(Random(s.key, uint64(attempt)), first+i, x, normal)
+				patch, keep = propose(Random(s.key, uint64(attempt)), first+i, *one)
 			}
-			b.Put(i, x, normal, patch)
+			b.Put(i, one.X, one.Normal, patch)
 		}
 	}
 	accepts := func(s Stream, index int) bool {
-		buffer := scratch.Get().(*[]float64)
-		defer scratch.Put(buffer)
-		_, keep := propose(s, index, (*buffer)[:dim], (*buffer)[dim:])
+		one := scratch.Get().(*Block)
+		defer scratch.Put(one)
+		_, keep := propose(s, index, *one)
 		return keep
 	}
 	return Piece{Measure: measure, Axes: axes, Fill: fill, Accepts: accepts}
@@ -127,7 +125,8 @@ func (s Shares) Pick(u float64) (item int, within float64) {
 }
 
 // Apportion shares count points among pieces in proportion to their measures.
-// Every piece gets at least one, and a piece that is a single point just one.
+// But a small piece gets an eighth of an equal share, since the end of a thin
+// rod can decide a solution, and a piece that is a single point gets just one.
 func Apportion(pieces []Piece, count int) []int {
 	counts, order, owed := make([]int, len(pieces)), make([]int, len(pieces)), make([]float64, len(pieces))
 	total, left := 0.0, count
@@ -136,7 +135,7 @@ func Apportion(pieces []Piece, count int) []int {
 	}
 	for i, p := range pieces {
 		share := float64(count) * (p.Measure / total)
-		counts[i] = max(int(share+1e-6), 1)
+		counts[i] = max(int(share+1e-6), count/(8*len(pieces)), 1)
 		order[i], owed[i] = i, share-float64(counts[i])
 		left -= counts[i]
 	}
@@ -144,14 +143,15 @@ func Apportion(pieces []Piece, count int) []int {
 	for _, i := range order[:min(max(left, 0), len(order))] {
 		counts[i]++
 	}
-	for ; left < 0 && count >= len(pieces); left++ {
+	for left < 0 && count >= len(pieces) {
 		largest := 0
 		for i := range counts {
 			if counts[i] > counts[largest] {
 				largest = i
 			}
 		}
-		counts[largest]--
+		taken := min(-left, 1+counts[largest]/64)
+		counts[largest], left = counts[largest]-taken, left+taken
 	}
 	for i, p := range pieces {
 		if p.Axes == 0 {
