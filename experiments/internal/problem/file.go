@@ -45,8 +45,9 @@ type Named struct {
 
 // Parameter is a further input of the model, with its range.
 type Parameter struct {
-	Name     string
-	Min, Max float64
+	Name string  `json:"name"`
+	Min  float64 `json:"min"`
+	Max  float64 `json:"max"`
 }
 
 // Shape is the domain, or a member of a combined one. Only the fields of its Kind are set.
@@ -58,8 +59,8 @@ type Shape struct {
 	Min, Max      []float64
 	Center        []float64
 	Radius, Angle float64
-	Vertices      [][2]float64
-	Holes         [][][2]float64
+	Vertices      [][]float64
+	Holes         [][][]float64
 	File          Link
 	Of            []Shape
 }
@@ -146,3 +147,15 @@ type Axis struct {
 
 // Activations lists the activations that have a name.
 var Activations = []string{"gelu", "tanh", "relu", "silu", "sin", "softplus"}
+
+// Dim returns the number of the shape's axes, or 0 if that takes reading a mesh.
+func (s Shape) Dim() int {
+	dim := max(len(s.Min), len(s.Center))
+	if s.Kind == "sector" || s.Kind == "polygon" {
+		dim = 2
+	}
+	for _, member := range s.Of {
+		dim = max(dim, member.Dim())
+	}
+	return dim
+}

@@ -98,14 +98,13 @@ func (d *decoder) spread(n node, vector []float64, dim int) []float64 {
 	return vector
 }
 
-func (d *decoder) ring(n node) [][2]float64 {
-	return each(d, n, maxVertices, func(vertex node) [2]float64 {
+func (d *decoder) ring(n node) [][]float64 {
+	return each(d, n, maxVertices, func(vertex node) []float64 {
 		point := d.vector(vertex)
 		if len(point) != 2 {
 			d.fail(vertex, "needs a point [x, y]; an outline is a list of points, and holes is a list of outlines")
-			return [2]float64{}
 		}
-		return [2]float64(point)
+		return point
 	})
 }
 

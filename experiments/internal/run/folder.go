@@ -14,6 +14,7 @@ import (
 
 	"github.com/ritz-go/ritz/experiments/internal/atomicfile"
 	"github.com/ritz-go/ritz/experiments/internal/problem"
+	"github.com/ritz-go/ritz/experiments/internal/store"
 )
 
 // The files of a run folder. ResultFile is written last, and marks a finished run.
@@ -103,7 +104,7 @@ func inspect(dir string) (contents, error) {
 		switch name := entry.Name(); {
 		case name == identityFile:
 			id := new(identity)
-			if c.idErr = readStored(filepath.Join(dir, name), identityFormat, id); c.idErr == nil {
+			if c.idErr = store.ReadJSON(filepath.Join(dir, name), identityFormat, id); c.idErr == nil {
 				c.id = id
 			}
 		case name != lockFile && name != ".DS_Store" && !atomicfile.IsTemporary(name):

@@ -3,6 +3,8 @@ package run
 import (
 	"encoding/json"
 	"path/filepath"
+
+	"github.com/ritz-go/ritz/experiments/internal/store"
 )
 
 const resultFormat = 1
@@ -57,7 +59,7 @@ func (r Result) JSON() ([]byte, error) {
 // fs.ErrNotExist.
 func ReadResult(dir string) (Result, error) {
 	var r Result
-	err := readStored(filepath.Join(dir, ResultFile), resultFormat, &r)
+	err := store.ReadJSON(filepath.Join(dir, ResultFile), resultFormat, &r)
 	r.Folder = dir
 	return r, err
 }

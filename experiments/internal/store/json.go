@@ -1,4 +1,8 @@
-package run
+// Package store reads and writes the JSON files of a run folder, the saved model among them.
+//
+// Each file carries a format version. One that is newer than this program, or damaged, is refused
+// as bad input.
+package store
 
 import (
 	"encoding/json"
@@ -12,13 +16,14 @@ import (
 
 const maxStoredBytes = 1 << 30
 
-// readStored reads one of the JSON files of a run folder, all of which carry a format version.
-func readStored(path string, newest int, into any) error {
+// ReadJSON reads a file whose format version is at most newest. For a missing file the error
+// matches fs.ErrNotExist.
+func ReadJSON(path string, newest int, into any) error {
 	data, err := readFile(path)
 	if err != nil {
 		return &problem.Error{Cause: err}
 	}
-	if err := decodeStored(data, newest, into); err != nil {
+	if err := decodeJSON(data, newest, into); err != nil {
 		return &problem.Error{File: path, Cause: err}
 	}
 	return nil
@@ -36,8 +41,8 @@ func readFile(path string) ([]byte, error) {
 	return io.ReadAll(io.LimitReader(file, maxStoredBytes))
 }
 
-// decodeStored looks at the version first, since a newer format need not decode as this one.
-func decodeStored(data []byte, newest int, into any) error {
+// decodeJSON looks at the version first, since a newer format need not decode as this one.
+func decodeJSON(data []byte, newest int, into any) error {
 	var header struct {
 		Format int `json:"format"`
 	}

@@ -1,0 +1,69 @@
+package setup
+
+import (
+	"fmt"
+
+	"github.com/ritz-go/ritz/experiments/internal/problem"
+	"github.com/ritz-go/ritz/graph"
+	"github.com/ritz-go/ritz/graph/formula"
+	"github.com/ritz-go/ritz/losses"
+)
+
+// formulas turns a file's formulas into densities. A density reports a fault in its formula to the
+// graph that it is built in, as an error with the file, line and key.
+type formulas struct {
+	file        *problem.File
+	definitions formula.Definitions
+	parameters  []string
+}
+
+func newFormulas(f *problem.File) formulas {
+	fs := formulas{file: f, definitions: f.Definitions()}
+	for _, p := range f.Parameters {
+		fs.parameters = append(fs.parameters, p.Name)
+	}
+	return fs
+}
+
+// density returns nil if the file lacks the formula.
+func (fs formulas) density(f problem.Formula, build func(formula.Scope, losses.Point) (graph.Expr, error)) losses.Density {
+	if f.Parsed == nil {
+		return nil
+	}
+	return func(p losses.Point) graph.Expr {
+		scope := formula.Scope{X: p.X, Parameters: fs.parameters, U: p.U, Normal: p.Normal, Definitions: fs.definitions}
+		value, err := build(scope, p)
+		if err != nil {
+			return p.X.Graph().Fail(fs.file.Errorf(f.Key, "%w", err))
+		}
+		return value
+	}
+}
+
+func (fs formulas) scalar(f problem.Formula) losses.Density {
+	return fs.density(f, func(scope formula.Scope, _ losses.Point) (graph.Expr, error) { return f.Parsed.Scalar(scope) })
+}
+
+func (fs formulas) scalarOrMatrix(f problem.Formula) losses.Density {
+	return fs.density(f, func(scope formula.Scope, p losses.Point) (graph.Expr, error) {
+		value, err := f.Parsed.Build(scope)
+		if err == nil && value.Entries.Rows() != 1 && (value.Cols != p.Dim || value.Rows() != p.Dim) {
+			err = fmt.Errorf("must be a scalar or a %d by %d matrix, but is %v", p.Dim, p.Dim, value)
+		}
+		return value.Entries, err
+	})
+}
+
+// integrals takes a formula apart into its integrals and the arithmetic on them.
+func (fs formulas) integrals(f problem.Formula) (*formula.Split, []losses.Integral, error) {
+	split, err := f.Parsed.Split(fs.definitions)
+	if err != nil {
+		return nil, nil, fs.file.Errorf(f.Key, "%w", err)
+	}
+	integrals := make([]losses.Integral, len(split.Integrals))
+	for i, integral := range split.Integrals {
+		density := fs.scalar(problem.Formula{Key: f.Key, Parsed: integral.Integrand})
+		integrals[i] = losses.Integral{Density: density, Boundary: integral.Boundary, Part: integral.Part}
+	}
+	return split, integrals, nil
+}

@@ -1,0 +1,96 @@
+// Package setup turns a problem file into the domain, loss, model and settings that package train
+// takes. It holds no numerics and makes no choices: it translates, and gives each fault that those
+// packages find its file, line and key.
+package setup
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/ritz-go/ritz/experiments/internal/problem"
+	"github.com/ritz-go/ritz/graph"
+	"github.com/ritz-go/ritz/losses"
+	"github.com/ritz-go/ritz/losses/domain"
+)
+
+// Setup is a problem ready for training.
+type Setup struct {
+	File *problem.File
+	// Domain has an axis for each parameter after the spatial ones.
+	Domain domain.Domain
+	Loss   *losses.Loss
+	// Conditions holds the [[boundary]] entry behind each condition of the loss's problem. An entry
+	// with several parts stands once for each.
+	Conditions []problem.Condition
+	// Exact builds reference.exact from all inputs. It is nil if the file has none.
+	Exact   func(x graph.Expr) graph.Expr
+	Outputs []Output
+	// Warnings are about what the file says, and known before training.
+	Warnings []string
+}
+
+// Build checks a problem as far as that takes no training. Its errors are *problem.Error.
+func Build(f *problem.File) (*Setup, error) {
+	d, err := Domain(f)
+	if err != nil {
+		return nil, err
+	}
+	s, fs := &Setup{File: f, Domain: d}, newFormulas(f)
+	if s.Exact, err = s.buildExact(fs); err != nil {
+		return nil, err
+	}
+	if s.Loss, err = s.buildLoss(fs); err != nil {
+		return nil, s.refuse(err)
+	}
+	if s.Outputs, err = s.buildOutputs(fs); err != nil {
+		return nil, err
+	}
+	s.Warnings = warnings(fs)
+	return s, nil
+}
+
+func (s *Setup) buildExact(fs formulas) (func(x graph.Expr) graph.Expr, error) {
+	density := fs.scalar(s.File.Reference.Exact)
+	if density == nil {
+		return nil, nil
+	}
+	exact := func(x graph.Expr) graph.Expr { return density(losses.Point{X: x}) }
+	blind := losses.Integral{Density: func(p losses.Point) graph.Expr { return exact(p.X) }}
+	return exact, s.checkIntegrals(s.File.Reference.Exact.Key, []losses.Integral{blind})
+}
+
+// Place turns an error of the numerical packages that blames the problem into a *problem.Error with
+// its key. It returns any other error as it is.
+func (s *Setup) Place(err error) error {
+	var placed *problem.Error
+	var term *losses.Error
+	switch {
+	case errors.As(err, &placed):
+		return placed
+	case errors.As(err, &term):
+		return s.placeTerm(term)
+	}
+	return err
+}
+
+// refuse is Place for an error that can only come from the file.
+func (s *Setup) refuse(err error) error {
+	if err = s.Place(err); !problem.IsInvalid(err) {
+		return s.File.Errorf("", "%w", err)
+	}
+	return err
+}
+
+func warnings(fs formulas) []string {
+	var all []string
+	f := fs.file
+	for _, term := range []problem.Formula{f.Equation.Source, f.Equation.Energy, f.Equation.Residual, f.Loss.Formula} {
+		if term.Given() && term.Parsed.CrossesJump(fs.definitions) {
+			all = append(all, fmt.Sprintf("%s takes div or lap across an if, and misses what happens at the switch itself", term.Key))
+		}
+	}
+	if f.Loss.Formula.Given() && (len(f.Boundary) > 0 || f.Equation != problem.Equation{}) {
+		all = append(all, "loss.formula is the whole loss: [equation] and [[boundary]] have no effect on it")
+	}
+	return all
+}

@@ -1,0 +1,114 @@
+package store
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"hash/crc32"
+
+	"github.com/ritz-go/ritz/experiments/internal/problem"
+	"github.com/ritz-go/ritz/losses/domain"
+	"github.com/ritz-go/ritz/models"
+)
+
+const modelFormat = 1
+
+// Model is a trained model with all that evaluating it takes.
+type Model struct {
+	Name string
+	// Inputs names the model's inputs: x1, x2, ... for the Dim axes of space, then the Parameters.
+	Inputs     []string
+	Dim        int
+	Parameters []problem.Parameter
+	// Domain has an axis for each input; domain.Base gives the spatial one.
+	Domain domain.Domain
+	Model  models.Model
+}
+
+// NewModel puts a model together with its domain, whose last axes are the parameters.
+func NewModel(name string, d domain.Domain, parameters []problem.Parameter, model models.Model) *Model {
+	m := &Model{Name: name, Dim: d.Dim() - len(parameters), Parameters: parameters, Domain: d, Model: model}
+	for i := range m.Dim {
+		m.Inputs = append(m.Inputs, fmt.Sprintf("x%d", i+1))
+	}
+	for _, p := range parameters {
+		m.Inputs = append(m.Inputs, p.Name)
+	}
+	return m
+}
+
+type modelFile struct {
+	Format int `json:"format"`
+	// Checksum is the CRC-32 of the file's compact JSON with a checksum of 0. Without it, a changed
+	// digit would give wrong numbers and no error.
+	Checksum   uint32              `json:"checksum"`
+	Name       string              `json:"name"`
+	Parameters []problem.Parameter `json:"parameters,omitempty"`
+	Domain     json.RawMessage     `json:"domain"`
+	Model      json.RawMessage     `json:"model"`
+}
+
+func (f modelFile) checksum() (uint32, error) {
+	f.Checksum = 0
+	data, err := json.Marshal(f)
+	return crc32.ChecksumIEEE(data), err
+}
+
+// Encode returns the content of a model file.
+func (m *Model) Encode() (data []byte, err error) {
+	file := modelFile{Format: modelFormat, Name: m.Name, Parameters: m.Parameters}
+	if file.Domain, err = domain.Encode(m.Domain); err != nil {
+		return nil, err
+	}
+	if file.Model, err = models.Encode(m.Model); err != nil {
+		return nil, err
+	}
+	if file.Checksum, err = file.checksum(); err != nil {
+		return nil, err
+	}
+	data, err = json.Marshal(file)
+	return append(data, '\n'), err
+}
+
+// ReadModel reads a model file.
+func ReadModel(path string) (*Model, error) {
+	data, err := readFile(path)
+	if err != nil {
+		return nil, &problem.Error{Cause: err}
+	}
+	m, err := DecodeModel(data)
+	if err != nil {
+		return nil, &problem.Error{File: path, Cause: err}
+	}
+	return m, nil
+}
+
+// DecodeModel reads the content of a model file.
+func DecodeModel(data []byte) (*Model, error) {
+	var file modelFile
+	if err := decodeJSON(data, modelFormat, &file); err != nil {
+		return nil, err
+	}
+	if file.Model == nil || file.Domain == nil {
+		return nil, fmt.Errorf("the file holds no model; a run's model is its %s", problem.ModelFile)
+	}
+	if sum, err := file.checksum(); err != nil || sum != file.Checksum {
+		return nil, damaged(errors.New("its checksum does not match"))
+	}
+	return file.build()
+}
+
+func (f modelFile) build() (*Model, error) {
+	d, err := domain.Decode(f.Domain)
+	if err != nil {
+		return nil, err
+	}
+	if d.Dim()-domain.Base(d).Dim() != len(f.Parameters) {
+		return nil, damaged(errors.New("its parameters do not match its domain"))
+	}
+	model, err := models.Decode(f.Model, d.Dim())
+	if err != nil {
+		return nil, err
+	}
+	return NewModel(f.Name, d, f.Parameters, model), nil
+}
