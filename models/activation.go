@@ -17,6 +17,13 @@ type Activation struct {
 	function  *graph.Function
 }
 
+// String returns what the activation was parsed from, and is empty for one
+// written in Go.
+func (a Activation) String() string { return a.text }
+
+// IsZero reports whether a is the zero Activation, which is none.
+func (a Activation) IsZero() bool { return a.function == nil }
+
 type constant struct {
 	Name    string `json:"name"`
 	Formula string `json:"formula"`

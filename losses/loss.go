@@ -1,0 +1,122 @@
+package losses
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/ritz-go/ritz/graph"
+)
+
+// Loss is a number that a model's training minimises. It never changes, and can
+// serve many models and goroutines.
+type Loss struct {
+	name    string
+	problem Problem
+	// define fills in what depends on the kind of loss.
+	define func(b *builder, f *Form)
+	// integrals are a custom loss's.
+	integrals []Integral
+	facts     facts
+}
+
+// Name is "nitsche", "penalty", "residual", "rayleigh" or "formula".
+func (l *Loss) Name() string { return l.name }
+
+// Problem returns the problem that the loss was made from.
+func (l *Loss) Problem() Problem { return l.problem }
+
+func newLoss(l *Loss) (*Loss, error) {
+	p := &l.problem
+	switch {
+	case p.Domain == nil:
+		return nil, errors.New("the problem has no domain")
+	case p.Parameters < 0 || p.Parameters >= p.Domain.Dim():
+		return nil, errors.New("the parameters must leave the domain at least one coordinate")
+	case !(p.Penalty >= 0) || math.IsInf(p.Penalty, 0):
+		return nil, blame(TermLoss, 0, "the penalty must be positive, not %v", p.Penalty)
+	case p.Residual != nil && l.name != residualName && l.integrals == nil:
+		return nil, blame(TermLoss, 0, "the loss %s needs an energy, and a residual has none: use the loss residual", l.name)
+	}
+	p.Boundary = slices.Clone(p.Boundary)
+	if err := l.survey(); err != nil {
+		return nil, err
+	}
+	return l, nil
+}
+
+const (
+	nitscheName  = "nitsche"
+	penaltyName  = "penalty"
+	residualName = "residual"
+	rayleighName = "rayleigh"
+	formulaName  = "formula"
+)
+
+// Nitsche returns the problem's energy with Nitsche's terms for its Dirichlet
+// conditions. With flux conditions only, it stands for the solution with mean zero.
+//
+// Like the other constructors it examines the problem at many points, and returns
+// an *Error for data that are not finite, a diffusion that is not positive, a
+// condition that matches nothing, or a source and flux that do not balance.
+func Nitsche(p Problem) (*Loss, error) {
+	return newLoss(&Loss{name: nitscheName, problem: p, define: (*builder).nitsche})
+}
+
+// Penalty returns the original Deep Ritz loss: the energy, and C (u - g)^2 / 2
+// for the Dirichlet conditions. Its minimiser is off by about 1/C.
+func Penalty(p Problem) (*Loss, error) {
+	return newLoss(&Loss{name: penaltyName, problem: p, define: (*builder).penalised})
+}
+
+// Residual returns the least-squares loss of the strong equation and the boundary
+// conditions. It needs no symmetry, but a model with second derivatives.
+func Residual(p Problem) (*Loss, error) {
+	return newLoss(&Loss{name: residualName, problem: p, define: (*builder).leastSquares})
+}
+
+// Rayleigh returns twice the Nitsche loss over the integral of u^2, whose minimum
+// is the lowest eigenvalue. Source and boundary data must be zero.
+func Rayleigh(p Problem) (*Loss, error) {
+	return newLoss(&Loss{name: rayleighName, problem: p, define: (*builder).rayleigh})
+}
+
+// Custom returns any function of integrals as a loss. Combine gets their values
+// in order, and may be nil for their sum. Of the problem it takes only the domain.
+func Custom(p Problem, integrals []Integral, combine func(values []graph.Expr) graph.Expr) (*Loss, error) {
+	if len(integrals) == 0 {
+		return nil, blame(TermLoss, 0, "a loss needs at least one integral")
+	}
+	if combine == nil {
+		combine = sum
+	}
+	return newLoss(&Loss{
+		name: formulaName, problem: Problem{Domain: p.Domain, Parameters: p.Parameters}, integrals: slices.Clone(integrals),
+		define: func(b *builder, f *Form) { b.custom(f, combine) },
+	})
+}
+
+func sum(values []graph.Expr) graph.Expr {
+	total := values[0]
+	for _, v := range values[1:] {
+		total = graph.Add(total, v)
+	}
+	return total
+}
+
+// WithPenalty returns the same loss with another Problem.Penalty.
+func (l *Loss) WithPenalty(penalty float64) *Loss {
+	other := *l
+	other.problem.Penalty = penalty
+	return &other
+}
+
+// Consistent returns a loss whose minimiser is the problem's true solution, with
+// its penalty left to training. Errors are estimated against that.
+func (l *Loss) Consistent() *Loss {
+	other := l.WithPenalty(0)
+	if l.name == penaltyName {
+		other.name, other.define = nitscheName, (*builder).nitsche
+	}
+	return other
+}

@@ -1,0 +1,140 @@
+package losses
+
+import (
+	"math"
+	"slices"
+
+	"github.com/ritz-go/ritz/graph"
+	"github.com/ritz-go/ritz/losses/quadrature"
+)
+
+// datum is a given function of a problem, at the points where it applies.
+type datum struct {
+	term     Term
+	index    int
+	boundary bool
+	value    graph.Expr
+}
+
+// trialBuilder puts a smooth positive function with a small slope in place of a
+// model, so that densities in u can be examined.
+func (l *Loss) trialBuilder() *builder {
+	lower, upper := l.problem.Domain.Bounds()
+	rates := make([]float64, len(lower))
+	for k := range rates {
+		rates[k] = 0.25 / float64(len(rates)) / (upper[k] - lower[k])
+	}
+	return l.newBuilder(func(x graph.Expr) graph.Expr {
+		g := x.Graph()
+		return graph.Scale(0.5, graph.Exp(graph.Dot(graph.Sub(x, g.Vector(lower...)), g.Vector(rates...))))
+	})
+}
+
+// applies is 1 where condition i is the first to match.
+func (b *builder) applies(i int) graph.Expr {
+	zero := b.graph.Scalar(0)
+	applies := graph.If(b.condition(i).matches, b.graph.Scalar(1), zero)
+	for earlier := range i {
+		applies = graph.If(b.condition(earlier).matches, zero, applies)
+	}
+	return applies
+}
+
+func (b *builder) data() []datum {
+	p, inside := b.problem, b.interior.Point
+	var data []datum
+	add := func(term Term, density Density) {
+		if density != nil {
+			data = append(data, datum{term: term, value: b.scalar(density, inside, term, 0)})
+		}
+	}
+	if p.Diffusion != nil {
+		data = append(data, datum{term: TermDiffusion, value: b.diffusion(inside)})
+	}
+	add(TermReaction, p.Reaction)
+	add(TermSource, p.Source)
+	add(TermEnergy, p.Energy)
+	add(TermResidual, p.Residual)
+	for i, c := range p.Boundary {
+		applies := b.applies(i)
+		data = append(data, datum{TermCondition, i, true, applies})
+		for k, density := range []Density{c.Dirichlet, c.Neumann, c.Robin} {
+			if term := []Term{TermDirichlet, TermNeumann, TermRobin}[k]; density != nil {
+				data = append(data, datum{term, i, true, graph.If(applies, b.datum(density, b.boundary.Point, term, i), b.graph.Scalar(0))})
+			}
+		}
+	}
+	for i, integral := range b.integrals {
+		data = append(data, datum{TermIntegral, i, integral.Boundary, b.integrand(i)})
+	}
+	return data
+}
+
+// Probes returns Gauss options that refine a rule where the problem's data jump
+// or are otherwise rough. They serve one goroutine at a time.
+func (l *Loss) Probes() (quadrature.GaussOptions, error) {
+	b := l.trialBuilder()
+	data := b.data()
+	var options quadrature.GaussOptions
+	var err error
+	if options.Probe, err = b.probe(data, false); err == nil {
+		options.BoundaryProbe, err = b.probe(data, true)
+	}
+	return options, err
+}
+
+func (b *builder) probe(data []datum, boundary bool) (func(*quadrature.Points) [][]float64, error) {
+	s := b.interior
+	if boundary {
+		s = b.boundary
+	}
+	var rows []graph.Expr
+	for _, d := range data {
+		if d.boundary != boundary {
+			continue
+		}
+		switches := slices.DeleteFunc(graph.Switches(d.value), func(e graph.Expr) bool { return len(graph.Fields(e)) > 0 })
+		for _, e := range append(switches, d.value) {
+			for i := range e.Rows() {
+				if row := graph.Row(e, i); row.DependsOn(s.X) && !slices.Contains(rows, row) {
+					rows = append(rows, row)
+				}
+			}
+		}
+	}
+	if len(rows) == 0 {
+		return nil, b.graph.Err()
+	}
+	program, err := graph.Compile(graph.Compiled, rows...)
+	if err != nil {
+		return nil, err
+	}
+	return func(points *quadrature.Points) [][]float64 {
+		results, _ := program.Run(b.Sources(quadrature.Rule{Interior: points, Boundary: points}, nil)...) // both sets have a source
+		values := make([][]float64, len(results))
+		for i, row := range results {
+			values[i] = slices.Clone(row)
+			for k, v := range row {
+				if math.IsNaN(v - v) {
+					values[i][k] = 0
+				}
+			}
+		}
+		return values
+	}, nil
+}
+
+// Conditions returns, for each boundary point, the index of the condition that
+// applies there, or -1.
+func (l *Loss) Conditions(points quadrature.Set) ([]int, error) {
+	b := l.trialBuilder()
+	index := b.graph.Scalar(-1)
+	for i := len(l.problem.Boundary) - 1; i >= 0; i-- {
+		index = graph.If(b.condition(i).matches, b.graph.Scalar(float64(i)), index)
+	}
+	indices := make([]int, points.Len())
+	for i, v := range (sample{b, quadrature.Rule{Boundary: points}}).values(index, true) {
+		indices[i] = int(v)
+	}
+	return indices, b.graph.Err()
+}
