@@ -26,6 +26,13 @@ type site struct {
 	slope graph.Expr
 }
 
+// of returns the site with another unknown.
+func (s site) of(u graph.Expr) site {
+	s.U = graph.Field(s.Each(u))
+	s.slope = graph.Grad(s.U, s.X)
+	return s
+}
+
 func (l *Loss) newBuilder(u func(x graph.Expr) graph.Expr) *builder {
 	g, inputs := graph.New(), l.problem.Domain.Dim()
 	dim := inputs - l.problem.Parameters
@@ -36,8 +43,7 @@ func (l *Loss) newBuilder(u func(x graph.Expr) graph.Expr) *builder {
 		if value == (graph.Expr{}) || value.Rows() != 1 || value.Cols() > 1 {
 			value = g.Fail(blame(TermModel, 0, "the value must be one number for each point"))
 		}
-		value = graph.Field(set.Each(value))
-		return site{Site{set, Point{X: x, U: value, Dim: dim}}, graph.Grad(value, x)}
+		return site{Site: Site{set, Point{X: x, Dim: dim}}}.of(value)
 	}
 	b := &builder{Loss: l, graph: g, interior: newSite(), boundary: newSite(), penalty: graph.NewVariable("penalty", 1, 1)}
 	b.penalty.Data()[0] = 1

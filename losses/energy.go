@@ -83,7 +83,7 @@ func (b *builder) energyForm(f *Form, d dirichletTerms, boundary, boundaryMetric
 	if d.linear {
 		b.useEnergyNorm(f, d)
 	}
-	b.offerStrongForm(f, energy)
+	b.offerStrongForm(f)
 }
 
 // anchor makes a problem with flux conditions only well posed.
@@ -117,15 +117,19 @@ func (b *builder) useEnergyNorm(f *Form, d dirichletTerms) {
 
 // offerStrongForm integrates by parts, unless the flux may jump: a strong residual
 // does not see that.
-func (b *builder) offerStrongForm(f *Form, energy graph.Expr) {
-	s, flux := b.interior, b.flux(b.interior)
-	if graph.Smoothness(flux, s.X, 1) < 1 {
+func (b *builder) offerStrongForm(f *Form) {
+	if graph.Smoothness(b.flux(b.interior), b.interior.X, 1) < 1 {
 		return
 	}
-	f.Strong = func(v func(x graph.Expr) graph.Expr) (interior, boundary graph.Expr) {
-		return graph.Mul(graph.Sub(graph.Grad(energy, s.U), s.Div(flux)), v(s.X)),
-			graph.Mul(graph.Dot(b.flux(b.boundary), b.boundary.Normal), v(b.boundary.X))
+	f.Strong = func(u, v func(x graph.Expr) graph.Expr) (interior, boundary graph.Expr) {
+		inside, outside := b.interior.of(u(b.interior.X)), b.boundary.of(u(b.boundary.X))
+		return graph.Mul(b.eulerLagrange(inside), v(inside.X)), graph.Mul(graph.Dot(b.flux(outside), outside.Normal), v(outside.X))
 	}
+}
+
+// eulerLagrange is the strong form of the energy's equation.
+func (b *builder) eulerLagrange(s site) graph.Expr {
+	return graph.Sub(graph.Grad(b.energy(s.Point), s.U), s.Div(b.flux(s)))
 }
 
 func (b *builder) rayleigh(f *Form) {

@@ -33,9 +33,9 @@ type Form struct {
 	// Quadratic reports that the loss is a polynomial of degree two in u.
 	Quadratic bool
 
-	// Strong, if set, gives the first variation of the interior integrand in the
+	// Strong, if set, gives the first variation of the first integrand at u in the
 	// direction v, integrated by parts. It has far less quadrature error.
-	Strong func(v func(x graph.Expr) graph.Expr) (interior, boundary graph.Expr)
+	Strong func(u, v func(x graph.Expr) graph.Expr) (interior, boundary graph.Expr)
 
 	// Freedom says what the loss leaves open.
 	Freedom Freedom

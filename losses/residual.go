@@ -12,7 +12,7 @@ func (b *builder) residual() graph.Expr {
 	if b.problem.Residual != nil {
 		return b.scalar(b.problem.Residual, s.Point, TermResidual, 0)
 	}
-	return graph.Sub(graph.Grad(b.energy(s.Point), s.U), s.Div(b.flux(s)))
+	return b.eulerLagrange(s)
 }
 
 // leastSquares weighs the boundary as the trace theorem does, by powers of the

@@ -79,18 +79,15 @@ func (m *Expansion) UseBasis(functions mat.Matrix) error {
 	return nil
 }
 
-// Interpolate sets the coefficients, in the plain basis, so that the model takes
+// Interpolate sets the coefficients of a model in the plain basis, so that it takes
 // the given values at its centres.
 func (m *Expansion) Interpolate(values []float64) error {
-	if len(values) != len(m.centers) {
-		return fmt.Errorf("%d values for %d centres", len(values), len(m.centers))
+	if len(values) != len(m.centers) || m.basis != nil {
+		return fmt.Errorf("interpolation takes the plain basis and a value for each of the %d centres", len(m.centers))
 	}
 	lower, err := m.factor()
 	if err != nil {
 		return err
-	}
-	if m.basis != nil {
-		m.coefficients, m.basis = graph.NewVariable("c", len(values), 1), nil
 	}
 	c := m.coefficients.Data()
 	for j, v := range values {

@@ -1,0 +1,201 @@
+package train
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/ritz-go/ritz/graph"
+	"github.com/ritz-go/ritz/losses/domain"
+	"github.com/ritz-go/ritz/losses/quadrature"
+	"github.com/ritz-go/ritz/models"
+)
+
+func (a *Ansatz) inherit(d models.Description) {
+	if a.Type = cmp.Or(a.Type, ModelType(d.Type)); d.Centers != nil {
+		a.Kernel, a.Smoothness = cmp.Or(a.Kernel, d.Kernel), cmp.Or(a.Smoothness, &d.Smoothness)
+		a.Centers = cmp.Or(a.Centers, len(d.Centers))
+	} else if d.Width > 0 {
+		a.Depth, a.Width = cmp.Or(a.Depth, &d.Depth), cmp.Or(a.Width, d.Width)
+		if a.Activation.IsZero() {
+			a.Activation = d.Activation
+		}
+	}
+}
+
+// miniature is the model with a single centre, which is enough to judge it by.
+func (a Ansatz) miniature(dim int) (models.Model, error) {
+	if a.From != nil {
+		if _, err := models.NewEvaluator(a.From, dim); err != nil {
+			return nil, badSetting("model.from", "does not take this problem's %d inputs: %w", dim, err)
+		}
+		from := models.Describe(a.From)
+		sameNetwork := a.Type != MLP || (from.Depth == *a.Depth && from.Width == a.Width)
+		if ModelType(from.Type) != a.Type || !sameNetwork || (a.Type == Kernel && !a.keepsCenters()) {
+			return nil, badSetting("model.from", "is a %s, whose parameters do not fit the model asked for", from)
+		}
+	}
+	if a.Type == MLP {
+		return models.NewMLP(dim, *a.Depth, a.Width, a.Activation, 0)
+	}
+	return a.expansion([][]float64{make([]float64, dim)}, 1, models.Frame{})
+}
+
+// keepsCenters allows for a grid that had fewer centres than it was granted.
+func (a Ansatz) keepsCenters() bool {
+	count := len(models.Describe(a.From).Centers)
+	return count == a.Centers || (a.Type == Kernel && count < a.Centers && 2*count > a.Centers)
+}
+
+func (a Ansatz) expansion(centers [][]float64, shape float64, frame models.Frame) (*models.Expansion, error) {
+	kernel, err := models.ParseKernel(a.Kernel, *a.Smoothness, len(centers[0]))
+	if err != nil {
+		return nil, &SettingError{"model.kernel", err}
+	}
+	build := models.NewFlat
+	if a.Type == TwoLayer {
+		build = models.NewTwoLayer
+	}
+	m, err := build(kernel, centers, shape)
+	if err != nil {
+		return nil, err
+	}
+	m.Frame = frame
+	if a.From != nil {
+		copyParameters(m.Parameters()[1:], a.From.Parameters()[1:])
+	}
+	return m, nil
+}
+
+func copyParameters(to, from []*graph.Variable) {
+	for i, v := range to {
+		copy(v.Data(), from[i].Data())
+	}
+}
+
+// build makes a model whose centres, if it has any, do not adapt.
+func (a Ansatz) build(d domain.Domain, scales scales, seed uint64) (models.Model, error) {
+	frame := a.frame(scales)
+	if a.Type != MLP {
+		return a.buildKernel(d, frame, seed)
+	}
+	m, err := models.NewMLP(d.Dim(), *a.Depth, a.Width, a.Activation, seed)
+	if err != nil {
+		return nil, err
+	}
+	if m.Frame = frame; a.From != nil {
+		copyParameters(m.Parameters(), a.From.Parameters())
+	}
+	return m, nil
+}
+
+func (a Ansatz) frame(s scales) models.Frame {
+	if a.From != nil {
+		return models.Describe(a.From).Frame
+	}
+	frame := models.Frame{Origin: s.origin, Unit: slices.Clone(s.unit), Offset: s.offset, Amplitude: s.amplitude}
+	switch {
+	case !*a.Normalize:
+		frame = models.Frame{}
+	case a.Type == MLP:
+		for k := range frame.Unit {
+			frame.Unit[k] /= 2 // inputs from -1 to 1
+		}
+	case a.Shape > 0:
+		// A given shape parameter is in the units of the coordinates. A parameter's
+		// range counts like the domain's length.
+		for k := range frame.Unit {
+			if frame.Unit[k] /= slices.Max(s.unit[:s.dim]); k < s.dim {
+				frame.Unit[k] = 1
+			}
+		}
+	}
+	return frame
+}
+
+func (a Ansatz) buildKernel(d domain.Domain, frame models.Frame, seed uint64) (models.Model, error) {
+	shape := cmp.Or(a.Shape, a.defaultShape(d, frame))
+	var centers [][]float64
+	switch {
+	case a.From != nil && a.keepsCenters():
+		from := models.Describe(a.From)
+		if from.Shape == 0 {
+			return cloneModel(a.From, d.Dim())
+		}
+		centers = from.Centers
+	case a.Layout == GridLayout:
+		if centers = domain.GridCenters(d, a.Centers); len(centers) == 0 {
+			return nil, badSetting("model.centers", "%d are too few for a grid on this domain", a.Centers)
+		}
+	default:
+		pool, err := a.greedyPool(d, shape, frame, seed)
+		if err != nil {
+			return nil, err
+		}
+		if centers, err = pool.Greedy(a.Centers); err != nil {
+			return nil, err
+		}
+	}
+	m, err := a.expansion(centers, shape, frame)
+	if err == nil && a.From != nil && a.keepsCenters() {
+		var plain models.Model
+		if plain, err = cloneModel(a.From, d.Dim()); err == nil {
+			copyParameters(m.Parameters(), plain.Parameters())
+		}
+	}
+	return m, err
+}
+
+// cloneModel returns a copy in the plain basis.
+func cloneModel(m models.Model, dim int) (models.Model, error) {
+	encoded, err := models.Encode(m)
+	if err != nil {
+		return nil, &SettingError{"model.from", err}
+	}
+	return models.Decode(encoded, dim)
+}
+
+// defaultShape makes a kernel about as wide as the domain, and a Gaussian, which is
+// far smoother, a few centres wide.
+func (a Ansatz) defaultShape(d domain.Domain, frame models.Frame) float64 {
+	if a.From != nil {
+		return models.Describe(a.From).Shape
+	}
+	length, dim := 1.0, float64(d.Dim())
+	if frame.Unit == nil {
+		length = slices.Max(extents(d))
+	}
+	perAxis := math.Pow(float64(a.Centers), 1/dim)
+	switch {
+	case d.Dim() > lowDim:
+		return 1 / dim / length
+	case a.Kernel == "gaussian":
+		return max(1, localShapes[a.Kernel]*perAxis) / length
+	case a.Kernel == "wendland":
+		return max(0.5, perAxis/40) / length
+	default:
+		return max(1, perAxis/20) / length
+	}
+}
+
+// greedyPool has Kleikamp and Wenzel's 5,000 candidates inside and as many on the
+// boundary, or more for a large model.
+func (a Ansatz) greedyPool(d domain.Domain, shape float64, frame models.Frame, seed uint64) (*models.Expansion, error) {
+	count := max(5000, 2*a.Centers)
+	sampler, err := quadrature.NewSampler(d, count, count)
+	if err != nil {
+		return nil, err
+	}
+	rule := sampler.Random(seed, poolBatch)
+	points := slices.Concat(quadrature.Collect(rule.Interior, d.Dim(), false).X, quadrature.Collect(rule.Boundary, d.Dim(), true).X)
+	return a.expansion(slices.Collect(slices.Chunk(points, d.Dim())), shape, frame)
+}
+
+func extents(d domain.Domain) []float64 {
+	lower, upper := d.Bounds()
+	lengths := make([]float64, len(lower))
+	for k := range lengths {
+		lengths[k] = upper[k] - lower[k]
+	}
+	return lengths
+}

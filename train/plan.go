@@ -1,0 +1,309 @@
+package train
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/ritz-go/ritz/graph"
+	"github.com/ritz-go/ritz/losses"
+	"github.com/ritz-go/ritz/losses/domain"
+	"github.com/ritz-go/ritz/models"
+)
+
+const (
+	// lowDim is the most inputs for which Gauss rules and adaptive centres exist.
+	lowDim = 3
+
+	// Limits, beyond which a request is refused before anything is allocated.
+	maxCenters    = 200_000
+	maxParameters = 5_000_000
+	maxDepth      = 1000
+	maxDense      = 12_000 // rows of a dense square matrix, at 1.2 GB each
+	maxGreedy     = 4000
+
+	// Up to these sizes, the automatic choice is a method that needs a dense matrix.
+	autoDirect  = 6000
+	autoNatural = 3000
+
+	defaultTolerance = 1e-4
+)
+
+// traits are what the automatic choices need to know of a model and a loss.
+type traits struct {
+	size              int
+	linear, quadratic bool
+	smooth, kernel    bool
+}
+
+func traitsOf(loss *losses.Loss, model models.Model, freeze []string) (traits, error) {
+	variables, err := trainable(model, freeze)
+	if err != nil {
+		return traits{}, err
+	}
+	form, err := loss.Build(model.Value)
+	if err != nil {
+		return traits{}, err
+	}
+	_, kernel := model.(models.Centered)
+	return traits{
+		size: variables.size(), linear: isLinear(form, variables), quadratic: form.Quadratic, kernel: kernel,
+		smooth: graph.Smoothness(form.Interior.U, form.Interior.X, 1) >= 1,
+	}, nil
+}
+
+func isLinear(form *losses.Form, variables parameters) bool {
+	uses := make([]graph.Expr, len(variables))
+	for i, v := range variables {
+		uses[i] = form.Interior.X.Graph().Use(v)
+	}
+	return graph.Degree(form.Interior.U, uses...) <= 1
+}
+
+// Resolve checks an ansatz and settings quickly, and returns them with the choices
+// that Solve would make before it trains.
+func Resolve(loss *losses.Loss, ansatz Ansatz, settings Settings) (Ansatz, Settings, error) {
+	dim := loss.Problem().Domain.Dim()
+	ansatz, err := ansatz.resolve(loss, settings)
+	if err != nil {
+		return ansatz, settings, err
+	}
+	miniature, err := ansatz.miniature(dim)
+	if err != nil {
+		return ansatz, settings, err
+	}
+	t, err := traitsOf(loss, miniature, settings.Freeze)
+	if err != nil {
+		return ansatz, settings, err
+	}
+	if t.kernel && !slices.Contains(settings.Freeze, "c") {
+		t.size += ansatz.Centers - 1
+	}
+	if settings, err = settings.resolve(loss, t); err != nil {
+		return ansatz, settings, err
+	}
+	if t.kernel {
+		err = ansatz.resolveBasis(t, settings)
+	}
+	return ansatz, settings, err
+}
+
+func (s Settings) uses(methods ...Method) bool {
+	return slices.ContainsFunc(s.Methods, func(m Method) bool { return slices.Contains(methods, m) })
+}
+
+func (s Settings) samples() bool {
+	return s.Quadrature == Random || s.Quadrature == Fixed || s.Quadrature == Grid
+}
+
+func (s Settings) resolve(loss *losses.Loss, t traits) (Settings, error) {
+	dim := loss.Problem().Domain.Dim()
+	if len(s.Methods) == 0 {
+		s.Methods = autoMethods(s, t)
+	}
+	if err := s.check(loss, t); err != nil {
+		return s, err
+	}
+	switch {
+	case s.Quadrature != "":
+	case s.uses(Adam) && !s.uses(LBFGS, Natural, Direct, CG):
+		s.Quadrature = Random
+	case dim <= lowDim:
+		s.Quadrature = Gauss
+	default:
+		s.Quadrature = Sobol
+	}
+	if s.samples() {
+		s.Interior, s.Boundary = cmp.Or(s.Interior, 10_000), cmp.Or(s.Boundary, 1000)
+	}
+	steps := make([]int, len(s.Methods))
+	for i, method := range s.Methods {
+		steps[i] = defaultSteps[method]
+		if len(s.Steps) > 0 && method != Direct && method != Interpolate {
+			steps[i] = cmp.Or(s.Steps[min(i, len(s.Steps)-1)], steps[i])
+		}
+	}
+	s.Steps, s.Tolerance, s.Engine = steps, cmp.Or(s.Tolerance, defaultTolerance), cmp.Or(s.Engine, graph.Compiled)
+	if s.uses(Adam) {
+		s.resolveAdam(t)
+	}
+	return s, nil
+}
+
+var defaultSteps = map[Method]int{Adam: 10_000, LBFGS: 5000, Natural: 200, Direct: 1, CG: 10_000, Interpolate: 1}
+
+// paperMilestones are those of Kleikamp and Wenzel's networks.
+var paperMilestones = []int{150, 300, 500, 750, 1300, 2000, 3000, 5000, 8000, 16_000, 25_000, 50_000, 65_000, 80_000}
+
+func (s *Settings) resolveAdam(t traits) {
+	rate := 0.05
+	if !t.kernel && t.size > autoNatural {
+		rate = 0.005 // a step changes a wide layer's output by far more
+	}
+	s.LearningRate, s.Patience = cmp.Or(s.LearningRate, rate), cmp.Or(s.Patience, 1000)
+	if t.kernel && len(s.Milestones) == 0 {
+		s.Schedule = cmp.Or(s.Schedule, Plateau)
+	}
+	if s.Schedule = cmp.Or(s.Schedule, Milestones); s.Schedule == Milestones && len(s.Milestones) == 0 {
+		s.Milestones = slices.Clone(paperMilestones)
+	}
+}
+
+func autoMethods(s Settings, t traits) []Method {
+	switch {
+	case s.Quadrature == Random || (!t.linear && !t.smooth):
+		// A model with moving kinks would learn to hide them between fixed points.
+		return []Method{Adam}
+	case t.linear && t.quadratic && t.size <= autoDirect:
+		return []Method{Direct}
+	case t.size <= autoNatural:
+		return []Method{Natural}
+	default:
+		return []Method{Adam, LBFGS}
+	}
+}
+
+func (s Settings) check(loss *losses.Loss, t traits) error {
+	d := loss.Problem().Domain
+	for _, method := range s.Methods {
+		switch {
+		case defaultSteps[method] == 0:
+			return badSetting("train.method", "unknown method %.40q", method)
+		case (method == Direct || method == CG) && !t.linear:
+			return badSetting("train.method", "%s needs a model that is linear in its parameters: use natural, or freeze the others", method)
+		case (method == Direct || method == CG) && !t.quadratic:
+			return badSetting("train.method", "%s needs a linear equation and a quadratic loss: use natural", method)
+		case method == Interpolate && (s.Exact == nil || !t.kernel):
+			return badSetting("train.method", "interpolate needs a kernel model and the exact solution")
+		case method != Adam && method != LBFGS && t.size > maxDense:
+			return badSetting("train.method", "%s needs a dense matrix and takes at most %d parameters, not %d: "+
+				"use adam or lbfgs, or fewer centers", method, maxDense, t.size)
+		}
+	}
+	if s.PaperErrorPoints && d.Dim() <= lowDim {
+		if _, err := domain.ErrorGrid(d); err != nil {
+			return &SettingError{"reference.points", err}
+		}
+	}
+	for i, value := range []float64{s.Tolerance, s.LearningRate, s.Ridge, s.DropRadius, float64(s.Interior), float64(s.Boundary)} {
+		if key := []string{"tolerance", "learning_rate", "ridge", "drop_radius", "interior", "boundary"}[i]; !(value >= 0) || math.IsInf(value, 0) {
+			return badSetting("train."+key, "must be a finite number that is not negative, not %v", value)
+		}
+	}
+	switch {
+	case len(s.Steps) > 1 && len(s.Steps) != len(s.Methods):
+		return badSetting("train.steps", "%d numbers for %d methods", len(s.Steps), len(s.Methods))
+	case len(s.Steps) > 0 && slices.Min(s.Steps) < 0:
+		return badSetting("train.steps", "must not be negative")
+	case !slices.Contains([]Quadrature{"", Random, Fixed, Grid, Sobol, Gauss}, s.Quadrature):
+		return badSetting("train.quadrature", "unknown rule %.40q", s.Quadrature)
+	case s.Quadrature == Gauss && d.Dim() > lowDim:
+		return badSetting("train.quadrature", "gauss takes at most %d inputs, not %d: use sobol", lowDim, d.Dim())
+	case !slices.Contains([]Schedule{"", Plateau, Milestones, Constant, Cosine}, s.Schedule):
+		return badSetting("train.schedule", "unknown schedule %.40q", s.Schedule)
+	}
+	return nil
+}
+
+// resolve fills in all but the basis, which follows the method.
+func (a Ansatz) resolve(loss *losses.Loss, s Settings) (Ansatz, error) {
+	dim := loss.Problem().Domain.Dim()
+	if a.From != nil {
+		a.inherit(models.Describe(a.From))
+	}
+	if a.Normalize == nil {
+		a.Normalize = new(!s.uses(Interpolate) && (loss.Problem().Penalty == 0 || !s.samples()))
+	}
+	if a.Type == "" && dim > lowDim && a.Centers == 0 && a.Kernel == "" && a.Layout == "" && !s.uses(Direct, CG, Interpolate) {
+		a.Type = MLP
+	}
+	switch a.Type = cmp.Or(a.Type, Kernel); a.Type {
+	case MLP:
+		return a, a.resolveNetwork(dim)
+	case Kernel, TwoLayer:
+		return a, a.resolveKernel(dim, s)
+	default:
+		return a, badSetting("model.type", "unknown type %.40q", a.Type)
+	}
+}
+
+func (a *Ansatz) resolveNetwork(dim int) (err error) {
+	width := 16
+	if dim > 32 {
+		width = 8
+	}
+	a.Depth, a.Width = cmp.Or(a.Depth, new(2)), cmp.Or(a.Width, width)
+	if *a.Depth < 0 || *a.Depth > maxDepth {
+		return badSetting("model.depth", "must be from 0 to %d, not %d", maxDepth, *a.Depth)
+	}
+	if w := float64(a.Width); w < 1 || w*(float64(dim+2)+float64(*a.Depth)*(w+1)) > maxParameters {
+		return badSetting("model.width", "must be positive and give at most %d parameters, not %d", maxParameters, a.Width)
+	}
+	if a.Activation.IsZero() {
+		a.Activation, err = models.ParseActivation("gelu", nil)
+	}
+	return err
+}
+
+func (a *Ansatz) resolveKernel(dim int, s Settings) error {
+	a.Kernel, a.Smoothness = cmp.Or(a.Kernel, "matern"), cmp.Or(a.Smoothness, new(2))
+	solves := !s.uses(Adam, LBFGS, CG, Interpolate) && (s.Quadrature == "" || s.Quadrature == Gauss) && s.Interior == 0
+	switch {
+	case a.Layout != "":
+	case dim > lowDim:
+		a.Layout = Greedy
+	case a.Type == Kernel && a.From == nil && solves && a.Shape == 0 && s.Ridge == 0 && a.Basis != Plain && a.Basis != Lagrange:
+		a.Layout = Adaptive
+	default:
+		a.Layout = GridLayout
+	}
+	switch {
+	case a.Layout == Adaptive:
+		a.Centers = cmp.Or(a.Centers, []int{200, 800, 1000}[min(dim, lowDim)-1])
+	case dim > lowDim && a.Type == TwoLayer:
+		a.Centers = cmp.Or(a.Centers, 30)
+	default:
+		a.Centers = cmp.Or(a.Centers, []int{40, 256, 512}[min(dim, lowDim)-1])
+	}
+	limit := map[Layout]int{GridLayout: maxCenters, Greedy: maxGreedy, Adaptive: maxDense / 2}[a.Layout]
+	switch {
+	case limit == 0:
+		return badSetting("model.layout", "unknown layout %.40q", a.Layout)
+	case a.Centers < 1 || a.Centers > limit:
+		return badSetting("model.centers", "must be from 1 to %d for the layout %s, not %d", limit, a.Layout, a.Centers)
+	case !(a.Shape >= 0) || math.IsInf(a.Shape, 0):
+		return badSetting("model.shape", "must be positive, not %v", a.Shape)
+	case a.Layout != Adaptive:
+		return nil
+	case dim > lowDim || a.Type != Kernel || a.From != nil || s.uses(Interpolate):
+		return badSetting("model.layout", "adaptive is for a new flat kernel with at most %d inputs, and not for interpolation: use greedy", lowDim)
+	case a.Centers < 1<<dim:
+		return badSetting("model.centers", "must be at least %d for the layout adaptive", 1<<dim)
+	default:
+		return nil
+	}
+}
+
+func (a *Ansatz) resolveBasis(t traits, s Settings) error {
+	switch {
+	case s.uses(Interpolate): // every basis gives the same function
+		a.Basis = Plain
+	case a.Basis != "":
+	case a.Type == TwoLayer && !t.linear, s.Ridge > 0, s.Methods[0] == CG, a.Centers > autoDirect:
+		a.Basis = Plain
+	case s.Methods[0] == Adam && a.Kernel != "gaussian" && a.Layout != Adaptive:
+		a.Basis = Lagrange
+	default:
+		a.Basis = Orthonormal
+	}
+	switch {
+	case !slices.Contains([]Basis{Plain, Lagrange, Orthonormal}, a.Basis):
+		return badSetting("model.basis", "unknown basis %.40q", a.Basis)
+	case a.Basis != Plain && a.Centers > maxDense:
+		return badSetting("model.basis", "%s takes at most %d centers: use plain", a.Basis, maxDense)
+	case a.Basis == Lagrange && a.Layout == Adaptive:
+		return badSetting("model.basis", "lagrange needs one shape parameter for all centres, and adaptive ones have their own")
+	default:
+		return nil
+	}
+}

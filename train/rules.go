@@ -1,0 +1,263 @@
+package train
+
+import (
+	"cmp"
+	"math"
+	"math/bits"
+	"slices"
+
+	"gonum.org/v1/gonum/spatial/kdtree"
+
+	"github.com/ritz-go/ritz/graph"
+	"github.com/ritz-go/ritz/losses"
+	"github.com/ritz-go/ritz/losses/quadrature"
+	"github.com/ritz-go/ritz/models"
+)
+
+// Batches of random points that no training step uses.
+const (
+	poolBatch = math.MaxUint64 - iota
+	errorBatch
+	onceBatch
+)
+
+// rules gives the quadrature rules for one model, by level. Level 0 is enough for a
+// Gram matrix, and each further level is several times as fine.
+type rules struct {
+	loss *losses.Loss
+	// tree is the model's resolution, and nil above lowDim. If local is set, the
+	// penalty follows it.
+	tree     *tree
+	local    bool
+	size     int
+	settings Settings
+	centers  [][]float64
+	cache    map[int]points
+}
+
+// points is a rule, ready to run on.
+type points struct {
+	quadrature.Rule
+	sources []graph.Source
+}
+
+// topLevel is the finest level that training uses. One more checks it.
+const topLevel = 4
+
+func newRules(loss *losses.Loss, model models.Model, local *tree, settings Settings) *rules {
+	r := &rules{loss: loss, tree: local, local: local != nil, size: models.Size(model), settings: settings}
+	if centered, ok := model.(models.Centered); ok {
+		r.centers = centered.Centers()
+	}
+	if local == nil {
+		r.tree = resolution(loss, model)
+	}
+	return r
+}
+
+// resolution returns a tree that is as fine as a model, or nil above lowDim.
+func resolution(loss *losses.Loss, model models.Model) *tree {
+	d := loss.Problem().Domain
+	if d.Dim() > lowDim {
+		return nil
+	}
+	unit := extents(d)
+	if frame := models.Describe(model).Frame; frame.Unit != nil && loss.Problem().Parameters == 0 && slices.Max(frame.Unit) != 1 {
+		unit = slices.Clone(frame.Unit)
+		for k := range unit {
+			unit[k] *= 2
+		}
+	}
+	if centered, ok := model.(models.Centered); ok {
+		return treeAround(d, unit, centered.Centers())
+	}
+	return evenTree(d, unit, min(max(models.Size(model)/4, 16), 1024))
+}
+
+// refines reports whether the levels differ, which they do unless the user chose
+// the points.
+func (r *rules) refines() bool { return !r.settings.samples() && r.settings.Interior == 0 }
+
+// accurate returns the rules that the automatic choice would give.
+func (r *rules) accurate() *rules {
+	if r.refines() && (r.tree == nil || r.settings.Quadrature == Gauss) && r.settings.DropRadius == 0 {
+		return r
+	}
+	other := &rules{loss: r.loss, tree: r.tree, local: r.local, size: r.size, settings: Settings{Quadrature: Gauss}}
+	if r.tree == nil {
+		other.settings.Quadrature = Sobol
+	}
+	return other
+}
+
+func (r *rules) sources(level int) ([]graph.Source, error) {
+	p, err := r.at(level)
+	return p.sources, err
+}
+
+func (r *rules) at(level int) (points, error) {
+	if !r.refines() {
+		level = 0
+	}
+	if p, ok := r.cache[level]; ok {
+		return p, nil
+	}
+	rule, err := r.make(level)
+	if err != nil {
+		return points{}, err
+	}
+	if r.cache == nil {
+		r.cache = map[int]points{}
+	}
+	r.cache[level], err = r.prepare(rule, r.dropper())
+	return r.cache[level], err
+}
+
+func (r *rules) make(level int) (quadrature.Rule, error) {
+	d, s := r.loss.Problem().Domain, r.settings
+	interior, boundary := s.Interior, s.Boundary
+	switch {
+	case s.Quadrature == Gauss:
+		return r.gauss(level)
+	case s.Quadrature == Grid:
+		rule, err := quadrature.Grid(d, interior, boundary)
+		if err != nil {
+			return rule, &SettingError{"train.quadrature", err}
+		}
+		return rule, nil
+	case interior == 0:
+		interior, boundary = r.sobolCounts(level)
+	}
+	sampler, err := quadrature.NewSampler(d, interior, cmp.Or(s.Boundary, boundary, max(interior/2, 1)))
+	if err != nil {
+		return quadrature.Rule{}, &SettingError{"train.interior", err}
+	}
+	if s.Quadrature == Sobol {
+		return sampler.Sobol(s.Seed<<3 + uint64(level)), nil
+	}
+	return sampler.Random(s.Seed, onceBatch), nil
+}
+
+// sobolCounts are powers of two, inside and on each face of a box.
+func (r *rules) sobolCounts(level int) (interior, boundary int) {
+	dim := r.loss.Problem().Domain.Dim()
+	faces := 2 * (dim - r.loss.Problem().Parameters)
+	power := func(atLeast int) int { return 1 << bits.Len(uint(max(atLeast, 1)-1)) }
+	if level == 0 {
+		return power(max(256, 16*r.size/dim)), faces * power(max(512, 3*r.size)/faces)
+	}
+	// The work for a point grows with the dimension.
+	interior = max(power(8*r.size), power(160_000/max(dim, 10))) << (2 * (level - 1))
+	interior = min(interior, power(10_000_000/max(dim, 10))<<max(level-topLevel, 0))
+	return interior, faces * power(interior/2/faces)
+}
+
+// gaussOrders holds the points along a cell's axis, by dimension and level.
+var gaussOrders = [lowDim][topLevel + 2]int{{5, 10, 14, 20, 28, 32}, {4, 7, 10, 14, 20, 24}, {3, 5, 7, 9, 11, 13}}
+
+func (r *rules) gauss(level int) (quadrature.Rule, error) {
+	d, t := r.loss.Problem().Domain, r.tree
+	options, err := r.loss.Probes()
+	if err != nil {
+		return quadrature.Rule{}, err
+	}
+	options.Order = gaussOrders[d.Dim()-1][level]
+	if r.settings.Interior > 0 {
+		options.Order = gaussOrders[d.Dim()-1][0] + 1
+		t = evenTree(d, extents(d), max(1, r.settings.Interior/int(math.Pow(float64(options.Order), float64(d.Dim())))))
+	}
+	// A few wide functions need as many points as a few dozen.
+	for few := len(t.cells); few < 1<<(2*d.Dim()) && options.Order < 16; few <<= d.Dim() {
+		options.Order += options.Order / 2
+	}
+	base := len(t.cells) * int(math.Pow(float64(options.Order), float64(d.Dim())))
+	options.Divisions, options.Limit = t.divisions, t.limit
+	options.Tolerance, options.MaxPoints = []float64{1e-3, 1e-7, 1e-8}[min(level, 2)], 2*base+[]int{1000, 20_000, 100_000}[min(level, 2)]
+	return quadrature.Gauss(d, options)
+}
+
+// prepare applies the drop radius and the local penalty.
+func (r *rules) prepare(rule quadrature.Rule, near func(x []float64) bool) (points, error) {
+	dim := r.loss.Problem().Domain.Dim()
+	if near != nil {
+		interior, boundary := quadrature.Collect(rule.Interior, dim, false), quadrature.Collect(rule.Boundary, dim, true)
+		if !drop(interior, near) || !drop(boundary, near) {
+			return points{}, badSetting("train.drop_radius", "leaves no points inside or on the boundary")
+		}
+		rule = quadrature.Rule{Interior: interior, Boundary: boundary}
+	}
+	var sharpness []float64
+	if r.local {
+		sharpness = r.tree.sharpness(stored(rule.Boundary, dim, true))
+	}
+	return points{rule, r.loss.Sources(rule, sharpness)}, nil
+}
+
+func stored(set quadrature.Set, dim int, boundary bool) *quadrature.Points {
+	if p, ok := set.(*quadrature.Points); ok {
+		return p
+	}
+	return quadrature.Collect(set, dim, boundary)
+}
+
+// drop gives the weight of the points that are near to the others, if there are any.
+func drop(p *quadrature.Points, near func(x []float64) bool) bool {
+	all, kept := 0.0, 0.0
+	for i, w := range p.Weight {
+		if all += w; near(p.At(i)) {
+			p.Weight[i] = 0
+		}
+		kept += p.Weight[i]
+	}
+	for i := range p.Weight {
+		p.Weight[i] *= all / kept
+	}
+	return kept > 0
+}
+
+// dropper returns the test for the drop radius, or nil without one.
+func (r *rules) dropper() func(x []float64) bool {
+	radius := r.settings.DropRadius
+	if radius == 0 || r.centers == nil {
+		return nil
+	}
+	// Few points are near a centre along even two axes, which a table tells quickly.
+	const bins = 512
+	d := r.loss.Problem().Domain
+	lower, _ := d.Bounds()
+	lengths, second := extents(d), min(1, d.Dim()-1)
+	bin := func(k int, x float64) int { return min(max(int((x-lower[k])/lengths[k]*bins), 0), bins-1) }
+	marked, centers := make([]bool, bins*bins), make(kdtree.Points, len(r.centers))
+	for j, c := range r.centers {
+		centers[j] = c
+		for a := bin(0, c[0]-radius); a <= bin(0, c[0]+radius); a++ {
+			for b := bin(second, c[second]-radius); b <= bin(second, c[second]+radius); b++ {
+				marked[a*bins+b] = true
+			}
+		}
+	}
+	index := kdtree.New(centers, false)
+	return func(x []float64) bool {
+		if !marked[bin(0, x[0])*bins+bin(second, x[second])] {
+			return false
+		}
+		_, squared := index.Nearest(kdtree.Point(x))
+		return squared < radius*radius
+	}
+}
+
+// batches returns the points for each of Adam's steps.
+func (r *rules) batches(level int) (func(step int) ([]graph.Source, error), error) {
+	if r.settings.Quadrature != Random {
+		return func(int) ([]graph.Source, error) { return r.sources(level) }, nil
+	}
+	sampler, err := quadrature.NewSampler(r.loss.Problem().Domain, r.settings.Interior, r.settings.Boundary)
+	if err != nil {
+		return nil, &SettingError{"train.interior", err}
+	}
+	near := r.dropper()
+	return func(step int) ([]graph.Source, error) {
+		p, err := r.prepare(sampler.Random(r.settings.Seed, uint64(step)), near)
+		return p.sources, err
+	}, nil
+}

@@ -1,0 +1,255 @@
+package train
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/ritz-go/ritz/graph"
+	"github.com/ritz-go/ritz/losses"
+	"github.com/ritz-go/ritz/models"
+)
+
+// Fit trains a model in place.
+//
+// It returns a *SettingError or a *losses.Error for what the caller got wrong, a
+// *DivergedError if training failed, and the context's error if that ended first.
+func Fit(ctx context.Context, loss *losses.Loss, model models.Model, settings Settings) (*Result, error) {
+	traits, err := traitsOf(loss, model, settings.Freeze)
+	if err != nil {
+		return nil, err
+	}
+	if settings, err = settings.resolve(loss, traits); err != nil {
+		return nil, err
+	}
+	r := newRun(ctx, loss, settings)
+	if err := r.resume(); err != nil {
+		return nil, err
+	}
+	t, err := newTrainer(r, model, nil)
+	if err != nil {
+		return nil, err
+	}
+	if err := t.train(); err != nil {
+		return nil, err
+	}
+	return t.finish(math.NaN())
+}
+
+// Solve makes a model from an ansatz and trains it. Its errors are those of Fit.
+func Solve(ctx context.Context, loss *losses.Loss, ansatz Ansatz, settings Settings) (*Result, error) {
+	ansatz, settings, err := Resolve(loss, ansatz, settings)
+	if err != nil {
+		return nil, err
+	}
+	r := newRun(ctx, loss, settings)
+	if err := r.resume(); err != nil {
+		return nil, err
+	}
+	scales, err := measureScales(ctx, loss)
+	if err != nil {
+		return nil, err
+	}
+	r.unit = scales.magnitude
+	solve := r.solveFixed
+	if ansatz.Type == Kernel && ansatz.Layout == Adaptive {
+		solve = r.solveAdaptive
+	}
+	result, err := solve(ansatz, scales)
+	if err != nil {
+		return nil, err
+	}
+	if d := models.Describe(result.Model); d.Frame.Unit == nil {
+		ansatz.Shape = d.Shape
+	}
+	result.Ansatz = ansatz
+	return result, nil
+}
+
+func (r *run) solveFixed(ansatz Ansatz, scales scales) (*Result, error) {
+	model, err := ansatz.build(r.loss.Problem().Domain, scales, r.settings.Seed)
+	if err != nil {
+		return nil, err
+	}
+	return r.fitInBasis(ansatz, model, nil)
+}
+
+func (r *run) solveAdaptive(ansatz Ansatz, scales scales) (*Result, error) {
+	a := newAdapter(r, ansatz, scales)
+	if err := a.adapt(); err != nil {
+		return nil, err
+	}
+	model, grid, err := a.solved()
+	if err != nil {
+		return nil, err
+	}
+	s := r.settings
+	if len(s.Methods) > 1 || !s.uses(Direct, Natural) || s.Quadrature != Gauss || s.Interior > 0 || s.Ridge > 0 || ansatz.Basis != Orthonormal {
+		// The stages only placed the centres, and the methods asked for start afresh.
+		clear(model.Parameters()[0].Data())
+		return r.fitInBasis(ansatz, model, grid)
+	}
+	t, err := newTrainer(r, model, grid)
+	if err != nil {
+		return nil, err
+	}
+	stages := r.state.Stages
+	r.state.Level, r.state.Penalty, r.state.Stop = stages.Level, stages.Penalty, stages.Stop
+	t.usePenalty(stages.Penalty)
+	return t.finish(stages.Estimate)
+}
+
+func (r *run) fitInBasis(ansatz Ansatz, model models.Model, local *tree) (*Result, error) {
+	if expansion, ok := model.(*models.Expansion); ok {
+		if err := r.changeBasis(ansatz, expansion, local); err != nil {
+			return nil, err
+		}
+	}
+	t, err := newTrainer(r, model, local)
+	if err != nil {
+		return nil, err
+	}
+	t.literal = ansatz.Type != MLP && ansatz.Basis != Orthonormal
+	if err := t.train(); err != nil {
+		return nil, err
+	}
+	return t.finish(math.NaN())
+}
+
+// changeBasis leaves the orthonormal basis to the methods that have their own.
+func (r *run) changeBasis(ansatz Ansatz, model *models.Expansion, local *tree) error {
+	if ansatz.Basis == Lagrange {
+		if err := model.UseLagrangeBasis(); err != nil {
+			return &SettingError{"model.basis", err}
+		}
+	}
+	coefficients := parameters(model.Parameters()[:1])
+	if ansatz.Basis != Orthonormal || (!r.settings.uses(Adam, CG) && r.settings.Ridge == 0) {
+		return nil
+	}
+	if !allZero(coefficients.get()) {
+		return badSetting("model.basis", "orthonormal cannot keep the coefficients of model.from for adam or cg: use plain")
+	}
+	t, err := newTrainer(r, model, local)
+	if err != nil {
+		return err
+	}
+	sources, err := t.rules.accurate().sources(1)
+	if err != nil {
+		return err
+	}
+	s, err := newSpace(r.ctx, newObjective(t.form, coefficients, graph.Compiled), sources, exactRank)
+	if err != nil {
+		return err
+	}
+	// With this factor a step in one coefficient changes the model by about as much as a
+	// step in one value of the Lagrange basis, in any units.
+	functions := s.orthonormal()
+	if r.unit > 0 {
+		functions.Scale(math.Sqrt(r.unit/float64(len(s.kept))), functions)
+	}
+	return model.UseBasis(functions)
+}
+
+// finish measures the trained model. The estimate is NaN if it is not yet known.
+func (t *trainer) finish(estimate float64) (*Result, error) {
+	result, err := t.measureAll(estimate)
+	if err != nil {
+		return nil, t.failure(err)
+	}
+	result.Seconds, result.Warnings = t.seconds(), t.state.Warnings
+	return result, nil
+}
+
+func (t *trainer) measureAll(estimate float64) (*Result, error) {
+	if t.state.Phase > 0 {
+		t.keptAt = t.started // the trained model is worth a checkpoint
+		if err := t.pause(t.variables); err != nil {
+			return nil, err
+		}
+	}
+	result := &Result{
+		Model: t.model, Parameters: t.variables.size(), Steps: t.state.Step, Stop: t.state.Stop,
+		Settings: t.settings, History: t.state.History,
+	}
+	for _, term := range t.form.Integrands {
+		result.Terms = append(result.Terms, term.Name)
+	}
+	last := &result.History[len(result.History)-1]
+	if t.settings.Exact != nil {
+		result.L2, result.H1 = finiteOrNil(last.L2), finiteOrNil(last.H1)
+	}
+	if t.state.Condition > 0 {
+		result.Condition = new(t.state.Condition)
+	}
+	if math.IsNaN(estimate) && !t.settings.NoEstimate {
+		var err error
+		if estimate, err = t.estimate(); errors.Is(err, errNotFinite) || errors.Is(err, errNoSpace) {
+			estimate = math.NaN()
+		} else if err != nil {
+			return nil, err
+		}
+	}
+	switch result.Estimate = finiteOrNil(estimate); {
+	case result.Estimate == nil && !t.settings.NoEstimate:
+		t.warn("the error could not be estimated, because the loss has no finite second derivative at this solution")
+	case estimate > t.settings.Tolerance:
+		t.warn(fmt.Sprintf("the tolerance %.2g was not reached: the error is estimated at %.2g (%s)", t.settings.Tolerance, estimate, result.Stop))
+	}
+	if result.Estimate != nil {
+		last.Estimate = estimate
+	}
+	return result, t.measureEnergy(result)
+}
+
+func finiteOrNil(v float64) *float64 {
+	if math.IsNaN(v - v) {
+		return nil
+	}
+	return &v
+}
+
+// measureEnergy also settles what the loss leaves open.
+func (t *trainer) measureEnergy(result *Result) error {
+	level := 2
+	if t.rules.refines() && !t.linear {
+		level = t.state.Level + 1
+	}
+	sources, err := t.rules.accurate().sources(level)
+	if err != nil {
+		return err
+	}
+	if t.form.Freedom != losses.Determined {
+		u := t.form.Interior.U
+		results, err := compute(sources, t.form.Interior.Integral(graph.Stack(u.Graph().Scalar(1), u, graph.Square(u))))
+		if err != nil {
+			return err
+		}
+		if moments := results[0]; t.form.Freedom == losses.FreeOffset {
+			result.Model = models.Rescale(t.model, -moments[1]/moments[0], 1)
+		} else {
+			result.Model = models.Rescale(t.model, 0, math.Copysign(1/math.Sqrt(moments[2]), moments[1]))
+		}
+	}
+	form, err := t.loss.Build(result.Model.Value)
+	if err != nil {
+		return err
+	}
+	form.Penalty.Data()[0] = t.state.Penalty
+	results, err := compute(sources, form.Combine(form.Integrals()))
+	if err != nil {
+		return err
+	}
+	if result.Energy = results[0][0]; finiteOrNil(result.Energy) == nil {
+		return t.traceNonFinite(sources)
+	}
+	if form.Freedom == losses.FreeScale {
+		result.Eigenvalue = new(result.Energy)
+	}
+	penalty, err := largestPenalty(form, sources)
+	if penalty > 0 {
+		result.Penalty = &penalty
+	}
+	return err
+}

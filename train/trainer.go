@@ -1,0 +1,255 @@
+package train
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/ritz-go/ritz/graph"
+	"github.com/ritz-go/ritz/losses"
+	"github.com/ritz-go/ritz/models"
+)
+
+// trainer is a model with its loss and rules. All that it holds outside of the run's
+// state can be made again from that state.
+type trainer struct {
+	*run
+	*objective
+	model  models.Model
+	rules  *rules
+	linear bool
+	// literal is set if linear systems are solved in the model's own basis.
+	literal bool
+	// indefinite is set if the user was told that the loss has no minimum.
+	indefinite bool
+	// previous is a model to start from, or nil.
+	previous models.Model
+
+	space          *space
+	estimator      *estimator
+	meter          *errorMeter
+	latestEstimate float64
+}
+
+// newTrainer takes a tree if the model's centres sit on it.
+func newTrainer(r *run, model models.Model, local *tree) (*trainer, error) {
+	variables, err := trainable(model, r.settings.Freeze)
+	if err != nil {
+		return nil, err
+	}
+	form, err := r.loss.Build(model.Value)
+	if err != nil {
+		return nil, err
+	}
+	return &trainer{
+		run: r, objective: newObjective(form, variables, r.settings.Engine), model: model,
+		rules: newRules(r.loss, model, local, r.settings), linear: isLinear(form, variables),
+	}, nil
+}
+
+// solveQuietly trains a model on the way to another, without checkpoints or checks.
+func solveQuietly(ctx context.Context, loss *losses.Loss, model, previous models.Model, local *tree, s Settings) (*trainer, error) {
+	traits, err := traitsOf(loss, model, nil)
+	if err != nil {
+		return nil, err
+	}
+	if s, err = s.resolve(loss, traits); err != nil {
+		return nil, err
+	}
+	r := newRun(ctx, loss, s)
+	r.quiet = true
+	t, err := newTrainer(r, model, local)
+	if err != nil {
+		return nil, err
+	}
+	t.previous = previous
+	return t, t.train()
+}
+
+// useLevel returns a level's points, with the source balanced for them.
+func (t *trainer) useLevel(level int) ([]graph.Source, error) {
+	sources, err := t.rules.sources(level)
+	if err != nil {
+		return nil, err
+	}
+	return sources, t.balance(sources)
+}
+
+var errNotFinite = errors.New("the loss or its derivative is not finite")
+
+func (t *trainer) finiteGradient(sources []graph.Source) (evaluation, error) {
+	e, err := t.gradient(sources)
+	if err == nil && !e.finite() {
+		return e, t.traceNonFinite(sources)
+	}
+	return e, err
+}
+
+// descend starts L-BFGS steps on the current level.
+func (t *trainer) descend(m *memory, start preconditioner) (*descent, error) {
+	sources, err := t.useLevel(t.state.Level)
+	if err != nil {
+		return nil, err
+	}
+	at, err := t.finiteGradient(sources)
+	return &descent{t.objective, sources, t.linear && t.form.Quadratic, at, m, start}, err
+}
+
+// linearSpace returns the space of a linear model, which does not change.
+func (t *trainer) linearSpace() (*space, error) {
+	if t.space != nil {
+		return t.space, nil
+	}
+	// Sampled points would make a matrix too unlike that of the finer ones.
+	level := 0
+	if t.rules.tree == nil || t.settings.Quadrature != Gauss {
+		level = 1
+	}
+	sources, err := t.rules.sources(level)
+	if err == nil {
+		t.space, err = newSpace(t.ctx, t.objective, sources, exactRank)
+	}
+	return t.space, err
+}
+
+// begin sets the penalty and the starting point, before the first step of all.
+func (t *trainer) begin() error {
+	t.state.Level, t.state.Penalty = 1, 0
+	if err := t.calibrate(); err != nil {
+		return err
+	}
+	sources, err := t.useLevel(t.state.Level)
+	if err != nil {
+		return err
+	}
+	if t.linear && !t.form.Quadratic && t.variables.size() <= autoDirect && allZero(t.variables.get()) {
+		if err := t.guess(sources); err != nil {
+			return err
+		}
+	}
+	magnitude, err := t.magnitude(sources)
+	if !math.IsNaN(magnitude - magnitude) {
+		t.state.Magnitude = t.unit + magnitude
+	}
+	return err
+}
+
+func allZero(values []float64) bool {
+	return !slices.ContainsFunc(values, func(v float64) bool { return v != 0 })
+}
+
+// The automatic penalties of the loss without Nitsche's terms, whose error is about
+// their inverse. A stiffer one would stall Adam.
+const adamPenalty, solverPenalty = 1e3, 1e5
+
+// calibrate raises the automatic penalty to what the model's tangent space needs,
+// or warns if the user's own is too small.
+func (t *trainer) calibrate() error {
+	factor, size := 0.0, t.variables.size()
+	given := t.loss.Problem().Penalty > 0
+	switch {
+	case t.form.Flux == (graph.Expr{}) || (given && !t.linear) || t.settings.uses(Interpolate):
+		if factor = solverPenalty; t.settings.uses(Adam, LBFGS, Interpolate) {
+			factor = adamPenalty
+		}
+	case size > autoDirect || (size > autoNatural && !t.settings.uses(Direct, Natural, CG)):
+		// Too large to measure: a guess from the resolution along an axis.
+		factor = max(200, 30*math.Pow(float64(size), 1/float64(t.loss.Problem().Domain.Dim())))
+	default:
+		s, err := t.tangentSpace()
+		if err != nil {
+			return err
+		}
+		if factor, err = s.coercivePenalty(); err != nil {
+			return err
+		}
+		if given {
+			if err := t.checkPenalty(s, factor); err != nil {
+				return err
+			}
+		}
+	}
+	t.state.Penalty = max(t.state.Penalty, factor)
+	t.usePenalty(t.state.Penalty)
+	return nil
+}
+
+func (t *trainer) tangentSpace() (*space, error) {
+	if t.linear && (!t.settings.samples() || t.settings.Methods[0] != Adam) {
+		return t.linearSpace()
+	}
+	sources, err := t.rules.accurate().sources(0)
+	if err != nil {
+		return nil, err
+	}
+	// Training hardly moves a nonlinear model along its faintest directions.
+	tolerance := 1e-9
+	if t.linear {
+		tolerance = exactRank
+	}
+	return newSpace(t.ctx, t.objective, sources, tolerance)
+}
+
+func (t *trainer) checkPenalty(s *space, factor float64) error {
+	if !t.form.Quadratic {
+		return nil
+	}
+	hessian, err := s.withBoundary(t.density(true, exactly))
+	if err != nil || shifted(hessian, 0) != nil {
+		return err
+	}
+	form, err := t.loss.WithPenalty(0).Build(t.model.Value)
+	if err != nil {
+		return err
+	}
+	form.Penalty.Data()[0] = factor
+	safe, err := largestPenalty(form, s.sources)
+	t.warn(fmt.Sprintf("the penalty %.4g makes the form indefinite for this model and these points, so the loss has no minimum: "+
+		"%.3g would be safe, as is auto", t.loss.Problem().Penalty, safe))
+	return err
+}
+
+func largestPenalty(form *losses.Form, sources []graph.Source) (float64, error) {
+	results, err := compute(sources, form.Boundary.Each(form.PenaltyWeight))
+	if err != nil {
+		return 0, err
+	}
+	return slices.Max(results[0]), nil
+}
+
+// guess starts a linear model on a nonlinear loss with the function that takes the
+// boundary values and is otherwise closest to the previous model, or to a constant.
+func (t *trainer) guess(sources []graph.Source) error {
+	inside := t.form.Interior
+	target := inside.X.Graph().Scalar(models.Describe(t.model).Frame.Offset)
+	if t.previous != nil {
+		target = t.previous.Value(inside.X)
+	} else if e, err := t.gradient(sources); err != nil {
+		return err
+	} else if !e.finite() || allZero(e.gradient) {
+		target = graph.Shift(1, target) // away from 0/0, or from a saddle at u = 0
+	}
+	s, err := t.linearSpace()
+	if err != nil {
+		return err
+	}
+	defer t.usePenalty(max(t.state.Penalty, 100))()
+	distance := graph.Add(inside.Integral(t.form.Reference(graph.Sub(inside.U, target))), t.form.Boundary.Integral(t.form.Trace))
+	gradient, err := compute(s.sources, graph.Gradient(distance, t.variables)...)
+	if err != nil {
+		return err
+	}
+	norm, err := s.withBoundary(t.form.Trace)
+	if err != nil {
+		return err
+	}
+	inverse, _ := s.damped(norm, leastDamping)
+	step := inverse(slices.Concat(gradient...))
+	floats.Scale(-1, step)
+	t.variables.set(step)
+	return nil
+}
