@@ -83,11 +83,12 @@ func (o *GaussOptions) grid(d domain.Domain) (*cell.Grid, error) {
 	lower, upper := d.Bounds()
 	grid := cell.NewGrid(lower, upper, cmp.Or(o.Order, 4))
 	grid.Limit = o.Limit
+	room := cell.MaxCells
 	for k, count := range o.Divisions {
-		if count < 1 || count > cell.MaxCells {
-			return nil, fmt.Errorf("the divisions of an axis must be from 1 to %d, not %d", cell.MaxCells, count)
+		if count < 1 || count > room {
+			return nil, fmt.Errorf("the divisions %v must be positive and give at most %d cells", o.Divisions, cell.MaxCells)
 		}
-		grid.Divisions[k] = count
+		grid.Divisions[k], room = count, room/count
 	}
 	return grid, nil
 }

@@ -63,6 +63,7 @@ func (m *sphericalMap) At(t cell.Vec) (x, normal cell.Vec, jacobian float64) {
 // Cover implements Body. Cells in spherical coordinates need several times
 // fewer points than cubes cut by the sphere.
 func (b *Ball) Cover(g *cell.Grid) (interior, boundary []cell.Cell) {
+	const slack = 1.15 // lengths are taken where a cell is widest
 	center := cell.Vec{b.center[0], b.center[1], b.center[2]}
 	solid, surface := &sphericalMap{center: center}, &sphericalMap{center: center, surface: b.radius}
 	for octant := range 8 {
@@ -70,8 +71,8 @@ func (b *Ball) Cover(g *cell.Grid) (interior, boundary []cell.Cell) {
 		box := cell.Box{Lo: cell.Vec{0, polar, azimuth}, Hi: cell.Vec{b.radius, polar + math.Pi/2, azimuth + math.Pi/2}}
 		wedge := g.Cell(solid, box, 3)
 		wedge.Power[0] = 2
-		g.Subdivide(wedge, func(c cell.Cell, _ cell.Vec) { interior = g.Sharpen(interior, c) })
-		g.Subdivide(g.Cell(surface, box.Drop(0), 2), func(c cell.Cell, _ cell.Vec) { boundary = g.Sharpen(boundary, c) })
+		g.Subdivide(wedge, slack, func(c cell.Cell, _ cell.Vec) { interior = g.Sharpen(interior, c) })
+		g.Subdivide(g.Cell(surface, box.Drop(0), 2), slack, func(c cell.Cell, _ cell.Vec) { boundary = g.Sharpen(boundary, c) })
 	}
 	return interior, boundary
 }

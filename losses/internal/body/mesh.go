@@ -151,15 +151,12 @@ func (m *Mesh) Cover(g *cell.Grid) (interior, boundary []cell.Cell) {
 	const manyElements = 25_000
 	add := func(cells []cell.Cell, whole cell.Cell) []cell.Cell {
 		curved := whole.Map.(*simplex).bulges != nil
-		g.Subdivide(whole, func(c cell.Cell, lengths cell.Vec) {
-			// A simplex is about as wide as a cube of half its longest edge.
+		// A simplex is about as wide as a cube of half its longest edge.
+		g.Subdivide(whole, 2, func(c cell.Cell, lengths cell.Vec) {
 			fraction := slices.Max(lengths[:]) / 2
 			order := g.OrderFor(fraction)
 			if len(m.elements) > manyElements && g.Order <= 4 && fraction < 0.1 && !curved {
 				order = 1
-			}
-			if c.Box != cell.Unit && g.Order > 1 { // a part's Jacobian uses up two degrees
-				order++
 			}
 			if c.Order = [cell.MaxDim]int{order, order, order}; curved {
 				cells = g.Sharpen(cells, c)

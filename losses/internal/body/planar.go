@@ -1,7 +1,6 @@
 package body
 
 import (
-	"math"
 	"sync"
 
 	"github.com/ritz-go/ritz/losses/internal/cell"
@@ -136,93 +135,4 @@ func addPart(g *cell.Grid, cells []cell.Cell, part cell.Cell, leafSize cell.Vec,
 		return g.Sharpen(cells, part)
 	}
 	return append(cells, part)
-}
-
-// strip is a slice of a cell, so thin that its density is as good as linear.
-type strip struct {
-	cell.Map
-	from, to    float64
-	first, last float64 // the density at the ends, scaled to a mean of one
-}
-
-// strips samples cells whose Jacobian depends on the first parameter alone.
-type strips struct {
-	all    []strip
-	shares sample.Shares
-	dim    int // of the cells
-	patch  int
-}
-
-func (p *Planar) makePieces() (interior, boundary []sample.Piece) {
-	cells, _ := p.Cover(cell.NewGrid(p.lower, p.upper, 3))
-	area := &strips{dim: 2}
-	for _, c := range cells {
-		z, cut := c.Map.(*trapezoidMap)
-		area.add(c, cut && z.Curved(), len(cells))
-	}
-	var patches []strips
-	for _, curve := range p.region.Curves {
-		for len(patches) <= curve.Patch {
-			patches = append(patches, strips{dim: 1, patch: len(patches)})
-		}
-		patches[curve.Patch].add(cell.Cell{Box: cell.Unit, Map: &curveMap{curve}, Axes: 1}, !curve.Straight(), len(p.region.Curves))
-	}
-	for i := range patches {
-		if s := &patches[i]; len(s.all) > 0 {
-			boundary = append(boundary, sample.Piece{Measure: s.shares.Total(), Axes: 1, Fill: s.fill})
-		}
-	}
-	return []sample.Piece{{Measure: p.volume, Axes: 2, Fill: area.fill}}, boundary
-}
-
-// add slices one of count cells.
-func (s *strips) add(c cell.Cell, curved bool, count int) {
-	parts := 1
-	if curved {
-		parts = min(max(4096/count, 2), 64)
-	}
-	c.Order = [cell.MaxDim]int{6, 1}
-	m := &spanMap{c.Map, c.Lo[1], c.Hi[1]}
-	for i := range parts {
-		part := c
-		part.Lo[0] = c.Lo[0] + (c.Hi[0]-c.Lo[0])*float64(i)/float64(parts)
-		part.Hi[0] = c.Lo[0] + (c.Hi[0]-c.Lo[0])*float64(i+1)/float64(parts)
-		_, _, first := c.Map.At(part.Lo)
-		_, _, last := c.Map.At(part.Hi)
-		if measure, mean := cell.Measure(part), (first+last)/2; measure > 0 {
-			if mean == 0 {
-				first, last, mean = 1, 1, 1
-			}
-			s.all = append(s.all, strip{m, part.Lo[0], part.Hi[0], first / mean, last / mean})
-			s.shares.Add(measure)
-		}
-	}
-}
-
-// spanMap scales the second parameter of a map to the unit interval.
-type spanMap struct {
-	cell.Map
-	from, to float64
-}
-
-func (m *spanMap) At(t cell.Vec) (x, normal cell.Vec, jacobian float64) {
-	t[1] = m.from + t[1]*(m.to-m.from)
-	return m.Map.At(t)
-}
-
-func (s *strips) fill(stream sample.Stream, first int, b sample.Block) {
-	for k := range s.dim {
-		stream.Column(b.Axis(k), first, k, 0, 1)
-	}
-	for i := range b.Count {
-		item, u := s.shares.Pick(b.X[i])
-		z := &s.all[item]
-		u = 2 * u / (z.first + math.Sqrt(z.first*z.first+2*u*(z.last-z.first))) // inverts the distribution
-		t := cell.Vec{z.from + u*(z.to-z.from)}
-		if s.dim == 2 {
-			t[1] = b.X[b.Stride+i]
-		}
-		x, normal, _ := z.At(t)
-		b.Put(i, x[:2], normal[:2], s.patch)
-	}
 }

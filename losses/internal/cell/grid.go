@@ -6,7 +6,7 @@ import (
 )
 
 // MaxCells bounds the cells that one Grid hands out.
-const MaxCells = 1 << 21
+const MaxCells = 1 << 20
 
 // Epsilon is the spacing of float64 at 1.
 const Epsilon = 0x1p-52

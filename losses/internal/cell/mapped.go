@@ -69,10 +69,9 @@ func (g *Grid) Size(c *Cell, leafSize Vec) {
 	}
 }
 
-// Subdivide cuts a mapped cell until its parts keep to the grid's extents, and
-// visits each with its lengths as fractions of those extents.
-func (g *Grid) Subdivide(c Cell, visit func(part Cell, lengths Vec)) {
-	const slack = 1.1
+// Subdivide cuts a mapped cell until its parts are at most slack times the
+// grid's extents, and visits each with its lengths in units of those extents.
+func (g *Grid) Subdivide(c Cell, slack float64, visit func(part Cell, lengths Vec)) {
 	var buffer [27]Vec
 	s := c.survey(buffer[:])
 	lengths := s.lengths(g.Extent(g.Solid(s.bounds)))
@@ -83,8 +82,8 @@ func (g *Grid) Subdivide(c Cell, visit func(part Cell, lengths Vec)) {
 			parts := math.Ceil(lengths[a] / slack)
 			below, above := c, c
 			below.Box, above.Box = c.Cut(a, c.Lo[a]+(c.Hi[a]-c.Lo[a])*math.Floor(parts/2)/parts)
-			g.Subdivide(below, visit)
-			g.Subdivide(above, visit)
+			g.Subdivide(below, slack, visit)
+			g.Subdivide(above, slack, visit)
 			return
 		}
 	}

@@ -9,12 +9,19 @@ import (
 // batchSize is about how many sites go to the probe at once.
 const batchSize = 1 << 13
 
-// inset returns the share of a cell by which probes keep clear of its edges, so
+// Searches cannot place a break within blindInsets of an end, so checks keep
+// further off, or they would report the same sliver for ever.
+const (
+	blindInsets = 4
+	checkInsets = 8
+)
+
+// inset returns the share of a cell by which searches keep clear of its edges, so
 // that a jump along an edge is not taken for one inside.
 func (r *refiner) inset(c *cell.Cell) float64 {
 	from, _, _ := c.Map.At(c.Lo)
 	to, _, _ := c.Map.At(c.Hi)
-	return min(max(r.tolerance, 1e-9, 8*r.roundoff/to.Sub(from).Norm()), 1e-4)
+	return min(max(r.tolerance/checkInsets, 1e-11, 2*r.roundoff/to.Sub(from).Norm()), 1e-5)
 }
 
 // checkRule returns the Lobatto rule that is as accurate as the cell's own.
@@ -78,7 +85,7 @@ func (r *refiner) visitCheck(c *cell.Cell, visit func(cell.Vec, float64)) {
 	for a := range c.Axes {
 		nodes[a] = checkRule(c, a)
 	}
-	inset := r.inset(c)
+	inset := checkInsets * r.inset(c)
 	c.Tensor(nodes[:c.Axes], func(t cell.Vec, weight float64) { visit(inward(&c.Box, t, inset), weight) })
 }
 
@@ -90,6 +97,7 @@ func (c *Cell) judge(rows [][]float64, column int, sites []Site, places []cell.V
 		measure += sites[i].Weight
 	}
 	before := c.functions
+	c.measure = measure
 	c.functions = make([]verdict, len(rows))
 	for f, row := range rows {
 		values, v := row[column:][:len(sites)], &c.functions[f]

@@ -54,9 +54,9 @@ func (r *refiner) findBreaks(searches []search, owners int) [][]float64 {
 			column += 4
 			at := s.start + s.width/2
 			switch {
-			case (rough || s.steps < 2) && s.width > s.inset/4:
+			case (rough || s.steps < 2) && s.width > s.inset:
 				going = append(going, *s)
-			case (rough || s.steps >= provingSteps) && at-s.from > 8*s.inset && s.to-at > 8*s.inset:
+			case (rough || s.steps >= provingSteps) && min(at-s.from, s.to-at) > blindInsets*s.inset:
 				breaks[s.owner] = append(breaks[s.owner], at)
 				if next := s.generation + 1; next < maxGenerations {
 					sides = append(sides,

@@ -86,7 +86,7 @@ func (r *refiner) extend(cells []Cell, plans []plan, stubs []stub, level int) (l
 		slices.Sort(breaks)
 		from := 0.0
 		for _, to := range append(breaks, 1) {
-			if to-from > 4*p.inset {
+			if to-from > 2*p.inset {
 				longer = s.grow(longer, &cells[s.cell].Cell, p, level, from, to)
 				from = to
 			}
@@ -97,11 +97,11 @@ func (r *refiner) extend(cells []Cell, plans []plan, stubs []stub, level int) (l
 
 // grow appends the stub's continuations on a stretch of its next axis.
 func (s stub) grow(longer []stub, c *cell.Cell, p *plan, level int, from, to float64) []stub {
-	a := p.axes[level]
+	a, margin := p.axes[level], min(checkInsets*p.inset, (to-from)/2)
 	add := func(nodes *cell.Nodes, own bool) {
 		for i, at := range nodes.At {
 			next := stub{s.Node, s.cell, own, !own}
-			at = min(max(from+at*(to-from), from+p.inset), to-p.inset)
+			at = min(max(from+at*(to-from), from+margin), to-margin)
 			next.T[a] = c.Lo[a] + at*(c.Hi[a]-c.Lo[a])
 			next.Weight *= nodes.Weight[i] * (to - from) * (c.Hi[a] - c.Lo[a])
 			longer = append(longer, next)

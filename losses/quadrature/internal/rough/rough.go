@@ -38,6 +38,7 @@ type Cell struct {
 
 	functions []verdict
 	priority  float64 // the worst relative error
+	measure   float64
 	depth     int
 }
 
@@ -127,7 +128,30 @@ func Refine(g *cell.Grid, cells []Cell, probe Probe, tolerance float64, maxPoint
 			break
 		}
 	}
+	r.fitSmall(cells, maxPoints-points)
 	return cells, r.err
+}
+
+// fitSmall splits the rule at jumps through cells that are too small to matter
+// for the functions' integrals. The caller made them small because its own
+// integrands are concentrated there.
+func (r *refiner) fitSmall(cells []Cell, spare int) {
+	var small []int
+	var fitted []Cell
+	for i := range cells {
+		c := &cells[i]
+		c.priority = r.relativeError(c)
+		if c.Nodes == nil && c.depth == 0 && c.priority > max(1e-4, r.tolerance)*c.measure/r.measure {
+			small, fitted = append(small, i), append(fitted, *c)
+		}
+	}
+	r.fit(fitted)
+	for place, i := range small {
+		better := &fitted[place]
+		if extra := better.Count() - cells[i].Count(); extra <= spare && r.relativeError(better) < cells[i].priority/8 {
+			cells[i], spare = *better, spare-extra
+		}
+	}
 }
 
 // choose returns the cells to improve next, worst first: those that hold most of
