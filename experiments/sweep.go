@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"slices"
 
 	"github.com/ritz-go/ritz/experiments/internal/pool"
 	"github.com/ritz-go/ritz/experiments/internal/problem"
@@ -106,6 +107,11 @@ func Sweep(ctx context.Context, nameOrPath string, settings []string, options Sw
 	table, err := sweep.PlanOver(file, over)
 	if err != nil {
 		return SweepResult{}, err
+	}
+	for _, axis := range file.Sweep.Axes {
+		if !slices.Contains(table.Keys, axis.Key) {
+			table.Warnings = append(table.Warnings, axis.Key+" is not swept, because --set fixes it")
+		}
 	}
 	return runTable(ctx, table, options.internal("sweep", file.Name, file.Stem()+"-sweep"))
 }

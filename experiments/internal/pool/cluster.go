@@ -145,7 +145,9 @@ func (p *Pool) serveTask(ctx context.Context, worker []string, array, index stri
 		return fmt.Errorf("%s has no task %q", array, index)
 	}
 	fmt.Printf("case %s, cores granted: %d\n", list[i], slurm.Cores())
-	if err := p.Run(ctx, list[i:i+1], Schedule{Worker: worker}); err != nil {
+	if err := p.Run(ctx, list[i:i+1], Schedule{Worker: worker}); errors.Is(err, context.Canceled) {
+		return fmt.Errorf("stopped at a checkpoint; the sweep's command submits the case again (%w)", err)
+	} else if err != nil {
 		return err
 	}
 	if record := p.Record(list[i]); record.Status == Failed {

@@ -58,9 +58,9 @@ func (t *Table) rank(ctx context.Context, progress func(pool.Progress)) error {
 	}
 	t.ranking = ranking{by: commonEnergy, groups: len(groups)}
 	measured := 0
-	advance := func() {
-		if measured++; progress != nil {
-			progress(pool.Progress{Stage: "ranking", Total: len(rows), Done: measured, Fraction: float64(measured) / float64(len(rows))})
+	advance := func(inGroup int) {
+		if done := measured + inGroup; progress != nil {
+			progress(pool.Progress{Stage: "ranking", Total: len(rows), Done: done, Fraction: float64(done) / float64(len(rows))})
 		}
 	}
 	for i, group := range groups {
@@ -70,6 +70,7 @@ func (t *Table) rank(ctx context.Context, progress func(pool.Progress)) error {
 			}
 		}
 		assignRanks(group, i+1, commonEnergy)
+		measured += len(group)
 	}
 	return nil
 }

@@ -161,7 +161,8 @@ func (t *Table) runSection() page.Section {
 	section := page.Section{Heading: "All runs", Text: t.ranking.explanation() + " Click a column's name to sort by it."}
 	differing := t.differingChoices()
 	if len(differing) > 0 {
-		section.Text += " In the marked columns auto chose differently between rows, so the swept keys are not all that differs."
+		section.Text += " The swept keys are not all that differs between rows: auto chose differently for " +
+			strings.Join(differing, ", ") + " (the marked columns, at the right)."
 	}
 	for _, key := range differing {
 		columns = append(columns, column[*Row]{"auto: " + key, func(r *Row) page.Cell { return choiceCell(r.Result.Choices[key]) }})
