@@ -12,7 +12,7 @@ import (
 var defaults = map[string]string{
 	"equation.diffusion": "1", "equation.reaction": "0", "equation.source": "0",
 	"train.early_stop": "true", "train.ridge": "0", "train.drop_radius": "0", "train.seed": "0",
-	"train.engine": "compiled", "train.by_parts": "false",
+	"train.engine": "compiled", "train.estimate": "true",
 }
 
 // Canonical returns the settings that can change the result, as sorted lines "key = value".
@@ -45,6 +45,9 @@ func (f *File) Fingerprint() (string, error) {
 	sum := sha256.Sum256([]byte(strings.Join(lines, "\n")))
 	return hex.EncodeToString(sum[:]), err
 }
+
+// Keys returns the keys that the file sets to something other than auto, sorted.
+func (f *File) Keys() []string { return slices.Sorted(maps.Keys(f.settings)) }
 
 // Idle reports whether a key is certain to have no effect on the result, given the other keys.
 // A constant counts as idle if it enters only through numbers, whose own keys carry its effect.

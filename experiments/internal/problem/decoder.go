@@ -123,7 +123,7 @@ func (d *decoder) text(n node) string {
 
 // choice returns one of the options, or "" for auto.
 func (d *decoder) choice(n node, options ...string) string {
-	if n.isAuto() {
+	if n.IsAuto() {
 		return ""
 	}
 	plain := strings.NewReplacer("-", "", "_", "", " ", "", "é", "e")
@@ -140,7 +140,7 @@ func (d *decoder) choice(n node, options ...string) string {
 
 // truth returns nil for auto.
 func (d *decoder) truth(n node) *bool {
-	if n.isAuto() {
+	if n.IsAuto() {
 		return nil
 	}
 	truth, err := strconv.ParseBool(fold(n.text))
@@ -175,7 +175,7 @@ func (d *decoder) number(n node) float64 {
 
 // positive returns a number above zero, or 0 for auto.
 func (d *decoder) positive(n node) float64 {
-	if n.isAuto() {
+	if n.IsAuto() {
 		return 0
 	}
 	x := d.number(n)
@@ -186,7 +186,7 @@ func (d *decoder) positive(n node) float64 {
 }
 
 func (d *decoder) notNegative(n node) float64 {
-	if n.isAuto() {
+	if n.IsAuto() {
 		return 0
 	}
 	x := d.number(n)
@@ -198,7 +198,7 @@ func (d *decoder) notNegative(n node) float64 {
 
 // whole returns a whole number from least to most, or 0 for auto.
 func (d *decoder) whole(n node, least, most int64) int {
-	if n.isAuto() {
+	if n.IsAuto() {
 		return 0
 	}
 	x := d.number(n)
@@ -217,7 +217,7 @@ func (d *decoder) whole(n node, least, most int64) int {
 
 // optional is whole for a key whose zero is a value of its own. It returns nil for auto.
 func (d *decoder) optional(n node, most int64) *int {
-	if n.isAuto() {
+	if n.IsAuto() {
 		return nil
 	}
 	return new(d.whole(n, 0, most))

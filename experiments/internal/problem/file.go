@@ -128,8 +128,7 @@ type Train struct {
 	Tolerance    float64
 	Seed         uint64
 	Engine       string // "compiled" or "tape"
-	ByParts      bool
-	Estimate     *bool
+	Estimate     bool
 }
 
 // Sweep is the [sweep] table. Its runs are each of the Cases (or the file itself, if there are

@@ -151,7 +151,7 @@ var rivals = map[string][][]string{
 // withoutRivals removes the keys that cannot stand beside name, so that one override can turn a
 // Dirichlet condition into a Neumann one, or a box into a ball.
 func (v Value) withoutRivals(at []string, name string, value Value) Value {
-	if len(at) == 0 || value.isAuto() {
+	if len(at) == 0 || value.IsAuto() {
 		return v
 	}
 	var drop []string

@@ -30,7 +30,7 @@ early_stop = false
 		{f.Domain, Shape{Key: "domain", Kind: "box", Min: []float64{0, 0}, Max: []float64{1, 1}}},
 		{f.Boundary[0].RobinValue.Key, "boundary[0].robin.value"},
 		{f.Model, Model{Type: "two-layer", Smoothness: new(0), Centers: 1000, Freeze: []string{"B"}}},
-		{f.Train, Train{Methods: []string{"adam", "lbfgs"}, Steps: []int{1000, 100}, Engine: "compiled"}},
+		{f.Train, Train{Methods: []string{"adam", "lbfgs"}, Steps: []int{1000, 100}, Engine: "compiled", Estimate: true}},
 	}
 	for _, c := range want {
 		if !reflect.DeepEqual(c.got, c.want) {

@@ -75,7 +75,7 @@ func (d *decoder) parameters(n node) []Parameter {
 func (d *decoder) exclusive(n node, groups [][]string) bool {
 	first := ""
 	for _, group := range groups {
-		if i := slices.IndexFunc(group, func(key string) bool { return !n.at(key).isAuto() }); i >= 0 {
+		if i := slices.IndexFunc(group, func(key string) bool { return !n.at(key).IsAuto() }); i >= 0 {
 			if first != "" {
 				d.fail(n.at(group[i]), "cannot stand beside %q; keep one of them", first)
 			}
@@ -166,7 +166,7 @@ func (d *decoder) model(n node) Model {
 }
 
 func (d *decoder) activation(n node) string {
-	if word := d.text(n); n.isAuto() || word != "t" && identifier.FindString(word) == word {
+	if word := d.text(n); n.IsAuto() || word != "t" && identifier.FindString(word) == word {
 		return d.choice(n, Activations...)
 	}
 	return d.formula(n).Text
@@ -184,7 +184,7 @@ func (d *decoder) loss(n node) Loss {
 
 func (d *decoder) train(n node) Train {
 	d.table(n, tableKeys["train"]...)
-	earlyStop, byParts := d.truth(n.at("early_stop")), d.truth(n.at("by_parts"))
+	earlyStop, estimate := d.truth(n.at("early_stop")), d.truth(n.at("estimate"))
 	t := Train{
 		Methods:      d.methods(n.at("method")),
 		Steps:        d.counts(n.at("steps")),
@@ -201,8 +201,7 @@ func (d *decoder) train(n node) Train {
 		Tolerance:    d.positive(n.at("tolerance")),
 		Seed:         uint64(d.whole(n.at("seed"), 0, maxSeed)),
 		Engine:       cmp.Or(d.choice(n.at("engine"), "compiled", "tape"), "compiled"),
-		ByParts:      byParts != nil && *byParts,
-		Estimate:     d.truth(n.at("estimate")),
+		Estimate:     estimate == nil || *estimate,
 	}
 	if len(t.Steps) > 1 && len(t.Steps) != len(t.Methods) {
 		d.fail(n.at("steps"), "has %d entries, but train.method has %d; give one number, or one for each method", len(t.Steps), len(t.Methods))
@@ -214,11 +213,11 @@ func (d *decoder) train(n node) Train {
 }
 
 func (d *decoder) methods(n node) []string {
-	if n.isAuto() || len(n.items) == 1 && n.items[0].isAuto() {
+	if n.IsAuto() || len(n.items) == 1 && n.items[0].IsAuto() {
 		return nil
 	}
 	return each(d, n, maxEntries, func(entry node) string {
-		if entry.isAuto() {
+		if entry.IsAuto() {
 			d.fail(entry, `a list of methods cannot hold "auto"`)
 		}
 		return d.choice(entry, "adam", "lbfgs", "natural", "direct", "cg", "interpolate")
@@ -226,7 +225,7 @@ func (d *decoder) methods(n node) []string {
 }
 
 func (d *decoder) counts(n node) []int {
-	if n.isAuto() {
+	if n.IsAuto() {
 		return nil
 	}
 	return each(d, n, maxEntries, func(entry node) int { return d.whole(entry, 1, maxSteps) })

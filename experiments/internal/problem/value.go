@@ -113,7 +113,7 @@ func (v Value) child(name string) Value {
 	return v.fields[name]
 }
 
-// isAuto reports whether the value leaves its setting to the program.
-func (v Value) isAuto() bool {
+// IsAuto reports whether the value leaves its setting to the program.
+func (v Value) IsAuto() bool {
 	return v.kind == absent || v.kind == textKind && strings.EqualFold(strings.TrimSpace(v.text), "auto")
 }

@@ -3,8 +3,17 @@ package run
 import (
 	"context"
 	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"slices"
+	"time"
 
+	"github.com/ritz-go/ritz/experiments/internal/atomicfile"
 	"github.com/ritz-go/ritz/experiments/internal/problem"
+	"github.com/ritz-go/ritz/experiments/internal/setup"
+	"github.com/ritz-go/ritz/experiments/internal/store"
+	"github.com/ritz-go/ritz/train"
 )
 
 // Options says where a run goes and who hears of it.
@@ -17,8 +26,7 @@ type Options struct {
 	Resume bool
 	// Force lets the run replace ritz's own files in a folder that holds other work.
 	Force bool
-	// Light leaves out report.html and solution.vtu. A later run with Resume and without Light adds
-	// them without training.
+	// Light leaves out report.html and solution.vtu.
 	Light bool
 	// Progress, if set, is called at most a few times a second.
 	Progress func(Progress)
@@ -34,14 +42,145 @@ type Progress struct {
 	Loss     float64
 }
 
-// Solve trains the problem's model and fills a run folder. Bad input gives a *problem.Error. When
-// ctx ends, Solve saves a checkpoint and returns an error that matches ctx.Err().
-func Solve(ctx context.Context, f *problem.File, o Options) (Result, error) {
-	return Result{}, errors.New("training is not connected yet")
-}
+const progressEvery = 100 * time.Millisecond
 
 // Validate refuses, quickly, all that can be refused without training.
 func Validate(f *problem.File) error {
-	_, err := f.Fingerprint()
+	_, err := setup.Build(f)
 	return err
 }
+
+// Solve trains the problem's model and fills a run folder. Bad input gives a *problem.Error. When
+// ctx ends, Solve saves a checkpoint and returns an error that matches ctx.Err().
+func Solve(ctx context.Context, f *problem.File, o Options) (Result, error) {
+	if o.Warn == nil {
+		o.Warn = func(string) {}
+	}
+	j := &job{options: o, cpuOffset: -cpuSeconds()}
+	var err error
+	if j.setup, err = setup.Build(f); err != nil {
+		return Result{}, err
+	}
+	if j.id, err = identify(f); err != nil {
+		return Result{}, err
+	}
+	take := claim
+	if o.Dir == "" {
+		take = claimDefault
+	}
+	if j.folder, err = take(f, j.id, o); err != nil {
+		return Result{}, err
+	}
+	defer j.release()
+	if j.resumed {
+		if result, err := ReadResult(j.dir); !errors.Is(err, fs.ErrNotExist) {
+			for _, warning := range result.Warnings {
+				o.Warn(warning)
+			}
+			return result, err
+		}
+	}
+	if err := j.begin(f, j.id); err != nil {
+		return Result{}, err
+	}
+	return j.solve(ctx)
+}
+
+// job is one run in its folder.
+type job struct {
+	*folder
+	setup   *setup.Setup
+	id      identity
+	options Options
+	// cpuOffset turns this process's processor time into that of the run, over all its sittings.
+	cpuOffset float64
+	warnings  []string
+}
+
+func (j *job) warn(message string) {
+	if !slices.Contains(j.warnings, message) {
+		j.warnings = append(j.warnings, message)
+		j.options.Warn(message)
+	}
+}
+
+func (j *job) solve(ctx context.Context) (Result, error) {
+	for _, warning := range j.setup.Warnings {
+		j.warn(warning)
+	}
+	settings := j.setup.Settings
+	settings.OnStep, settings.OnWarning, settings.Save = j.onStep(), j.warn, j.saveCheckpoint
+	var err error
+	if settings.Resume, err = j.readCheckpoint(); err != nil {
+		return Result{}, err
+	}
+	trained, err := train.Solve(ctx, j.setup.Loss, j.setup.Ansatz, settings)
+	if err != nil {
+		return Result{}, j.explain(err)
+	}
+	// What is left takes a moment, and stopping now would waste the training.
+	return j.finish(context.WithoutCancel(ctx), trained)
+}
+
+func (j *job) onStep() func(train.Progress) {
+	if j.options.Progress == nil {
+		return nil
+	}
+	var last time.Time
+	return func(p train.Progress) {
+		if time.Since(last) >= progressEvery {
+			last = time.Now()
+			j.options.Progress(Progress{Fraction: p.Fraction, Method: string(p.Method), Step: p.Step, Loss: p.Loss})
+		}
+	}
+}
+
+func (j *job) saveCheckpoint(data []byte) error {
+	if err := atomicfile.Write(j.path(CheckpointFile), data); err != nil {
+		return err
+	}
+	j.id.CPUSeconds = cpuSeconds() + j.cpuOffset
+	return j.writeIdentity(j.id)
+}
+
+// readCheckpoint returns nil if there is none.
+func (j *job) readCheckpoint() ([]byte, error) {
+	data, err := os.ReadFile(j.path(CheckpointFile))
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, nil
+	}
+	if err != nil {
+		return nil, err
+	}
+	var before identity
+	err = store.ReadJSON(j.path(identityFile), identityFormat, &before)
+	j.cpuOffset += before.CPUSeconds
+	return data, err
+}
+
+// explain says what an error of training means for the user and for the folder.
+func (j *job) explain(err error) error {
+	var diverged *train.DivergedError
+	_, noCheckpoint := os.Stat(j.path(CheckpointFile))
+	switch {
+	case errors.Is(err, train.ErrCheckpoint):
+		return &problem.Error{File: j.path(CheckpointFile), Cause: fmt.Errorf("%w; start again with --force and without --resume", err)}
+	case errors.Is(err, context.Canceled) && noCheckpoint == nil:
+		return interruption{err, fmt.Sprintf("interrupted; %s has a checkpoint, and the same command with --resume goes on from it", j.dir)}
+	case errors.Is(err, context.Canceled):
+		return interruption{err, "interrupted before the first step"}
+	case errors.As(err, &diverged):
+		j.recordFailure(diverged)
+		return fmt.Errorf("%w; see %s", err, j.dir)
+	}
+	return j.setup.Place(err)
+}
+
+// interruption puts a context's error into words for users.
+type interruption struct {
+	cause   error
+	message string
+}
+
+func (e interruption) Error() string { return e.message }
+func (e interruption) Unwrap() error { return e.cause }

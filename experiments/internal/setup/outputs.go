@@ -1,19 +1,37 @@
 package setup
 
 import (
+	"context"
+	"fmt"
+	"math"
+
 	"github.com/ritz-go/ritz/graph/formula"
 	"github.com/ritz-go/ritz/losses"
+	"github.com/ritz-go/ritz/models"
+	"github.com/ritz-go/ritz/train"
 )
 
 // Output is one entry of [outputs].
 type Output struct {
 	Name      string
-	Integrals []losses.Integral
+	problem   losses.Problem
+	integrals []losses.Integral
 	split     *formula.Split
 }
 
-// Value returns the output from the values of its Integrals. It need not be finite.
-func (o Output) Value(integrals []float64) (float64, error) { return o.split.Number(integrals) }
+// Value returns the output for a trained model, or an error if it is not finite.
+func (o Output) Value(ctx context.Context, model models.Model) (value float64, err error) {
+	var integrals []float64
+	if len(o.integrals) > 0 {
+		if integrals, err = train.Integrate(ctx, o.problem, model, o.integrals); err != nil {
+			return 0, err
+		}
+	}
+	if value, err = o.split.Number(integrals); err == nil && (math.IsNaN(value) || math.IsInf(value, 0)) {
+		err = fmt.Errorf("its value is %v", value)
+	}
+	return value, err
+}
 
 func (s *Setup) buildOutputs(fs formulas) ([]Output, error) {
 	var outputs []Output
@@ -26,7 +44,7 @@ func (s *Setup) buildOutputs(fs formulas) ([]Output, error) {
 		if err != nil {
 			return nil, err
 		}
-		outputs = append(outputs, Output{given.Name, integrals, split})
+		outputs = append(outputs, Output{given.Name, s.Loss.Problem(), integrals, split})
 	}
 	return outputs, nil
 }

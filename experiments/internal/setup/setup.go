@@ -11,6 +11,7 @@ import (
 	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/losses"
 	"github.com/ritz-go/ritz/losses/domain"
+	"github.com/ritz-go/ritz/train"
 )
 
 // Setup is a problem ready for training.
@@ -25,8 +26,14 @@ type Setup struct {
 	// Exact builds reference.exact from all inputs. It is nil if the file has none.
 	Exact   func(x graph.Expr) graph.Expr
 	Outputs []Output
+	// Ansatz and Settings are as the file gives them, with a zero for each auto.
+	Ansatz   train.Ansatz
+	Settings train.Settings
 	// Warnings are about what the file says, and known before training.
 	Warnings []string
+
+	// idle lists the keys that lose their effect through what auto chooses.
+	idle []string
 }
 
 // Build checks a problem as far as that takes no training. Its errors are *problem.Error.
@@ -45,7 +52,14 @@ func Build(f *problem.File) (*Setup, error) {
 	if s.Outputs, err = s.buildOutputs(fs); err != nil {
 		return nil, err
 	}
-	s.Warnings = warnings(fs)
+	if s.Ansatz, err = s.buildAnsatz(fs); err != nil {
+		return nil, err
+	}
+	s.Settings = s.buildSettings()
+	if err := s.findIdleKeys(); err != nil {
+		return nil, s.refuse(err)
+	}
+	s.Warnings = append(s.Warnings, warnings(fs)...)
 	return s, nil
 }
 
@@ -64,11 +78,14 @@ func (s *Setup) buildExact(fs formulas) (func(x graph.Expr) graph.Expr, error) {
 func (s *Setup) Place(err error) error {
 	var placed *problem.Error
 	var term *losses.Error
+	var setting *train.SettingError
 	switch {
 	case errors.As(err, &placed):
 		return placed
 	case errors.As(err, &term):
 		return s.placeTerm(term)
+	case errors.As(err, &setting):
+		return s.File.Errorf(setting.Key, "%w", setting.Err)
 	}
 	return err
 }

@@ -1,0 +1,109 @@
+package run
+
+import (
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strconv"
+
+	"github.com/ritz-go/ritz/experiments/internal/atomicfile"
+	"github.com/ritz-go/ritz/experiments/internal/report"
+	"github.com/ritz-go/ritz/train"
+)
+
+// maxVTUDim is the most axes that ParaView shows.
+const maxVTUDim = 3
+
+// draw writes the report and the VTU file. If that fails the run still stands, so it only warns.
+func (j *job) draw(r Result, trained *train.Result, problemText string) {
+	f := j.setup.File
+	in := report.Input{
+		Title: r.Name, Subtitle: r.Model, Headline: headline(r), Details: details(r),
+		History: reportHistory(trained.History), Problem: problemText,
+		Solution: report.Solution{Domain: j.setup.Domain, Model: trained.Model, Exact: j.setup.Exact},
+		Files:    []string{ResultFile, HistoryFile, ProblemFile, ModelFile},
+	}
+	for _, p := range f.Parameters {
+		in.Solution.Parameters = append(in.Solution.Parameters, report.Parameter(p))
+	}
+	for _, output := range f.Outputs {
+		if value, found := r.Outputs[output.Name]; found {
+			in.Outputs = append(in.Outputs, report.Fact{Name: output.Name, Value: fmt.Sprintf("%.10g", value), Note: output.Text})
+		}
+	}
+	for _, key := range slices.Sorted(maps.Keys(r.Choices)) {
+		in.Choices = append(in.Choices, report.Fact{Name: key, Value: r.Choices[key]})
+	}
+	if j.setup.Domain.Dim()-len(f.Parameters) <= maxVTUDim {
+		if j.tryWrite(VTUFile, func(w io.Writer) error { return report.VTU(w, in.Solution) }) {
+			in.Files = append(in.Files, VTUFile)
+		}
+	}
+	in.Warnings = j.warnings
+	j.tryWrite(ReportFile, func(w io.Writer) error { return report.HTML(w, in) })
+}
+
+// recordFailure leaves the history of a run that diverged, and a page with its loss curve.
+func (j *job) recordFailure(diverged *train.DivergedError) {
+	f := j.setup.File
+	j.tryWrite(HistoryFile, func(w io.Writer) error { return writeHistory(w, nil, diverged.History) })
+	if !j.options.Light {
+		in := report.Input{
+			Title: f.Name, Subtitle: "The run failed", Warnings: append([]string{diverged.Error()}, j.warnings...),
+			History: reportHistory(diverged.History), Files: []string{HistoryFile, ProblemFile}, Problem: string(f.TOML()),
+		}
+		j.tryWrite(ReportFile, func(w io.Writer) error { return report.HTML(w, in) })
+	}
+}
+
+func (j *job) tryWrite(name string, write func(io.Writer) error) bool {
+	err := atomicfile.Stream(j.path(name), write)
+	if err != nil {
+		j.warn(err.Error())
+	}
+	return err == nil
+}
+
+// figure returns a fact for a number, or none if the number does not apply.
+func figure(name, format string, value *float64, note string) []report.Fact {
+	if value == nil {
+		return nil
+	}
+	return []report.Fact{{Name: name, Value: fmt.Sprintf(format, *value), Note: note}}
+}
+
+func headline(r Result) []report.Fact {
+	first := figure("Eigenvalue", "%.8g", r.Eigenvalue, "")
+	if first == nil {
+		first = figure("Energy", "%.8g", &r.Energy, "")
+	}
+	return slices.Concat(
+		first,
+		figure("Estimated error", "%.1e", r.Estimate, "relative, energy norm"),
+		figure("L2 error", "%.1e", r.L2, "relative"),
+		figure("H1 error", "%.1e", r.H1, "relative"),
+		[]report.Fact{{Name: "Parameters", Value: strconv.Itoa(r.Parameters)}},
+		figure("Time", "%.2f s", &r.Seconds, ""),
+	)
+}
+
+func details(r Result) []report.Fact {
+	return slices.Concat(
+		[]report.Fact{
+			{Name: "Model", Value: r.Model}, {Name: "Loss", Value: r.Loss}, {Name: "Method", Value: r.Method},
+			{Name: "Quadrature", Value: r.Quadrature}, {Name: "Steps", Value: strconv.Itoa(r.Steps)}, {Name: "Stopped", Value: r.Stop},
+		},
+		figure("Penalty", "%.4g", r.Penalty, "the largest on the boundary"),
+		figure("Condition number", "%.1e", r.Condition, ""),
+		figure("Processor time", "%.2f s", &r.CPUSeconds, ""),
+	)
+}
+
+func reportHistory(history []train.Record) []report.Record {
+	records := make([]report.Record, len(history))
+	for i, r := range history {
+		records[i] = report.Record{Step: r.Step, Method: string(r.Method), Loss: r.Loss, L2: r.L2, H1: r.H1, Estimate: r.Estimate}
+	}
+	return records
+}

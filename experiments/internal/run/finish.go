@@ -1,0 +1,101 @@
+package run
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"math"
+	"strings"
+
+	"github.com/ritz-go/ritz/experiments/internal/atomicfile"
+	"github.com/ritz-go/ritz/experiments/internal/problem"
+	"github.com/ritz-go/ritz/experiments/internal/store"
+	"github.com/ritz-go/ritz/models"
+	"github.com/ritz-go/ritz/train"
+)
+
+// finish writes the files of a trained run.
+func (j *job) finish(ctx context.Context, trained *train.Result) (Result, error) {
+	f := j.setup.File
+	model, err := store.NewModel(f.Name, j.setup.Domain, f.Parameters, trained.Model).Encode()
+	if err != nil {
+		return Result{}, err
+	}
+	if err := atomicfile.Write(j.path(ModelFile), model); err != nil {
+		return Result{}, err
+	}
+	if err := j.saveHistory(trained.Terms, trained.History); err != nil {
+		return Result{}, err
+	}
+	resolved, choices, err := j.setup.Resolve(trained.Ansatz, trained.Settings)
+	if err != nil {
+		return Result{}, err
+	}
+	result, text := j.result(ctx, trained, choices), resolvedText(resolved, trained)
+	if !j.options.Light {
+		j.draw(result, trained, text)
+	}
+	result.Warnings = j.warnings
+	data, err := result.JSON()
+	if err != nil {
+		return Result{}, err
+	}
+	if err := atomicfile.Write(j.path(ProblemFile), []byte(text)); err != nil {
+		return Result{}, err
+	}
+	if err := atomicfile.Write(j.path(ResultFile), data); err != nil {
+		return Result{}, err
+	}
+	return result, j.remove(CheckpointFile)
+}
+
+func (j *job) saveHistory(terms []string, history []train.Record) error {
+	return atomicfile.Stream(j.path(HistoryFile), func(w io.Writer) error { return writeHistory(w, terms, history) })
+}
+
+func (j *job) result(ctx context.Context, t *train.Result, choices []problem.Override) Result {
+	for _, warning := range t.Warnings { // some may be from before a checkpoint
+		j.warn(warning)
+	}
+	r := Result{
+		Format: resultFormat, Name: j.setup.File.Name, Fingerprint: j.id.Fingerprint, Folder: j.dir,
+		Parameters: t.Parameters, Steps: t.Steps, Seconds: t.Seconds, CPUSeconds: cpuSeconds() + j.cpuOffset,
+		Energy: t.Energy, L2: t.L2, H1: t.H1, Estimate: t.Estimate, Eigenvalue: t.Eigenvalue,
+		Stop: string(t.Stop), Model: models.Describe(t.Model).String(), Loss: j.setup.Loss.Name(),
+		Quadrature: string(t.Settings.Quadrature), Penalty: t.Penalty, Choices: map[string]string{},
+	}
+	if t.Condition != nil {
+		r.Condition = new(min(*t.Condition, math.MaxFloat64)) // JSON has no infinity
+	}
+	var methods []string
+	for _, method := range t.Settings.Methods {
+		methods = append(methods, string(method))
+	}
+	r.Method = strings.Join(methods, ",")
+	for _, choice := range choices {
+		r.Choices[choice.Key] = strings.NewReplacer(", ", ",", `"`, "", "[", "", "]", "").Replace(choice.Value.String())
+	}
+	r.Outputs = j.outputs(ctx, t.Model)
+	return r
+}
+
+// outputs leaves out, with a warning, an output that has no finite value: the model is still good.
+func (j *job) outputs(ctx context.Context, model models.Model) map[string]float64 {
+	values := map[string]float64{}
+	for _, output := range j.setup.Outputs {
+		if value, err := output.Value(ctx, model); err != nil {
+			j.warn(fmt.Sprintf("the output %q is left out: %v", output.Name, err))
+		} else {
+			values[output.Name] = value
+		}
+	}
+	return values
+}
+
+func resolvedText(resolved *problem.File, t *train.Result) string {
+	header := "# The problem of this run, with the choices that ritz made.\n"
+	if resolved.Loss.Penalty == 0 && t.Penalty != nil {
+		header += fmt.Sprintf("# loss.penalty is left out, as it varies along the boundary; it was at most %.6g.\n", *t.Penalty)
+	}
+	return header + string(resolved.WithoutSweep().TOML())
+}
