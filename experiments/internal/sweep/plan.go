@@ -143,6 +143,12 @@ func (t *Table) newRow(settings []problem.Override) (Row, error) {
 	if err != nil {
 		return row, row.explain(err)
 	}
+	if row.removals, row.validated, err = t.idleUnderAuto(f); err == nil && len(row.removals) > 0 {
+		f, err = t.Problem(row)
+	}
+	if err != nil {
+		return row, row.explain(err)
+	}
 	fingerprint, err := f.Fingerprint()
 	if err != nil {
 		return row, row.explain(err)

@@ -21,6 +21,8 @@ source = "pi^2 * sin(pi*x)"
 dirichlet = 0
 `
 
+const mlp = "[model]\ntype = \"mlp\"\n"
+
 const exact = "[reference]\nexact = \"sin(pi*x)\"\n"
 
 func must[T any](value T, err error) T {
@@ -43,13 +45,16 @@ func cases(t *Table) string {
 
 func TestPlan(t *testing.T) {
 	for name, c := range map[string]struct{ text, want string }{
-		"product": {`[sweep]
+		"product": {mlp + `[sweep]
 			"model.width" = [4, 8]
 			train.seed = [0, 1]`, "4|0 4|1 8|0 8|1"},
 		"keys without effect": {`[sweep]
 			"model.type" = ["kernel", "mlp"]
 			"model.centers" = [9, 16]
 			"model.width" = [4, 8]`, "kernel|9| kernel|16| mlp||4 mlp||8"},
+		"keys that auto leaves without effect": {`[sweep]
+			"model.centers" = [9, 16]
+			"train.learning_rate" = [0.1, 0.2]`, "9| 16|"},
 		"other spellings": {`[sweep]
 			"model.shape" = [2, 2.0, "2", 3]`, "2 3"},
 		"unused constant": {`[constants]
@@ -63,7 +68,7 @@ func TestPlan(t *testing.T) {
 			shape = "k"
 			[sweep]
 			"constants.k" = [1, 2]`, "1 2"},
-		"widths that depend on the depth": {`[sweep]
+		"widths that depend on the depth": {mlp + `[sweep]
 			"train.seed" = [0, 1]
 			[[sweep.cases]]
 			"model.depth" = 1
@@ -121,7 +126,7 @@ func TestACaseHasTheIDOfItsProblem(t *testing.T) {
 }
 
 func TestTheCommandLineAmendsTheFile(t *testing.T) {
-	f := parse(rod + "[sweep]\n\"model.width\" = [4, 8]\n\"train.seed\" = [0, 1]")
+	f := parse(rod + mlp + "[sweep]\n\"model.width\" = [4, 8]\n\"train.seed\" = [0, 1]")
 	for _, c := range []struct {
 		fixed, lists, cases []string
 		want                string

@@ -148,7 +148,7 @@ func TestOnlyRowsOfOneLossShareAGroup(t *testing.T) {
 		`"loss.type" = ["nitsche", "penalty"]`:    2,
 		`"domain.max" = [[1], [2]]`:               2,
 	} {
-		text := strings.Replace(rod, "source", "diffusion = \"k\"\nsource", 1) + "[constants]\nk = 1\na = 1\n[model]\nactivation = \"sin(a*t)\"\n"
+		text := strings.Replace(rod, "source", "diffusion = \"k\"\nsource", 1) + "[constants]\nk = 1\na = 1\n[model]\ntype = \"mlp\"\nactivation = \"sin(a*t)\"\n"
 		table := must(Plan(parse(text + "[sweep]\n" + list)))
 		if groups := must(table.byLoss([]*Row{&table.Rows[0], &table.Rows[1]})); len(groups) != want {
 			t.Errorf("%s: %d groups, want %d", list, len(groups), want)

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"io/fs"
 	"slices"
-	"strings"
 
 	"github.com/ritz-go/ritz/experiments/internal/pool"
 	"github.com/ritz-go/ritz/experiments/internal/problem"
@@ -24,6 +23,8 @@ type Options struct {
 	DryRun bool
 	// RetryFailed runs failed cases again.
 	RetryFailed bool
+	// Light leaves report.html and solution.vtu out of the run folders.
+	Light bool
 
 	// Worker is a command that calls [Serve]. If it is nil, the cases run in this process, one at a time.
 	Worker []string
@@ -129,6 +130,9 @@ func (o Options) spoilt(p *pool.Pool, id string, record pool.Record) bool {
 
 func validate(ctx context.Context, cases []entry, progress func(pool.Progress)) error {
 	for i, c := range cases {
+		if c.row.validated {
+			continue
+		}
 		if progress != nil {
 			progress(pool.Progress{Stage: "checking", Total: len(cases), Done: i, Fraction: float64(i) / float64(len(cases))})
 		}
@@ -167,8 +171,11 @@ func (o Options) prepare(p *pool.Pool, cases []entry) error {
 }
 
 func (o Options) execute(ctx context.Context, p *pool.Pool, ids []string) (pool.Submission, error) {
+	if o.Light && o.Worker != nil {
+		o.Worker = append(slices.Clip(o.Worker), lightWord)
+	}
 	if o.Slurm == nil {
-		schedule := pool.Schedule{Worker: o.Worker, Solver: solveCase, Jobs: o.Jobs, Progress: o.Progress}
+		schedule := pool.Schedule{Worker: o.Worker, Solver: solver(o.Light), Jobs: o.Jobs, Progress: o.Progress}
 		return pool.Submission{}, p.Run(ctx, ids, schedule)
 	}
 	submission, err := p.Submit(ctx, ids, o.Worker, *o.Slurm, o.Jobs)
@@ -195,36 +202,4 @@ func (t *Table) collect(p *pool.Pool) {
 			row.Status, row.Reason = Failed, err.Error()+"; --retry-failed runs the case again"
 		}
 	}
-}
-
-// Serve is the body of a worker process: worker is the command of [Options], and args are what followed it.
-func Serve(ctx context.Context, worker, args []string) error {
-	return pool.Serve(ctx, worker, args, solveCase)
-}
-
-func solveCase(ctx context.Context, p *pool.Pool, id string, progress func(float64)) error {
-	f, err := loadCase(p, id)
-	if err != nil {
-		return pool.Accident{Cause: err} // it was valid when it was added
-	}
-	_, err = run.Solve(ctx, f, run.Options{
-		Dir: p.RunDir(id), Resume: true,
-		Progress: func(now run.Progress) { progress(now.Fraction) },
-	})
-	if errors.Is(err, run.ErrLocked) {
-		return pool.Accident{Cause: err}
-	}
-	return err
-}
-
-func loadCase(p *pool.Pool, id string) (*problem.File, error) {
-	f, err := problem.Load(p.ProblemFile(id))
-	if err != nil {
-		return nil, err
-	}
-	fingerprint, err := f.Fingerprint()
-	if err == nil && !strings.HasPrefix(fingerprint, id) {
-		err = errors.New("the case, or a file that it names, has changed since the sweep began")
-	}
-	return f, err
 }

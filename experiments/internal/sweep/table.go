@@ -45,11 +45,15 @@ type Row struct {
 	// CommonEnergy is the energy on the rule and with the penalty that the row's group shares, if that was needed.
 	CommonEnergy *float64
 
-	settings []problem.Override
+	settings  []problem.Override
+	removals  []problem.Override // of the keys that auto leaves without effect
+	validated bool
 }
 
 // Problem returns the problem that a row of this table solves.
-func (t *Table) Problem(r Row) (*problem.File, error) { return t.base.With(r.settings...) }
+func (t *Table) Problem(r Row) (*problem.File, error) {
+	return t.base.With(slices.Concat(r.settings, r.removals)...)
+}
 
 // Value returns a row's value of a swept key; empty if the key is not swept, is unset or has no effect.
 func (t *Table) Value(r Row, key string) string {
