@@ -1,6 +1,7 @@
 package domain
 
 import (
+	"errors"
 	"maps"
 	"slices"
 	"strings"
@@ -72,19 +73,23 @@ func combine(name string, operation body.Operation, domains []Domain) (Domain, e
 		return nil, wrong("of", "at most %d shapes can be combined, not %d", MaxShapes, len(m.bodies))
 	}
 	var table patchTable
-	s.body = body.Combine(m.tree, m.bodies, func(sources []body.Source) int {
+	var err error
+	s.body, err = body.Combine(m.tree, m.bodies, func(sources []body.Source) int {
 		var labels []label
 		for _, source := range sources {
 			labels = append(labels, m.parts[source.Body].patches[source.Patch]...)
 		}
 		return table.patch(labels)
 	})
-	if s.body == nil {
+	if errors.Is(err, body.ErrEmpty) {
 		return nil, wrong("of", "the %s is empty: %s", name, map[body.Operation]string{
 			body.Union:        "its shapes are too small for the distance between them",
 			body.Intersection: "its shapes do not overlap",
 			body.Difference:   "the other shapes cover the first",
 		}[operation])
+	}
+	if err != nil {
+		return nil, wrong("of", "%v: make them coincide exactly, or move them apart", err)
 	}
 	s.parts = parts{patches: table.patches, absent: m.reasons(name)}
 	return s, nil

@@ -184,13 +184,16 @@ func (m *meshBuilder) planar() (body.Body, error) {
 		}
 	}
 	// Surfaces that were meshed apart have unpaired edges where they meet.
-	outline := plane.Outline(curves, plane.NewRegion(curves).Inside, func(coinciding []int) int {
+	outline, err := plane.Outline(curves, plane.NewRegion(curves).Inside, func(coinciding []int) int {
 		var groups []int
 		for _, i := range coinciding {
 			groups = append(groups, m.groups[cornersOf(edges[i].from, edges[i].to)]...)
 		}
 		return m.patch(groups)
 	})
+	if err != nil {
+		return nil, err
+	}
 	shaped := body.NewPlanar(outline)
 	if area, _ := shaped.Measure(); !(area > minLength*minLength) {
 		return nil, errors.New("its elements have no area")

@@ -1,6 +1,7 @@
 package body
 
 import (
+	"errors"
 	"slices"
 
 	"github.com/ritz-go/ritz/losses/internal/plane"
@@ -8,6 +9,9 @@ import (
 
 // MaxCombined is the largest number of bodies that Combine takes.
 const MaxCombined = 1000
+
+// ErrEmpty says that a combination has no interior.
+var ErrEmpty = errors.New("the combination is empty")
 
 // Operation is a set operation.
 type Operation int
@@ -71,15 +75,15 @@ func Combinable(b Body) bool {
 	return false
 }
 
-// Combine returns the body that the tree makes of plain bodies, or nil if it is
-// empty. During the call, patch numbers each stretch of the result's boundary
+// Combine returns the body that the tree makes of plain bodies, or ErrEmpty.
+// During the call, patch numbers each stretch of the result's boundary
 // from the patches that coincide there.
-func Combine(tree Tree, bodies []Body, patch func([]Source) int) Body {
+func Combine(tree Tree, bodies []Body, patch func([]Source) int) (Body, error) {
 	var loose extent
 	loose.lower, loose.upper = tree.bounds(bodies)
 	for k, lower := range loose.lower {
 		if !(loose.upper[k]-lower > slack(lower, loose.upper[k])) {
-			return nil
+			return nil, ErrEmpty
 		}
 	}
 	if len(loose.lower) == 2 {
@@ -108,7 +112,7 @@ func (t *Tree) bounds(bodies []Body) (lower, upper []float64) {
 	return lower, upper
 }
 
-func combinePlanar(tree Tree, bodies []Body, loose plane.Rect, patch func([]Source) int) Body {
+func combinePlanar(tree Tree, bodies []Body, loose plane.Rect, patch func([]Source) int) (Body, error) {
 	// Leaving out what is far away keeps a huge operand from setting the tolerance.
 	size := loose.Hi.Sub(loose.Lo)
 	nearby := plane.Rect{Lo: loose.Lo.Plus(-0.13, size), Hi: loose.Hi.Plus(0.13, size)}
@@ -118,7 +122,12 @@ func combinePlanar(tree Tree, bodies []Body, loose plane.Rect, patch func([]Sour
 	for i, b := range bodies {
 		switch b := b.(type) {
 		case *Box:
-			regions[i] = plane.NewRegion(plane.Rect{Lo: plane.Point(b.lower), Hi: plane.Point(b.upper)}.Outline())
+			var r plane.Rect // trimmed exactly, as a huge box may stand for a half-plane
+			for k := range 2 {
+				r.Lo[k] = max(b.lower[k], min(nearby.Lo[k], b.upper[k])-size[k])
+				r.Hi[k] = min(b.upper[k], max(nearby.Hi[k], b.lower[k])+size[k])
+			}
+			regions[i] = plane.NewRegion(r.Outline())
 		case *Sector:
 			regions[i] = b.region
 		case *Planar:
@@ -133,18 +142,18 @@ func combinePlanar(tree Tree, bodies []Body, loose plane.Rect, patch func([]Sour
 	inside := func(p plane.Point) bool {
 		return tree.holds(1, func(i int, _ float64) bool { return regions[i].Bounds.Holds(p) && regions[i].Inside(p) })
 	}
-	outline := plane.Outline(curves, inside, func(coinciding []int) int {
+	outline, err := plane.Outline(curves, inside, func(coinciding []int) int {
 		var all []Source
 		for _, i := range coinciding {
 			all = append(all, sources[i])
 		}
 		return patch(all)
 	})
-	if len(outline) == 0 {
-		return nil
+	if err != nil {
+		return nil, err
 	}
 	if p := NewPlanar(outline); p.volume > 0 {
-		return p
+		return p, nil
 	}
-	return nil
+	return nil, ErrEmpty
 }

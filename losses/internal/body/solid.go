@@ -57,7 +57,7 @@ type Solid struct {
 	interiorPieces, boundaryPieces []sample.Piece
 }
 
-func combineSolid(tree Tree, bodies []Body, loose extent, patch func([]Source) int) Body {
+func combineSolid(tree Tree, bodies []Body, loose extent, patch func([]Source) int) (Body, error) {
 	s := &Solid{extent: loose, tree: tree, slack: loose.tolerance(), patches: map[uint64]int{}, owned: map[Source]int{}, record: patch}
 	for _, b := range bodies {
 		s.primitives = append(s.primitives, b.(primitive))
@@ -68,9 +68,9 @@ func combineSolid(tree Tree, bodies []Body, loose extent, patch func([]Source) i
 		s.measureBySampling()
 	}
 	if s.record = nil; s.volume == 0 || s.boundary == 0 {
-		return nil
+		return nil, ErrEmpty
 	}
-	return s
+	return s, nil
 }
 
 func (s *Solid) measureExactly() {

@@ -138,21 +138,25 @@ func (c *Cell) resolves(axis int, origin Vec, size, tolerance float64) bool {
 	total, change := 0.0, 0.0
 	for _, f := range [...]float64{0.15, 0.85} {
 		through := c.At(Vec{f, f, f, f})
-		measure, moment := c.along(axis, through, origin)
-		fineMeasure, fineMoment := finer.along(axis, through, origin)
+		measure, moment := c.along(axis, through, origin, size)
+		fineMeasure, fineMoment := finer.along(axis, through, origin, size)
 		total += fineMeasure
 		change += math.Abs(measure-fineMeasure) + moment.Sub(fineMoment).Norm()/size
 	}
 	return !(change > tolerance*total)
 }
 
-func (c *Cell) along(axis int, t, origin Vec) (measure float64, moment Vec) {
+func (c *Cell) along(axis int, t, origin Vec, size float64) (measure float64, moment Vec) {
 	nodes := c.Nodes(axis)
 	for i, s := range nodes.At {
 		t[axis] = c.Lo[axis] + s*(c.Hi[axis]-c.Lo[axis])
 		x, _, jacobian := c.Map.At(t)
 		measure += nodes.Weight[i] * jacobian
-		moment = moment.Plus(nodes.Weight[i]*jacobian, x.Sub(origin))
+		offset := x.Sub(origin)
+		if c.Axes == 1 { // points on curves are cheap, so ask for a second moment too
+			offset[2] = offset[0] * offset[0] / size
+		}
+		moment = moment.Plus(nodes.Weight[i]*jacobian, offset)
 	}
 	return measure, moment
 }

@@ -1,6 +1,7 @@
 package plane
 
 import (
+	"fmt"
 	"math"
 	"slices"
 )
@@ -38,12 +39,42 @@ func (w *welder) weld(p Point) Point {
 // Outline returns the boundary of the set for which inside holds, given curves
 // that include it. Where several of them coincide the boundary has one curve,
 // whose patch comes from merging theirs.
-func Outline(curves []Curve, inside func(Point) bool, merge func(patches []int) int) []Curve {
-	bounds := Bounds(curves)
-	tolerance := bounds.Tolerance()
-	w := welder{bounds.Lo, 4 * tolerance, map[[2]int64][]Point{}}
-	var outline []Curve
-	var sources [][]int
+//
+// A gap about as wide as the tolerance can count as open for one curve and as
+// shut for the next. The outline then fails to close, and a wider one is tried.
+func Outline(curves []Curve, inside func(Point) bool, merge func(patches []int) int) ([]Curve, error) {
+	var loose Point
+	for _, widening := range [...]float64{1, 10, 100, 1000} {
+		outline, sources := trace(curves, inside, widening*Bounds(curves).Tolerance())
+		var open bool
+		if loose, open = looseEnd(outline); !open {
+			for i := range outline {
+				outline[i].Patch = merge(sources[i])
+			}
+			return Straighten(outline), nil
+		}
+	}
+	return nil, fmt.Errorf("near (%.9g, %.9g) edges almost coincide, and the boundary cannot be traced", loose[0], loose[1])
+}
+
+// looseEnd finds a point at which more curves start than end.
+func looseEnd(curves []Curve) (p Point, found bool) {
+	balance := map[Point]int{}
+	for _, c := range curves {
+		balance[c.A]++
+		balance[c.B]--
+	}
+	for _, c := range curves {
+		if balance[c.A] > 0 {
+			return c.A, true
+		}
+	}
+	return p, false
+}
+
+// trace returns the outline, and for each curve the patches that coincide there.
+func trace(curves []Curve, inside func(Point) bool, tolerance float64) (outline []Curve, sources [][]int) {
+	w := welder{Bounds(curves).Lo, 4 * tolerance, map[[2]int64][]Point{}}
 	byEnds := map[[2]Point][]int{}
 	for _, c := range Arrange(curves, tolerance) {
 		if c.A, c.B = w.weld(c.A), w.weld(c.B); c.A == c.B {
@@ -67,10 +98,7 @@ func Outline(curves []Curve, inside func(Point) bool, merge func(patches []int) 
 		byEnds[ends] = append(byEnds[ends], len(outline))
 		outline, sources = append(outline, c), append(sources, []int{c.Patch})
 	}
-	for i := range outline {
-		outline[i].Patch = merge(sources[i])
-	}
-	return Straighten(outline)
+	return outline, sources
 }
 
 // interiorSide returns 1 if the set is on the curve's left only, -1 if on its

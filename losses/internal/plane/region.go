@@ -37,7 +37,7 @@ func (r Rect) rounding() float64 {
 // NewRegion indexes the curves. Consecutive ones must share their ends exactly.
 func NewRegion(curves []Curve) *Region {
 	r := &Region{Curves: curves, Bounds: Bounds(curves)}
-	r.tolerance = r.Bounds.Tolerance()
+	r.tolerance = 5 * r.Bounds.Tolerance() // welding moves the curves' ends by up to four
 	// With long curves, fewer strips keep the index linear in size.
 	overlap := 0.0
 	for i := range curves {

@@ -5,6 +5,8 @@ import (
 	"sync"
 )
 
+//go:generate go test -run TestCandidates -search
+
 // MaxAxes is the number of axes that a Sobol stream has.
 const MaxAxes = 1024
 

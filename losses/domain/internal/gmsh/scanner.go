@@ -24,6 +24,9 @@ func (s *scanner) fail(format string, values ...any) {
 	if s.err != nil {
 		return
 	}
+	if s.at == len(s.data) { // whatever is wrong with the last word, more must follow it
+		format, values = "the file ends too early: it is truncated", nil
+	}
 	place := fmt.Sprintf("line %d", 1+bytes.Count(s.data[:s.at], []byte("\n")))
 	if s.order != nil {
 		place = fmt.Sprintf("byte %d", s.at)
@@ -34,7 +37,12 @@ func (s *scanner) fail(format string, values ...any) {
 	s.err = fmt.Errorf("%s: %s", place, fmt.Sprintf(format, values...))
 }
 
-func (s *scanner) failTruncated() { s.fail("the file ends too early: it is truncated") }
+func (s *scanner) failTruncated() {
+	if s.err == nil {
+		s.at = len(s.data)
+		s.fail("")
+	}
+}
 
 // word returns the next run of characters between blanks, empty at the end.
 func (s *scanner) word() []byte {
@@ -50,21 +58,23 @@ func (s *scanner) word() []byte {
 
 // restOfLine returns what is left of the line, and moves to the next.
 func (s *scanner) restOfLine() []byte {
-	line, _, found := bytes.Cut(s.data[s.at:], []byte("\n"))
-	if s.at += len(line); found {
+	start := s.at
+	for s.at < len(s.data) && s.data[s.at] != '\n' && s.data[s.at] != '\r' {
 		s.at++
 	}
+	line := s.data[start:s.at]
+	if bytes.HasPrefix(s.data[s.at:], []byte("\r\n")) {
+		s.at++
+	}
+	s.at = min(s.at+1, len(s.data))
 	return bytes.TrimSpace(line)
 }
 
 // failExpected reports a word that is not what the format has in its place.
 func (s *scanner) failExpected(what string, word []byte) {
-	switch {
-	case s.at == len(s.data):
-		s.failTruncated()
-	case bytes.HasPrefix(word, []byte("$")):
+	if bytes.HasPrefix(word, []byte("$")) {
 		s.fail("the section holds less than its counts say: found %.40q where %s belongs", word, what)
-	default:
+	} else {
 		s.fail("found %.40q where %s belongs", word, what)
 	}
 }
