@@ -31,6 +31,7 @@ func commands() []*cli.Command {
 		sweepCommand(),
 		compareCommand(),
 		workerCommand(),
+		checkCommand(),
 		examplesCommand(),
 	}
 }

@@ -9,7 +9,6 @@ import (
 // Check is all that the page of a checked problem shows.
 type Check struct {
 	Title      string
-	Headline   []Fact
 	Warnings   []string
 	Boundary   Boundary
 	Conditions []Share // in the order of Boundary.Conditions
@@ -31,14 +30,13 @@ func CheckHTML(w io.Writer, c Check) error {
 	if err != nil {
 		return err
 	}
-	p := page.Page{Title: c.Title, Subtitle: "Checked, not trained", Facts: c.Headline, Warnings: c.Warnings}
-	p.Sections = append(p.Sections, page.Section{
+	p := page.Page{Title: c.Title, Subtitle: "Checked, not trained", Warnings: c.Warnings}
+	p.Sections = append(p.Sections, page.Section{Facts: c.Details}, page.Section{
 		Heading: "Boundary conditions", Figures: conditions, Tables: shareTable("condition", c.Conditions),
 	})
 	if len(c.Parts) > 0 {
 		p.Sections = append(p.Sections, page.Section{Heading: "Boundary parts", Figures: parts, Tables: shareTable("part", c.Parts)})
 	}
-	p.Sections = appendFacts(p.Sections, "Checks", c.Details)
 	p.Sections = appendProblem(p.Sections, c.Problem)
 	return writePage(w, p)
 }
