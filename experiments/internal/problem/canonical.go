@@ -57,6 +57,9 @@ func (f *File) idle(key string, used map[string]bool) bool {
 	if name, found := strings.CutPrefix(key, "constants."); found {
 		return !used[strings.ToLower(name)]
 	}
+	if f.Loss.Formula.Given() && (strings.HasPrefix(key, "equation.") || strings.HasPrefix(key, "boundary[") || key == "loss.penalty") {
+		return true
+	}
 	m, t := f.Model, f.Train
 	// mayUse reports whether training can involve one of the methods.
 	mayUse := func(methods ...string) bool {

@@ -58,7 +58,7 @@ func (f *File) Errorf(key, format string, args ...any) error {
 			e.Overridden = false
 			break
 		}
-		e.Line, e.Overridden = at.line, at.line == 0
+		e.Line, e.Overridden = at.line, at.line == 0 && (at.kind != tableKind || at.inline)
 	}
 	return e
 }

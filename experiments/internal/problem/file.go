@@ -20,11 +20,12 @@ type File struct {
 	Train      Train
 	Sweep      Sweep
 
-	root     Value
-	source   *source
-	settings map[string]string   // each key that is not auto, in its canonical spelling
-	uses     map[string][]string // the names in each key's formula
-	links    []Link
+	root      Value
+	source    *source
+	settings  map[string]string   // each key that is not auto, in its canonical spelling
+	uses      map[string][]string // the names in each key's formula
+	mentioned map[string]bool     // the names in all formulas, those for numbers too, in small letters
+	links     []Link
 }
 
 // Formula is a formula whose syntax is checked, with the key that holds it. It is zero if the file

@@ -27,6 +27,7 @@ func (d *decoder) formula(n node) Formula {
 		return Formula{}
 	}
 	d.uses[n.key] = parsed.Names(nil)
+	d.mention(parsed)
 	return Formula{Text: text, Key: n.key, Parsed: parsed}
 }
 
@@ -93,12 +94,28 @@ func (f *File) OutputDefinitions(index int) formula.Definitions {
 	return definitions
 }
 
+func (d *decoder) mention(parsed *formula.Formula) {
+	for _, name := range parsed.Names(nil) {
+		d.mentioned[strings.ToLower(name)] = true
+	}
+}
+
+// StrayConstants returns the constants that an override set and no formula mentions. Most are
+// misspelt.
+func (f *File) StrayConstants() []Named {
+	return slices.DeleteFunc(slices.Clone(f.Constants), func(c Named) bool {
+		value, _ := f.Get(c.Key)
+		return value.line > 0 || f.mentioned[strings.ToLower(c.Name)]
+	})
+}
+
 // constant evaluates a formula that stands for a number.
 func (d *decoder) constant(text string) (float64, error) {
 	parsed, err := formula.Parse(text)
 	if err != nil {
 		return 0, err
 	}
+	d.mention(parsed)
 	return parsed.Number(d.definitions)
 }
 
@@ -107,6 +124,7 @@ func (d *decoder) vector(n node) []float64 {
 	if n.kind == textKind && d.err == nil {
 		if parsed, err := formula.Parse(n.text); err == nil {
 			if numbers, err := parsed.Numbers(d.definitions); err == nil {
+				d.mention(parsed)
 				n.Value = List()
 				for _, x := range numbers {
 					n.items = append(n.items, Number(x))

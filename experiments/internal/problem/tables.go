@@ -9,7 +9,7 @@ import (
 
 // decode fills in the typed fields of a File from its tree.
 func decode(f *File) (*File, error) {
-	f.settings, f.uses = map[string]string{}, map[string][]string{}
+	f.settings, f.uses, f.mentioned = map[string]string{}, map[string][]string{}, map[string]bool{}
 	d, root := &decoder{File: f}, node{Value: f.root}
 	d.table(root, append([]string{"name"}, tableNames...)...)
 	f.Name = cmp.Or(d.text(root.at("name")), f.Stem())

@@ -109,5 +109,8 @@ func warnings(fs formulas) []string {
 	if f.Loss.Formula.Given() && (len(f.Boundary) > 0 || f.Equation != problem.Equation{}) {
 		all = append(all, "loss.formula is the whole loss: [equation] and [[boundary]] have no effect on it")
 	}
+	for _, stray := range f.StrayConstants() {
+		all = append(all, fmt.Sprintf("no effect from %s: no formula uses %q", problem.Clip(stray.Key), problem.Clip(stray.Name)))
+	}
 	return all
 }
