@@ -5,10 +5,8 @@ import (
 	"math"
 	"os"
 	"slices"
-	"sort"
 	"strconv"
 
-	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/models"
 )
 
@@ -32,7 +30,7 @@ type stageState struct {
 }
 
 // localShapes holds, for each kernel, its shape parameter times the local spacing.
-var localShapes = map[string]float64{"matern": tune("SM", 0.15), "wendland": 0.06, "gaussian": tune("SG", 0.3)}
+var localShapes = map[string]float64{"matern": tune("SM", 0.04), "wendland": tune("SW", 0.015), "gaussian": tune("SG", 0.18)}
 
 func shapesFor(sizes [][]float64, shape float64) [][]float64 {
 	for _, size := range sizes {
@@ -136,20 +134,30 @@ func (a *adapter) stage() error {
 	if err != nil {
 		return err
 	}
-	// A stage need not be solved far more accurately than its centres allow.
 	t, err := solveQuietly(a.ctx, a.loss, model, previous, grid, Settings{
-		Steps: []int{40}, Engine: a.settings.Engine, Tolerance: max(a.settings.Tolerance, cmp.Or(stages.Estimate, 1)/2),
+		Steps: []int{30}, Engine: a.settings.Engine, Tolerance: min(a.settings.Tolerance, defaultTolerance),
 	})
 	if err != nil {
 		return err
 	}
-	estimate, err := t.estimate()
-	if err != nil {
+	next := stageState{Cells: grid.cells, Penalty: t.state.Penalty}
+	if next.Estimate, err = t.estimate(); err != nil {
 		return err
 	}
-	next := stageState{Cells: grid.cells, Parameters: t.variables.get(), Level: t.state.Level, Penalty: t.state.Penalty, Estimate: estimate}
-	if next.Next, next.Stop, err = a.refine(t, estimate); err != nil {
-		return err
+	// On the way, the first rule is fine enough unless the error is already tiny.
+	if next.Estimate < defaultTolerance/3 || a.stop(t, next.Estimate) != "" {
+		if next.Estimate, err = t.settle(next.Estimate); err != nil {
+			return err
+		}
+	}
+	next.Parameters, next.Level = t.variables.get(), t.state.Level
+	if next.Stop = a.stop(t, next.Estimate); next.Stop == "" {
+		if next.Next, err = a.refine(t); err != nil {
+			return err
+		}
+		if slices.Equal(next.Next, next.Cells) {
+			next.Stop = CenterLimit
+		}
 	}
 	if err := a.reportStage(t, next); err != nil {
 		return err
@@ -159,11 +167,7 @@ func (a *adapter) stage() error {
 }
 
 func (a *adapter) reportStage(t *trainer, stage stageState) error {
-	sources, err := t.useLevel(t.state.Level)
-	if err != nil {
-		return err
-	}
-	e, err := t.value(sources)
+	e, err := t.current()
 	if err != nil {
 		return err
 	}
@@ -185,107 +189,15 @@ func (a *adapter) reportStage(t *trainer, stage stageState) error {
 	return nil
 }
 
-// mark is a leaf's share of the squared error, and the axes along which it varies.
-type mark struct {
-	leaf  int
-	share float64
-	axes  []int
-}
-
-var (
-	// markedShare of the squared error is refined at each stage.
-	markedShare = tune("MS", 0.8)
-	// An axis is halved if the error varies along it by this share of the most.
-	axisShare   = tune("AS", 0.15)
-	leastGrowth = tune("LG", 1.2)
-)
-
-// refine returns the next tree's cells, or the reason to stop.
-func (a *adapter) refine(t *trainer, estimate float64) ([]cell, Stop, error) {
-	grid, size := t.rules.tree, t.variables.size()
+func (a *adapter) stop(t *trainer, estimate float64) Stop {
 	switch {
 	case estimate <= a.settings.Tolerance:
-		return nil, ToleranceReached, nil
-	case float64(size) >= 0.97*float64(a.ansatz.Centers):
-		return nil, CenterLimit, nil
+		return ToleranceReached
+	case float64(t.variables.size()) >= 0.95*float64(a.ansatz.Centers):
+		return CenterLimit
 	case a.state.Step >= mostStages || math.IsNaN(estimate):
-		return nil, NoProgress, nil
+		return NoProgress
+	default:
+		return ""
 	}
-	marks, err := t.estimator.marks()
-	if err != nil {
-		return nil, "", err
-	}
-	refined := func(count int) *tree {
-		next := grid.clone()
-		for _, m := range marks[:count] {
-			next.split(m.leaf, m.axes)
-		}
-		next.balance()
-		return next
-	}
-	// most returns how many marks give no more than a number of centres.
-	most := func(centers float64) int {
-		return sort.Search(len(marks), func(i int) bool { return float64(a.count(refined(i+1))) > centers })
-	}
-	count := 0
-	for share := 0.0; count < len(marks) && share < markedShare; count++ {
-		share += marks[count].share
-	}
-	// Large stages cost most, so they must grow, and the last must not be a small step.
-	limit := float64(a.ansatz.Centers)
-	wanted := float64(a.count(refined(count)))
-	if least := float64(size) * (1 + (leastGrowth-1)*min(1, float64(size)/400)); wanted < least {
-		wanted, count = least, -1
-	}
-	if wanted*1.15 > limit {
-		wanted, count = limit, -1
-	}
-	if count < 0 {
-		count = min(most(wanted)+1, len(marks))
-		for count > 0 && a.count(refined(count)) > a.ansatz.Centers {
-			count--
-		}
-	}
-	next := refined(count)
-	if slices.Equal(next.cells, grid.cells) {
-		return nil, CenterLimit, nil
-	}
-	return next.cells, "", nil
-}
-
-// marks ranks the leaves by the error that the last estimate found in them.
-func (e *estimator) marks() ([]mark, error) {
-	grid, inside := e.rules.tree, e.form.Interior
-	rule, err := e.rules.at(0)
-	if err != nil {
-		return nil, err
-	}
-	change := e.trial.change(inside.X)
-	results, err := compute(rule.sources, e.form.Seminorm(change), graph.Square(graph.Grad(change, inside.X)))
-	if err != nil {
-		return nil, err
-	}
-	points, total := stored(rule.Interior, grid.dim(), false), 0.0
-	shares, along := make([]float64, len(grid.cells)), make([][lowDim]float64, len(grid.cells))
-	for i, w := range points.Weight {
-		leaf := grid.leafAt(grid.placeOf(points.At(i)))
-		shares[leaf], total = shares[leaf]+w*results[0][i], total+w*results[0][i]
-		for k, size := range grid.cells[leaf].Size[:grid.dim()] {
-			along[leaf][k] += w * results[1][k*points.Len()+i] * size * size
-		}
-	}
-	var marks []mark
-	for leaf, share := range shares {
-		m := mark{leaf: leaf, share: share / total}
-		for k, variation := range along[leaf][:grid.dim()] {
-			if variation >= axisShare*slices.Max(along[leaf][:]) {
-				m.axes = append(m.axes, k)
-			}
-		}
-		if share > 0 {
-			marks = append(marks, m)
-		}
-	}
-	slices.SortStableFunc(marks, func(a, b mark) int { return cmp.Compare(b.share, a.share) })
-	return marks, nil
 }

@@ -41,39 +41,88 @@ func (t *trainer) solveStably() (evaluation, Stop, error) {
 	if lower == nil {
 		return t.solveSaddle(s, hessian)
 	}
-	for {
-		d, err := t.descend(&memory{}, s.inverse(lower))
-		if err != nil {
-			return evaluation{}, "", err
-		}
-		const iterations = 40
-		if _, _, err := d.run(iterations, 0, 1e-15); err != nil {
-			return evaluation{}, "", err
-		}
-		if finer, err := t.needsFinerRule(d.start); err != nil || !finer {
-			return d.at, Solved, err
-		}
-		t.state.Level++
+	t.galerkin = s.inverse(lower)
+	if err := t.balance(s.sources); err != nil {
+		return evaluation{}, "", err
 	}
+	coarse, err := t.descendOn(s.sources, &memory{}, t.galerkin)
+	if err != nil {
+		return evaluation{}, "", err
+	}
+	if _, _, err := coarse.run(3, 0, 1e-18); err != nil || !t.rules.refines() {
+		return coarse.at, Solved, err
+	}
+	e, err := t.polish()
+	if err != nil || t.quiet {
+		return e, Solved, err
+	}
+	estimate := t.settings.Tolerance
+	if !t.settings.NoEstimate {
+		if estimate, err = t.estimate(); err != nil {
+			return e, "", err
+		}
+	}
+	if _, err := t.settle(estimate); err != nil {
+		return e, "", err
+	}
+	e, err = t.current()
+	return e, Solved, err
 }
 
-// needsFinerRule reports whether the next level would move the solution by more than
-// a small share of the error that is wanted, or that the last stage had.
-func (t *trainer) needsFinerRule(inverse preconditioner) (bool, error) {
-	if !t.rules.refines() || t.state.Level >= topLevel-1 {
-		return false, nil
-	}
-	sources, err := t.useLevel(t.state.Level + 1)
+// polish takes the solution of a coarser rule to that of the current level.
+func (t *trainer) polish() (evaluation, error) {
+	const iterations, remainder = 12, 1e-4
+	d, err := t.descend(&memory{}, t.galerkin)
 	if err != nil {
-		return false, err
+		return evaluation{}, err
 	}
-	e, err := t.gradient(sources)
-	if err != nil {
-		return false, err
+	_, _, err = d.run(iterations, 0, remainder)
+	return d.at, err
+}
+
+// settle refines the rule of a direct solve for as long as that would move the
+// solution by a fair share of its estimated error, and returns the new estimate.
+func (t *trainer) settle(estimate float64) (float64, error) {
+	const share = 0.3
+	for t.galerkin != nil && t.state.Level < topLevel-1 {
+		sources, err := t.useLevel(t.state.Level + 1)
+		if err != nil {
+			return 0, err
+		}
+		e, err := t.gradient(sources)
+		if err != nil {
+			return 0, err
+		}
+		if change, err := t.relativeSize(t.galerkin(e.gradient)); err != nil || !(change > share*estimate) {
+			return estimate, err
+		}
+		t.state.Level++
+		if _, err := t.polish(); err != nil {
+			return 0, err
+		}
+		if !t.settings.NoEstimate {
+			if estimate, err = t.estimate(); err != nil {
+				return 0, err
+			}
+		}
 	}
-	magnitude, err := t.magnitude(sources)
-	allowed := t.settings.Tolerance / 5
-	return floats.Dot(e.gradient, inverse(e.gradient)) > allowed*allowed*magnitude, err
+	return estimate, nil
+}
+
+// relativeSize is the energy norm of a linear model with other parameters, over that
+// with its own.
+func (t *trainer) relativeSize(other []float64) (float64, error) {
+	own := t.variables.get()
+	var squares [2]float64
+	for i, values := range [][]float64{other, own} {
+		t.variables.set(values)
+		means, err := t.means(t.space.sources, t.form.Seminorm(t.form.Interior.U))
+		if err != nil {
+			return 0, err
+		}
+		squares[i] = means[0]
+	}
+	return math.Sqrt(squares[0] / squares[1]), nil
 }
 
 // solveSaddle finds the stationary point of a form that the user's penalty makes
@@ -248,11 +297,7 @@ func newInterpolation(t *trainer) (stepper, error) {
 		if err := model.Interpolate(values[0]); err != nil {
 			return evaluation{}, "", err
 		}
-		sources, err := t.useLevel(t.state.Level)
-		if err != nil {
-			return evaluation{}, "", err
-		}
-		e, err := t.value(sources)
+		e, err := t.current()
 		return e, Solved, err
 	}), nil
 }

@@ -173,7 +173,11 @@ func (r *rules) gauss(level int) (quadrature.Rule, error) {
 	base := len(t.cells) * int(math.Pow(float64(options.Order), float64(d.Dim())))
 	options.Divisions, options.Limit = t.divisions, t.limit
 	options.Tolerance, options.MaxPoints = []float64{1e-3, 1e-7, 1e-8}[min(level, 2)], 2*base+[]int{1000, 20_000, 100_000}[min(level, 2)]
-	return quadrature.Gauss(d, options)
+	rule, err := quadrature.Gauss(d, options)
+	if tune("DBG", 0) > 0 && err == nil {
+		println("rule", level, len(t.leaves()), rule.Interior.Len(), rule.Boundary.Len())
+	}
+	return rule, err
 }
 
 // prepare applies the drop radius and the local penalty.

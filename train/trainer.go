@@ -29,7 +29,9 @@ type trainer struct {
 	// previous is a model to start from, or nil.
 	previous models.Model
 
-	space          *space
+	space *space
+	// galerkin inverts the matrix of the last direct solve.
+	galerkin       preconditioner
 	estimator      *estimator
 	meter          *errorMeter
 	latestEstimate float64
@@ -79,6 +81,15 @@ func (t *trainer) useLevel(level int) ([]graph.Source, error) {
 	return sources, t.balance(sources)
 }
 
+// current returns the loss on the training rule.
+func (t *trainer) current() (evaluation, error) {
+	sources, err := t.useLevel(t.state.Level)
+	if err != nil {
+		return evaluation{}, err
+	}
+	return t.value(sources)
+}
+
 var errNotFinite = errors.New("the loss or its derivative is not finite")
 
 func (t *trainer) finiteGradient(sources []graph.Source) (evaluation, error) {
@@ -95,6 +106,10 @@ func (t *trainer) descend(m *memory, start preconditioner) (*descent, error) {
 	if err != nil {
 		return nil, err
 	}
+	return t.descendOn(sources, m, start)
+}
+
+func (t *trainer) descendOn(sources []graph.Source, m *memory, start preconditioner) (*descent, error) {
 	at, err := t.finiteGradient(sources)
 	return &descent{t.objective, sources, t.linear && t.form.Quadratic, at, m, start}, err
 }
