@@ -30,6 +30,7 @@ func commands() []*cli.Command {
 		evalCommand(),
 		sweepCommand(),
 		compareCommand(),
+		paperCommand(),
 		workerCommand(),
 		checkCommand(),
 		examplesCommand(),
