@@ -1,6 +1,7 @@
 package losses
 
 import (
+	"math"
 	"slices"
 
 	"github.com/ritz-go/ritz/graph"
@@ -223,6 +224,17 @@ func (b *builder) sharpness() graph.Expr { return graph.Max(b.local, b.global) }
 func (b *builder) plainSeminorm(v graph.Expr) graph.Expr {
 	slope := b.interior.Grad(v)
 	return graph.Dot(slope, slope)
+}
+
+// misfit is exact for a sine wave on a straight boundary.
+func (b *builder) misfit() graph.Expr {
+	s := b.boundary
+	return b.onDirichlet(func(gap graph.Expr) graph.Expr {
+		slope := s.Grad(gap)
+		along := graph.Norm(graph.Sub(slope, graph.Mul(graph.Dot(slope, s.Normal), s.Normal)))
+		finite := graph.Less(along, b.graph.Scalar(math.Inf(1)))
+		return graph.If(finite, graph.Scale(math.Pi/2, graph.Mul(graph.Abs(gap), along)), b.graph.Scalar(0))
+	})
 }
 
 // usePlainNorm gives a loss that is not quadratic the H1 norm as its reference.

@@ -106,6 +106,7 @@ func (b *builder) useEnergyNorm(f *Form, d dirichletTerms) {
 		product := graph.Replace(s.bySlope(graph.Dot(flux, held)), held, slope)
 		return graph.Dot(slope, product)
 	}
+	f.Misfit = graph.Mul(f.Misfit, graph.Div(d.unit, b.sharpness()))
 	weight := graph.Mul(b.graph.Use(b.penalty), d.unit)
 	f.Trace = b.withFluxConditions(func(gap graph.Expr) graph.Expr { return graph.Mul(weight, halfSquare(gap)) })
 	if !f.Quadratic {

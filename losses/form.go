@@ -30,6 +30,9 @@ type Form struct {
 	// Seminorm is the density of the squared energy norm of v, in which errors
 	// are measured. It ignores constants.
 	Seminorm func(v graph.Expr) graph.Expr
+	// Misfit, on the boundary, is about the squared energy norm that it takes to
+	// mend u - g: the size of that gap times the size of its slope along the boundary.
+	Misfit graph.Expr
 	// Quadratic reports that the loss is a polynomial of degree two in u.
 	Quadratic bool
 
@@ -89,13 +92,16 @@ func (f *Form) Integrals() []graph.Expr {
 
 // Build writes the loss out for the model whose value is u(x).
 func (l *Loss) Build(u func(x graph.Expr) graph.Expr) (*Form, error) {
-	b := l.newBuilder(u)
+	return l.newBuilder(u).form()
+}
+
+func (b *builder) form() (*Form, error) {
 	f := &Form{
 		Interior: b.interior.Site, Boundary: b.boundary.Site, Combine: sum, Penalty: b.penalty,
-		PenaltyWeight: b.graph.Scalar(0), Seminorm: b.plainSeminorm,
+		PenaltyWeight: b.graph.Scalar(0), Seminorm: b.plainSeminorm, Misfit: b.misfit(),
 	}
 	if b.graph.Err() == nil {
-		l.define(b, f)
+		b.define(b, f)
 	}
 	if err := b.graph.Err(); err != nil {
 		return nil, err

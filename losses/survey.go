@@ -57,8 +57,8 @@ func (l *Loss) survey() error {
 			return err
 		}
 	}
-	l.define(s.builder, &Form{})
-	return s.graph.Err()
+	_, err = s.form()
+	return err
 }
 
 func allZero(values []float64) bool {

@@ -189,11 +189,13 @@ func (e *estimator) measure() (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	norms, err := e.means(coarse, graph.Stack(e.form.Seminorm(change), graph.Add(e.form.Seminorm(graph.Add(u, change)), floor)))
-	if err != nil || norms[0] == 0 {
+	// What the test functions cannot mend on the boundary counts too.
+	norms, err := compute(coarse, graph.Add(inside.Integral(e.form.Seminorm(change)), e.form.Boundary.Integral(e.form.Misfit)),
+		inside.Integral(graph.Add(e.form.Seminorm(graph.Add(u, change)), floor)))
+	if err != nil || norms[0][0] == 0 {
 		return 0, err
 	}
-	return math.Sqrt(norms[0] / norms[1]), nil
+	return math.Sqrt(norms[0][0] / norms[1][0]), nil
 }
 
 func (e *estimator) firstVariation(sources []graph.Source) ([]float64, error) {

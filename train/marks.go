@@ -113,24 +113,55 @@ func (e *estimator) leafErrors() ([]leafError, error) {
 		return nil, err
 	}
 	change := e.trial.change(inside.X)
-	results, err := compute(rule.sources, e.form.Seminorm(change), graph.Square(graph.Grad(change, inside.X)))
+	results, err := compute(rule.sources,
+		e.form.Seminorm(change), graph.Square(graph.Grad(change, inside.X)), e.form.Boundary.Each(e.form.Misfit))
 	if err != nil {
 		return nil, err
 	}
-	points, leaves := stored(rule.Interior, grid.dim(), false), make([]leafError, len(grid.cells))
-	for i, w := range points.Weight {
-		at := grid.placeOf(points.At(i))
-		index, child := grid.leafAt(at), 0
-		c, leaf := &grid.cells[index], &leaves[index]
-		for k, size := range c.Size[:grid.dim()] {
-			leaf.along[k] += w * results[1][k*points.Len()+i] * size * size
-			if 2*at[k] >= c.Lower[k]+c.Upper[k] {
-				child |= 1 << k
-			}
+	leaves := make([]leafError, len(grid.cells))
+	interior, boundary := stored(rule.Interior, grid.dim(), false), stored(rule.Boundary, grid.dim(), true)
+	for i, w := range interior.Weight {
+		var slopes [lowDim]float64
+		for k := range grid.dim() {
+			slopes[k] = results[1][k*interior.Len()+i]
 		}
-		if leaf.children[child] += w * results[0][i]; results[0][i] > leaf.peak {
-			leaf.peak, leaf.peakAt = results[0][i], at
-		}
+		at := grid.placeOf(interior.At(i))
+		leaf := grid.leafAt(at)
+		leaves[leaf].add(&grid.cells[leaf], at, w, results[0][i], slopes)
+	}
+	// A misfit on the boundary falls off inwards as fast as it varies along it.
+	var even [lowDim]float64
+	for k := range inside.Dim {
+		even[k] = 1
+	}
+	for i, w := range boundary.Weight {
+		at := grid.placeInside(boundary, i)
+		leaf := grid.leafAt(at)
+		depth := slices.Max(grid.cells[leaf].Size[:inside.Dim]) // makes it a density per volume
+		leaves[leaf].add(&grid.cells[leaf], at, w*depth, results[2][i]/depth, even)
 	}
 	return leaves, nil
+}
+
+// add takes a point's squared error, and its squared slopes up to a factor.
+func (l *leafError) add(c *cell, at place, weight, density float64, slopes [lowDim]float64) {
+	child, total := 0, 0.0
+	for k, size := range c.Size {
+		if size > 0 && 2*at[k] >= c.Lower[k]+c.Upper[k] {
+			child |= 1 << k
+		}
+		slopes[k] *= size * size
+		total += slopes[k]
+	}
+	share := weight * density
+	if !(share > 0 && total > 0) {
+		return
+	}
+	l.children[child] += share
+	for k, slope := range slopes {
+		l.along[k] += share * slope / total
+	}
+	if density > l.peak {
+		l.peak, l.peakAt = density, at
+	}
 }

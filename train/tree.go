@@ -287,16 +287,21 @@ func (t *tree) limit(lower, upper, extent []float64) {
 	}
 }
 
+// placeInside returns the place just inside a boundary point.
+func (t *tree) placeInside(boundary *quadrature.Points, i int) place {
+	x := slices.Clone(boundary.At(i))
+	for k := range x {
+		x[k] -= 0.5 * boundary.Normal[i*t.dim()+k] * t.step(k)
+	}
+	return t.placeOf(x)
+}
+
 // sharpness returns, for each boundary point, one over the size along its normal of
 // the cell just inside.
 func (t *tree) sharpness(points *quadrature.Points) []float64 {
-	sharpness, x := make([]float64, points.Len()), make([]float64, t.dim())
+	sharpness := make([]float64, points.Len())
 	for i := range sharpness {
-		normal := points.Normal[i*t.dim():][:t.dim()]
-		for k := range x {
-			x[k] = points.At(i)[k] - 0.5*normal[k]*t.step(k)
-		}
-		size := t.cells[t.leafAt(t.placeOf(x))].Size
+		size, normal := t.cells[t.leafAt(t.placeInside(points, i))].Size, points.Normal[i*t.dim():][:t.dim()]
 		for k, n := range normal {
 			sharpness[i] = math.Hypot(sharpness[i], n/size[k])
 		}
@@ -317,7 +322,7 @@ func (t *tree) balance() {
 				neighbour := t.leafAt(beyond)
 				var axes []int
 				for axis, size := range t.cells[neighbour].Size[:t.dim()] {
-					if size > 2.5*c.Size[axis] {
+					if size > tune("BAL", 2.5)*c.Size[axis] {
 						axes = append(axes, axis)
 					}
 				}
