@@ -133,8 +133,12 @@ func (e *emitter) fuse(stage []*node) {
 	for _, n := range slices.DeleteFunc(slices.Clone(stage), func(n *node) bool { return n.inline }) {
 		l.statement(n)
 	}
-	code, rows := e.assemble(l), l.rows
-	e.steps = append(e.steps, func(w *worker) { w.Run(code, rows) })
+	for _, l := range []*loop{l.runAhead(), l} {
+		if l != nil {
+			code, rows := e.assemble(l), l.rows
+			e.steps = append(e.steps, func(w *worker) { w.Run(code, rows) })
+		}
+	}
 }
 
 // assemble turns drafts into instructions, and records their use of buffers.

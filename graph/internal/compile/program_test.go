@@ -156,3 +156,25 @@ func BenchmarkCompile(b *testing.B) {
 	}
 	b.ReportMetric(float64(len(nodes)), "nodes")
 }
+
+// Long loops take their roots a turn early, and pull over many centres row by row.
+func TestLongKernelLoopsMatchTheReference(t *testing.T) {
+	for seed := range 24 {
+		b := newBuilder(seed)
+		centres, dim := []int{16, 17, 60}[seed%3], 1+seed%4
+		shape, x, weight := ir.Shape{Rows: centres}, point(0, 1, dim), point(0, ir.WeightRow, 1)
+		args := []*ir.Node{x, b.input(centres, dim), unary(ir.Abs, b.input(centres, dim))}[:2+seed/12]
+		r := unary(ir.Sqrt, op(ir.Distance, shape, ir.Attr{}, args...))
+		phi := unary(ir.Cos, r)
+		if b.IntN(2) == 0 {
+			phi = elementwise(ir.Mul, phi, r)
+		}
+		pull := op(ir.Pull, x.Shape, ir.Attr{}, append([]*ir.Node{phi}, args...)...)
+		push := op(ir.Push, shape, ir.Attr{}, append([]*ir.Node{elementwise(ir.Mul, pull, weight)}, args...)...)
+		total := op(ir.SumCols, ir.Shape{Rows: centres, Cols: 1}, ir.Attr{}, elementwise(ir.Mul, push, phi))
+		job := ir.Job{Outputs: []*ir.Node{pull, total, r}[:2+b.IntN(2)], SetRows: []int{pointRows}}
+		for set := vec.None; set <= vec.Level(); set++ {
+			check(t, newProgram(job, set), job, b.inputs, b.table(150))
+		}
+	}
+}
