@@ -48,7 +48,11 @@ func (d *decoder) named(n node) []Named {
 
 func (d *decoder) checkConstants() {
 	for _, c := range d.Constants {
-		d.checkName(node{key: c.Key}, c.Name)
+		// Many problems have no use for the normal or a third axis. Formulas refuse these two names
+		// where they would be ambiguous.
+		if c.Name != "n" && c.Name != "z" {
+			d.checkName(node{key: c.Key}, c.Name)
+		}
 	}
 }
 
