@@ -1,12 +1,16 @@
 package graph
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/ritz-go/ritz/graph/internal/ir"
 )
 
-func binaryExpr(op ir.Op, a, b Expr) Expr { return Expr{a.n.graph.binary(op, a.n, b.n)} }
+// graphOf finds the graph even if one operand is missing.
+func graphOf(a, b Expr) *Graph { return cmp.Or(a.n, b.n).graph }
+
+func binaryExpr(op ir.Op, a, b Expr) Expr { return Expr{graphOf(a, b).binary(op, a.n, b.n)} }
 func unaryExpr(op ir.Op, a Expr) Expr     { return Expr{a.n.graph.unary(op, a.n)} }
 
 // Add returns a + b.
@@ -35,7 +39,10 @@ func Square(a Expr) Expr { return Mul(a, a) }
 
 // Pow returns a to the power b. Unless b is constant, a must not be negative.
 func Pow(a, b Expr) Expr {
-	g := a.n.graph
+	g := graphOf(a, b)
+	if !g.owns([]*node{a.n, b.n}) {
+		return Expr{g.fail("pow: an operand is missing or belongs to another graph")}
+	}
 	if p, ok := b.Constant(); ok && b.n.Shape == scalarShape {
 		return Expr{g.power(a.n, p)}
 	}
@@ -50,24 +57,6 @@ func LessEqual(a, b Expr) Expr { return binaryExpr(ir.LessEqual, a, b) }
 
 // Equal is 1 where a = b, and 0 elsewhere.
 func Equal(a, b Expr) Expr { return binaryExpr(ir.Equal, a, b) }
-
-// If is a where the condition is not zero, and b elsewhere. The branch not
-// taken leaks no NaN into the value or its derivatives.
-func If(condition, a, b Expr) Expr { return Expr{a.n.graph.choose(condition.n, a.n, b.n)} }
-
-// Min returns the smaller of a and b, or NaN if either is.
-func Min(a, b Expr) Expr { return If(Less(b, a), b, keepNaN(b, a)) }
-
-// Max returns the larger of a and b, or NaN if either is.
-func Max(a, b Expr) Expr { return If(Less(a, b), b, keepNaN(b, a)) }
-
-// keepNaN is other, except where suspect is NaN.
-func keepNaN(suspect, other Expr) Expr {
-	if !suspect.n.risky {
-		return other
-	}
-	return If(Equal(suspect, suspect), other, suspect)
-}
 
 // Atan2 returns the angle of the point (x, y).
 func Atan2(y, x Expr) Expr { return binaryExpr(ir.Atan2, y, x) }
@@ -147,7 +136,7 @@ func (g *Graph) power(a *node, p float64) *node {
 		return g.filled(a.Shape, 1)
 	case p == 1:
 		return a
-	case a.op == ir.Sqrt && a.args[0].nonNegative():
+	case a.op == ir.Sqrt && a.args[0].squares:
 		// So that a power of a norm has its true derivatives at the origin.
 		return g.power(a.args[0], p/2)
 	case a.op == ir.Abs && math.Mod(p, 2) == 0:
@@ -166,15 +155,14 @@ func (g *Graph) power(a *node, p float64) *node {
 	}
 }
 
-// nonNegative recognises sums of squares.
-func (n *node) nonNegative() bool {
+func (n *node) isSumOfSquares() bool {
 	switch n.op {
 	case ir.Mul:
 		return n.args[0] == n.args[1]
 	case ir.SumRows:
-		return n.args[0].nonNegative()
+		return n.args[0].squares
 	case ir.Add:
-		return n.args[0] != n.args[1] && n.args[1].nonNegative() && n.args[0].nonNegative()
+		return n.args[0].squares && n.args[1].squares
 	default:
 		v, ok := n.uniform()
 		return ok && v >= 0

@@ -24,8 +24,8 @@ func Fields(e Expr) []Expr {
 }
 
 // Grad returns, at each point, the derivative of the scalar f in each row of x.
-// Usually x is the point itself, or a Field. It takes one reverse pass, however
-// many rows x has.
+// The x must be an Input, a Variable or a Field, since any other expression may
+// be simplified out of f. It takes one reverse pass, however many rows x has.
 func Grad(f, x Expr) Expr {
 	g := x.n.graph
 	if !g.owns([]*node{f.n}) {
@@ -34,6 +34,12 @@ func Grad(f, x Expr) Expr {
 	if f.n.Rows != 1 || f.n.Cols > 1 || x.n.Cols > 1 || (f.n.PerPoint() && f.n.Shape != withRows(x.n.Shape, 1)) {
 		return Expr{g.fail("grad: the shapes %s and %s do not fit: it takes a scalar and a vector at the same points",
 			describe(f.n.Shape), describe(x.n.Shape))}
+	}
+	if _, constant := x.Constant(); constant { // as is the Field of a constant
+		return Expr{g.filled(x.n.Shape, 0)}
+	}
+	if x.n.op != ir.Point && x.n.op != ir.Input && !isField(x.n) {
+		return Expr{g.fail("grad: cannot differentiate in the result of %s: pass a whole input, a variable or a field", x.n.name())}
 	}
 	return Expr{g.grad(f.n, x.n)}
 }

@@ -65,6 +65,8 @@ type node struct {
 	risky bool
 	// summed is set if the value depends on a sum over points.
 	summed bool
+	// squares is set for a sum of squares, which cannot be negative.
+	squares bool
 }
 
 type nodeKey struct {
@@ -96,7 +98,7 @@ func (g *Graph) intern(o operation, args ...*node) *node {
 		n.summed = n.summed || a.summed || (a.PerPoint() && !o.PerPoint())
 		twins[i] = a.twin
 	}
-	g.nodes[key] = n
+	g.nodes[key], n.squares = n, n.isSumOfSquares()
 	if n.summed && n.PerPoint() {
 		g.fail("%s: an integral cannot be used at a point; combine integrals outside their integrands", o.name())
 	}

@@ -4,8 +4,8 @@ import "github.com/ritz-go/ritz/graph/internal/ir"
 
 // MatMul returns the product of a static matrix a with b.
 func MatMul(a, b Expr) Expr {
-	g := a.n.graph
-	if !g.owns([]*node{b.n}) {
+	g := graphOf(a, b)
+	if !g.owns([]*node{a.n, b.n}) {
 		return Expr{g.fail("matmul: an operand is missing or belongs to another graph")}
 	}
 	if a.n.Cols != b.n.Rows {
@@ -30,6 +30,9 @@ func Sum(a Expr) Expr { return Expr{a.n.graph.sumRows(a.n)} }
 
 // Dot returns the inner product of two vectors.
 func Dot(a, b Expr) Expr {
+	if g := graphOf(a, b); !g.owns([]*node{a.n, b.n}) {
+		return Expr{g.fail("dot: an operand is missing or belongs to another graph")}
+	}
 	if a.n.Rows != b.n.Rows {
 		return Expr{a.n.graph.fail("dot: the shapes %s and %s do not fit", describe(a.n.Shape), describe(b.n.Shape))}
 	}
@@ -54,11 +57,17 @@ func Slice(a Expr, first, count int) Expr {
 func Stack(first Expr, rest ...Expr) Expr {
 	g, rows := first.n.graph, first.n.Rows
 	for _, part := range rest {
+		if !g.owns([]*node{part.n}) {
+			return Expr{g.fail("stack: an operand is missing or belongs to another graph")}
+		}
+		if max(first.n.Cols, 1) != max(part.n.Cols, 1) {
+			return Expr{g.fail("stack: the shapes %s and %s do not fit", describe(first.n.Shape), describe(part.n.Shape))}
+		}
 		rows += part.n.Rows
 	}
 	stacked, at := g.pad(first.n, 0, rows), first.n.Rows
 	for _, part := range rest {
-		stacked = g.binary(ir.Add, stacked, part.n.graph.pad(part.n, at, rows))
+		stacked = g.binary(ir.Add, stacked, g.pad(part.n, at, rows))
 		at += part.n.Rows
 	}
 	return Expr{stacked}

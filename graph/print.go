@@ -9,11 +9,7 @@ import (
 // nodes numbered in that order.
 func lines(exprs []Expr, line func(number int, text string, operands []int)) {
 	numbers := map[*node]int{}
-	roots := make([]*node, len(exprs))
-	for i, e := range exprs {
-		roots[i] = e.n
-	}
-	for number, n := range reachable(nil, roots...) {
+	for number, n := range reachable(nil, nodesOf(exprs)...) {
 		numbers[n] = number
 		operands, names := make([]int, len(n.args)), make([]string, len(n.args))
 		for i, a := range n.args {
@@ -21,6 +17,17 @@ func lines(exprs []Expr, line func(number int, text string, operands []int)) {
 		}
 		line(number, fmt.Sprintf("%%%d: %s = %s", number, describe(n.Shape), n.label(names)), operands)
 	}
+}
+
+// Size counts the distinct operations of the expressions.
+func Size(exprs ...Expr) int { return len(reachable(nil, nodesOf(exprs)...)) }
+
+func nodesOf(exprs []Expr) []*node {
+	nodes := make([]*node, len(exprs))
+	for i, e := range exprs {
+		nodes[i] = e.n
+	}
+	return nodes
 }
 
 // Text lists the operations of the expressions, one on each line.

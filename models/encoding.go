@@ -1,6 +1,7 @@
 package models
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -70,11 +71,26 @@ func Decode(data []byte, dim int) (Model, error) {
 	if err := json.Unmarshal(data, &r); err != nil {
 		return nil, fmt.Errorf("the model is damaged: %w", err)
 	}
+	if hasNull(data) {
+		return nil, errors.New("the model is damaged: it holds null where a value belongs")
+	}
 	m, err := r.model(dim)
 	if err != nil {
 		return nil, fmt.Errorf("the model is damaged: %w", err)
 	}
 	return m, nil
+}
+
+// hasNull finds what other tools write for NaN, and Unmarshal would read as 0.
+func hasNull(data []byte) bool {
+	if !bytes.Contains(data, []byte("null")) {
+		return false
+	}
+	for decoder := json.NewDecoder(bytes.NewReader(data)); ; {
+		if token, err := decoder.Token(); token == nil {
+			return err == nil
+		}
+	}
 }
 
 func (r record) model(dim int) (Model, error) {

@@ -107,6 +107,7 @@ func (m *Expansion) plainCoefficients(g *graph.Graph) graph.Expr {
 // features has a row for each centre, with its kernel at x.
 func (m *Expansion) features(x graph.Expr) graph.Expr {
 	g, count, dim := x.Graph(), len(m.centers), len(m.centers[0])
+	m.accepts(x, dim)
 	factors := m.factors(dim, m.kernel.stretch*m.shape)
 	if m.shapes != nil {
 		weights := make([]float64, 0, count*dim)

@@ -57,6 +57,8 @@ func (m *MLP) Parameters() []*graph.Variable { return m.layers }
 // Value builds the network.
 func (m *MLP) Value(x graph.Expr) graph.Expr {
 	g := x.Graph()
+	_, dim := m.layers[0].Dims()
+	m.accepts(x, dim)
 	h := graph.Mul(m.shifted(x), g.Vector(m.factors(x.Rows(), 1)...))
 	for i := 0; i < len(m.layers); i += 2 {
 		if i > 0 {

@@ -1,6 +1,7 @@
 package models
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
@@ -105,9 +106,22 @@ func (f *Frame) rescale(offset, factor float64) {
 	f.Offset, f.Amplitude = offset+factor*f.Offset, factor*f.amplitude()
 }
 
+// accepts records a mistake in the graph unless the frame and x have dim axes.
+// A single row would otherwise be repeated in silence.
+func (f Frame) accepts(x graph.Expr, dim int) {
+	if x.Rows() != dim {
+		x.Graph().Fail(fmt.Errorf("the model has %d inputs, but the points have %d", dim, x.Rows()))
+	} else if err := f.check(dim); err != nil {
+		x.Graph().Fail(err)
+	}
+}
+
 func (f Frame) check(dim int) error {
 	if (f.Origin != nil && len(f.Origin) != dim) || (f.Unit != nil && len(f.Unit) != dim) {
 		return fmt.Errorf("the frame does not have %d axes", dim)
+	}
+	if !allFinite(f.Origin) || !allFinite([]float64{f.Offset, f.Amplitude}) {
+		return errors.New("the frame is not finite")
 	}
 	if !allPositive(f.Unit) {
 		return fmt.Errorf("the frame's units %v must be positive", f.Unit)

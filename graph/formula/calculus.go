@@ -1,13 +1,6 @@
 package formula
 
-import (
-	"strings"
-
-	"github.com/ritz-go/ritz/graph"
-)
-
-// size counts the distinct operations of the expressions.
-func size(exprs ...graph.Expr) int { return strings.Count(graph.Text(exprs...), "\n") }
+import "github.com/ritz-go/ritz/graph"
 
 // gradient differentiates a scalar in the coordinates.
 func (b *builder) gradient(call *node, f graph.Expr) (graph.Expr, error) {
@@ -20,12 +13,12 @@ func (b *builder) gradient(call *node, f graph.Expr) (graph.Expr, error) {
 	// A derivative is at most a few times as large as its function. The operations
 	// that it adds are charged in full, and those that it only reads in part.
 	const growth, reading = 3, 32
-	before := size(f)
+	before := graph.Size(f)
 	if err := b.spend(call.place, growth*before); err != nil {
 		return f, err
 	}
 	slope := graph.Slice(graph.Grad(f, b.point), 0, b.dim)
-	return slope, b.spend(call.place, size(f, slope)-before-growth*before+before/reading)
+	return slope, b.spend(call.place, graph.Size(f, slope)-before-growth*before+before/reading)
 }
 
 // divergence takes a vector with one entry for each coordinate.

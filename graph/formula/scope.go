@@ -112,7 +112,7 @@ func (f *Formula) Activation(definitions Definitions) (*graph.Function, error) {
 			return t
 		case !value.DependsOn(t):
 			mistake = f.root.errorf("an activation must depend on t")
-		case size(value) > maxActivationSize:
+		case graph.Size(value) > maxActivationSize:
 			mistake = f.root.errorf("the activation has more than %d operations", maxActivationSize)
 		}
 		return value
