@@ -150,12 +150,14 @@ func (l Layer) draw(f frame) {
 	stroke(f.surface, Solid.style(paint, 3), polylines(f.chain(l.Lines)))
 
 	var dots []vg.Point
+	taken := map[[2]int]bool{} // pixels
 	for _, p := range l.Points {
-		if finite(p) {
-			dots = append(dots, f.point(p[0], p[1]))
+		at := f.point(p[0], p[1])
+		if pixel := [2]int{int(at.X), int(at.Y)}; finite(p) && !taken[pixel] {
+			dots, taken[pixel] = append(dots, at), true
 		}
 	}
-	radius := max(0.9, min(2.6, 34/math.Sqrt(float64(len(dots)+1))))
+	radius := max(1, min(2.6, float64(f.Size().X+f.Size().Y)/20/math.Sqrt(float64(len(dots)+1))))
 	Circle.draw(f.surface, paint, vg.Length(radius), dots)
 
 	var arrows vg.Path

@@ -60,24 +60,3 @@ func (p *probe) curveFigures(centers [][]float64) ([]chart.Figure, error) {
 	}
 	return figures, nil
 }
-
-// centersOnLine sets each centre's position against its first parameter or, if
-// there is none, against the distance to its nearest neighbour.
-func (p *probe) centersOnLine(centers [][]float64) chart.XY {
-	dots, y := chart.Series{Line: chart.NoLine}, chart.Axis{Label: "distance to the nearest", Log: true}
-	for _, center := range centers {
-		dots.X = append(dots.X, center[0])
-	}
-	if len(p.parameters) > 0 {
-		y = chart.Axis{Label: p.parameters[0].Name}
-		for _, center := range centers {
-			dots.Y = append(dots.Y, center[1])
-		}
-	} else if dots.X = sortedFinite(dots.X); len(dots.X) > 1 {
-		for i := range dots.X {
-			left, right := max(i, 1), min(i+1, len(dots.X)-1)
-			dots.Y = append(dots.Y, min(dots.X[left]-dots.X[left-1], dots.X[right]-dots.X[right-1]))
-		}
-	}
-	return chart.XY{Title: centersTitle(centers), X: chart.Axis{Label: "x"}, Y: y, Series: []chart.Series{dots}}
-}

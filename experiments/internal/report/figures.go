@@ -78,9 +78,7 @@ func (p *probe) planeFigures(centers [][]float64) ([]chart.Figure, error) {
 	}
 	add(s.panel(slopeTitle, values.slope))
 	if len(centers) > 0 {
-		m := centerPanel(s, centers)
-		m.Outline, m.KeepBarRoom = s.outline, true
-		panels = append(panels, m)
+		panels = append(panels, p.centersInPlane(s, centers)...)
 	}
 	return []chart.Figure{{Panels: panels, Width: panelWidth, Note: strings.Join(notes, " ")}}, nil
 }
@@ -158,26 +156,6 @@ func errorPanel(s *slice, values sample) chart.Map {
 	return m
 }
 
-func centerPanel(s *slice, centers [][]float64) chart.Map {
-	dots := chart.Layer{Color: chart.Blue}
-	for _, center := range centers {
-		dots.Points = append(dots.Points, s.project(center))
-	}
-	m := s.panel("", nil)
-	m.Title, m.Layers, m.Outline = centersTitle(centers), []chart.Layer{dots}, nil
-	if len(centers[0]) > 2 {
-		m.Title += ", projected"
-	}
-	return m
-}
-
-func centersTitle(centers [][]float64) string {
-	if len(centers) == 1 {
-		return "1 centre"
-	}
-	return fmt.Sprint(len(centers), " centres")
-}
-
 // sharedColors gives the maps one colour scale. With trim, a narrow peak, as at a
 // re-entrant corner, is cut off so that the rest can be seen; the note says so.
 func sharedColors(name string, maps []chart.Map, trim bool) (panels []chart.Panel, note string) {
@@ -190,7 +168,7 @@ func sharedColors(name string, maps []chart.Map, trim bool) (panels []chart.Pane
 		last, few := len(values)-1, len(values)/200
 		scale.Min, scale.Max = values[0], values[last]
 		if low, high := values[few], values[last-few]; trim && scale.Max-scale.Min > 2*(high-low) && low < high {
-			note = fmt.Sprintf("Beyond its colour scale, %s reaches a size of %.2g at the points drawn.", name, math.Max(-scale.Min, scale.Max))
+			note = fmt.Sprintf("%s goes beyond its colour scale, to a size of %.2g at the points drawn.", name, math.Max(-scale.Min, scale.Max))
 			scale.Min, scale.Max = low, high
 		}
 	}

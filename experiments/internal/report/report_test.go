@@ -129,6 +129,16 @@ func TestCentresAreShown(t *testing.T) {
 	}
 }
 
+func TestCrowdedCentresGetACloseUp(t *testing.T) {
+	centers := domain.GridCenters(cube(2), 25)
+	centers = append(centers, domain.GridCenters(box([]float64{0.3, 0.6}, []float64{0.301, 0.601}), 49)...)
+	model := must(models.NewFlat(must(models.ParseKernel("matern", 2, 2)), centers, 1))
+	panels := maps(must(Solution{Domain: cube(2), Model: model}.Figures())[0])
+	if last := panels[len(panels)-1]; last.Title != "Close-up with 49 of them" {
+		t.Errorf("the last panel is %q", last.Title)
+	}
+}
+
 const markup = "<blink>a</blink>"
 
 func sampleInput(s Solution) Input {

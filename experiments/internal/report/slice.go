@@ -83,14 +83,19 @@ func anchors(space domain.Domain) ([][]float64, error) {
 }
 
 func newSlice(space domain.Domain, axes [2]int, anchor []float64, cells int) *slice {
-	s := &slice{space: space, axes: axes, anchor: anchor, scratch: slices.Clone(anchor)}
+	s := slice{space: space, axes: axes, anchor: anchor}
 	lower, upper := space.Bounds()
-	s.grid = chart.NewGrid(s.project(lower), s.project(upper), cells)
+	return s.window(s.project(lower), s.project(upper), cells)
+}
+
+// window returns a rectangle of the slice's plane, without an outline.
+func (s slice) window(lower, upper [2]float64, cells int) *slice {
+	s.grid, s.scratch, s.outline = chart.NewGrid(lower, upper, cells), slices.Clone(s.anchor), nil
 	s.inside = make([]bool, len(s.grid.Values))
 	for i := range s.inside {
-		s.inside[i] = space.Contains(s.lift(s.grid.Point(i)))
+		s.inside[i] = s.space.Contains(s.lift(s.grid.Point(i)))
 	}
-	return s
+	return &s
 }
 
 func (s *slice) project(x []float64) [2]float64 { return [2]float64{x[s.axes[0]], x[s.axes[1]]} }
