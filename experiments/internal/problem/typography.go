@@ -75,6 +75,7 @@ var syntaxHints = []struct {
 	hint string
 }{
 	{regexp.MustCompile(`^\$MeshFormat`), `this is a mesh; name it in a problem file, as domain.file`},
+	{regexp.MustCompile("^```"), `remove the lines with backticks, which belong to Markdown`},
 	{regexp.MustCompile(`^\{`), `a problem file is TOML, not JSON`},
 	{regexp.MustCompile(`"[^"]*\\`), `in double quotes a backslash starts an escape; use / or single quotes`},
 	{regexp.MustCompile(`=\s*(True|False|TRUE|FALSE)\b`), `write true and false in small letters`},
