@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/ritz-go/ritz/graph"
+	"github.com/ritz-go/ritz/losses/domain"
 )
 
 // builder holds what all kinds of loss share while a Form is made.
@@ -226,14 +227,17 @@ func (b *builder) plainSeminorm(v graph.Expr) graph.Expr {
 	return graph.Dot(slope, slope)
 }
 
-// misfit is exact for a sine wave on a straight boundary.
+// misfit is exact for a short sine wave on a straight boundary. A long one reaches
+// no deeper than the domain does.
 func (b *builder) misfit() graph.Expr {
 	s := b.boundary
+	volume, area := domain.Measure(b.problem.Domain)
 	return b.onDirichlet(func(gap graph.Expr) graph.Expr {
 		slope := s.Grad(gap)
 		along := graph.Norm(graph.Sub(slope, graph.Mul(graph.Dot(slope, s.Normal), s.Normal)))
+		reach := graph.Min(graph.Scale(math.Pi/2, graph.Abs(gap)), graph.Scale(volume/area, along))
 		finite := graph.Less(along, b.graph.Scalar(math.Inf(1)))
-		return graph.If(finite, graph.Scale(math.Pi/2, graph.Mul(graph.Abs(gap), along)), b.graph.Scalar(0))
+		return graph.If(finite, graph.Mul(along, reach), b.graph.Scalar(0))
 	})
 }
 

@@ -30,6 +30,8 @@ type corrected struct {
 	// moved are copies of the base's parameters, if the change includes its own
 	// tangent space.
 	moved parameters
+	// gain multiplies the change, so that the copies need move only a little.
+	gain *graph.Variable
 }
 
 func (c *corrected) Parameters() []*graph.Variable {
@@ -47,10 +49,11 @@ func (c *corrected) change(x graph.Expr) graph.Expr {
 	if c.moved == nil {
 		return c.test.Value(x)
 	}
-	return graph.Add(c.test.Value(x), graph.Sub(other, base))
+	return graph.Mul(x.Graph().Use(c.gain), graph.Add(c.test.Value(x), graph.Sub(other, base)))
 }
 
 func (c *corrected) reset() {
+	c.gain.Data()[0] = 1
 	clear(c.test.Parameters()[0].Data())
 	copyParameters(c.moved, c.base.Parameters())
 }
@@ -105,7 +108,7 @@ func (e *estimator) strongResidual() []graph.Expr {
 
 func (t *trainer) testSpace() (trial *corrected, grid *tree, err error) {
 	d := t.loss.Problem().Domain
-	trial = &corrected{base: t.model}
+	trial = &corrected{base: t.model, gain: graph.NewVariable("gain", 1, 1)}
 	if t.rules.tree == nil {
 		if models.Size(t.model) <= mostTangents {
 			for _, v := range t.model.Parameters() {
@@ -159,7 +162,7 @@ func (t *trainer) estimate() (float64, error) {
 	return t.estimator.measure()
 }
 
-// measure leaves the step, or a small multiple of it, in the trial model.
+// measure leaves the step in the trial model.
 func (e *estimator) measure() (float64, error) {
 	e.trial.reset()
 	sources, err := e.useLevel(e.level)
@@ -180,9 +183,10 @@ func (e *estimator) measure() (float64, error) {
 		share = 1e-6 / max(1, floats.Norm(step[testKernels:], math.Inf(1)))
 	}
 	e.variables.set(floats.AddScaledTo(step, e.variables.get(), -share, step))
+	e.trial.gain.Data()[0] = 1 / share
 
 	inside := e.form.Interior
-	u, change := e.trial.base.Value(inside.X), graph.Scale(1/share, e.trial.change(inside.X))
+	u, change := e.trial.base.Value(inside.X), e.trial.change(inside.X)
 	// A solution that is constant up to rounding has no error to speak of.
 	floor := graph.Mul(graph.Square(graph.Scale(1e-8/slices.Max(extents(e.loss.Problem().Domain)), u)), e.form.Seminorm(graph.Row(inside.X, 0)))
 	coarse, err := e.rules.sources(0)
@@ -194,6 +198,11 @@ func (e *estimator) measure() (float64, error) {
 		inside.Integral(graph.Add(e.form.Seminorm(graph.Add(u, change)), floor)))
 	if err != nil || norms[0][0] == 0 {
 		return 0, err
+	}
+	if tune("DBG", 0) > 1 {
+		m, _ := compute(coarse, inside.Integral(e.form.Seminorm(change)), e.form.Boundary.Integral(e.form.Misfit))
+		m2, _ := compute(sources, inside.Integral(e.form.Seminorm(change)), e.form.Boundary.Integral(e.form.Misfit))
+		println("parts", m[0][0], m[1][0], m2[0][0], m2[1][0], norms[1][0], e.form.Penalty.Data()[0])
 	}
 	return math.Sqrt(norms[0][0] / norms[1][0]), nil
 }
@@ -217,7 +226,11 @@ func (e *estimator) factor() error {
 	if err != nil {
 		return err
 	}
-	s, err := newSpace(e.ctx, e.objective, sources, 100*onePassRank)
+	tolerance := 100 * onePassRank
+	if e.rules.tree == nil {
+		tolerance = tune("ET", 1e-6)
+	}
+	s, err := newSpace(e.ctx, e.objective, sources, tolerance)
 	if err != nil {
 		return err
 	}
@@ -231,17 +244,15 @@ func (e *estimator) factor() error {
 	if _, err := e.value(sources); err != nil { // sets the integrals' weights
 		return err
 	}
-	hessian, err := s.gram(e.density(true, exactly))
+	// On sampled points Nitsche's terms can all but cancel the rest.
+	boundary := exactly
+	if e.rules.tree == nil {
+		boundary = convexly
+	}
+	hessian, err := s.hessian(boundary)
 	if err != nil {
 		return err
 	}
-	interior := s.interior
-	if !e.form.Quadratic {
-		if interior, err = s.gram(e.density(false, convexly)); err != nil {
-			return err
-		}
-	}
-	hessian.Add(hessian, interior)
 	e.inverse, _ = s.damped(hessian, leastDamping)
 	return nil
 }

@@ -33,7 +33,7 @@ func (t *trainer) solveStably() (evaluation, Stop, error) {
 	if err != nil {
 		return evaluation{}, "", err
 	}
-	hessian, err := s.withBoundary(t.density(true, exactly))
+	hessian, err := s.hessian(exactly)
 	if err != nil {
 		return evaluation{}, "", err
 	}
@@ -84,7 +84,7 @@ func (t *trainer) polish() (evaluation, error) {
 // solution by a fair share of its estimated error, and returns the new estimate.
 func (t *trainer) settle(estimate float64) (float64, error) {
 	const share = 0.3
-	for t.galerkin != nil && t.state.Level < topLevel-1 {
+	for t.galerkin != nil && t.state.Level < t.rules.top() {
 		sources, err := t.useLevel(t.state.Level + 1)
 		if err != nil {
 			return 0, err
@@ -214,9 +214,7 @@ func (t *trainer) solveLiterally() (evaluation, Stop, error) {
 		return e, "", err
 	}
 	if lower := shifted(s.matrix, 0); lower != nil {
-		dense.SolveLower(lower, e.gradient)
-		dense.SolveLowerT(lower, e.gradient)
-		return t.finishSolve(e.gradient, s.sources)
+		return t.finishSolve(solveCholesky(lower, e.gradient), s.sources)
 	}
 	t.indefinite = true
 	t.warn("the system is not positive definite to working precision, and was solved by LU: " +

@@ -18,7 +18,7 @@ type mark struct {
 
 var (
 	// markedShare of the squared error is refined at each stage.
-	markedShare = tune("MS", 0.8)
+	markedShare = tune("MS", 0.65)
 	// An axis is halved if the error varies along it by this share of the most.
 	axisShare = tune("AS", 0.15)
 	// A large stage grows by at least this factor, since those cost most.

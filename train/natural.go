@@ -2,12 +2,11 @@ package train
 
 import (
 	"math"
+	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ritz-go/ritz/graph"
-	"github.com/ritz-go/ritz/graph/dense"
 )
 
 // natural takes damped steps in the metric of the loss. A Gram matrix costs far more
@@ -31,6 +30,9 @@ func newNatural(t *trainer) (stepper, error) {
 	var err error
 	if !t.linear {
 		n.metric, err = graph.NewGram(t.engine, t.variables, t.density(false, convexly), t.density(true, convexly))
+	}
+	if err == nil && t.isSeparable() {
+		return newProjection(n), nil
 	}
 	return n, err
 }
@@ -59,7 +61,7 @@ func (n *natural) step() (evaluation, Stop, error) {
 	case first.length < 0.3:
 		*damping = min(*damping*4, mostDamping)
 	}
-	checked, err := n.watch(naturalCheck, stop != "")
+	checked, err := n.watch(naturalPace, stop != "")
 	return d.at, checked, err
 }
 
@@ -74,16 +76,19 @@ func (n *natural) stillness() float64 {
 	return 1
 }
 
+// metricSources are coarser than the gradient's, which alone must be accurate.
+func (t *trainer) metricSources() ([]graph.Source, error) {
+	if t.rules.tree == nil {
+		return t.rules.sources(0)
+	}
+	return t.rules.sources(min(t.state.Level-1, 1))
+}
+
 func (n *natural) factor() (preconditioner, error) {
 	if n.linear {
 		return n.newton()
 	}
-	// Only the gradient needs an accurate rule.
-	level := 0
-	if n.rules.tree != nil {
-		level = min(n.state.Level-1, 1)
-	}
-	sources, err := n.rules.sources(level)
+	sources, err := n.metricSources()
 	if err != nil {
 		return nil, err
 	}
@@ -94,12 +99,7 @@ func (n *natural) factor() (preconditioner, error) {
 	unit := math.Abs(mat.Trace(metric)) / float64(n.variables.size())
 	for ; unit > 0 && n.state.Damping < 1e6; n.state.Damping *= 10 {
 		if lower := shifted(metric, n.state.Damping*unit); lower != nil {
-			return func(gradient []float64) []float64 {
-				step := floats.ScaleTo(make([]float64, len(gradient)), 1, gradient)
-				dense.SolveLower(lower, step)
-				dense.SolveLowerT(lower, step)
-				return step
-			}, nil
+			return func(gradient []float64) []float64 { return solveCholesky(lower, slices.Clone(gradient)) }, nil
 		}
 	}
 	n.state.Damping = firstDamping
@@ -111,7 +111,7 @@ func (n *natural) newton() (inverse preconditioner, err error) {
 	if err != nil {
 		return nil, err
 	}
-	hessian, err := s.gram(n.density(false, convexly), n.density(true, exactly))
+	hessian, err := s.hessian(exactly)
 	if err != nil {
 		return nil, err
 	}
@@ -149,7 +149,7 @@ func newLBFGS(t *trainer) (stepper, error) {
 			t.state.Memory = memory{}
 		}
 		e, level := d.at, t.state.Level
-		if stop, err = t.watch(lbfgsCheck, stuck && fresh); t.isChecked(lbfgsCheck) || stuck {
+		if stop, err = t.watch(lbfgsPace, stuck && fresh); t.isDue(lbfgsPace.check) || stuck {
 			d = nil // the check may have changed the loss
 		}
 		if level != t.state.Level {

@@ -41,8 +41,16 @@ type points struct {
 	sources []graph.Source
 }
 
-// topLevel is the finest level that training uses. One more checks it.
+// topLevel is the finest level of Gauss rules that training uses. One more checks it.
 const topLevel = 4
+
+// top is the finest level that training uses. Sobol points gain less from each.
+func (r *rules) top() int {
+	if r.settings.Quadrature == Sobol || (r.tree != nil && r.tree.dim() == lowDim) {
+		return topLevel - 1
+	}
+	return topLevel
+}
 
 func newRules(loss *losses.Loss, model models.Model, local *tree, settings Settings) *rules {
 	r := &rules{loss: loss, tree: local, local: local != nil, size: models.Size(model), settings: settings}
@@ -144,11 +152,10 @@ func (r *rules) sobolCounts(level int) (interior, boundary int) {
 	faces := 2 * (dim - r.loss.Problem().Parameters)
 	power := func(atLeast int) int { return 1 << bits.Len(uint(max(atLeast, 1)-1)) }
 	if level == 0 {
-		return power(max(256, 16*r.size/dim)), faces * power(max(512, 3*r.size)/faces)
+		return power(max(256, 16*r.size/dim)), faces * power(max(512, int(tune("BF", 3))*r.size)/faces)
 	}
 	// The work for a point grows with the dimension.
-	interior = max(power(8*r.size), power(160_000/max(dim, 10))) << (2 * (level - 1))
-	interior = min(interior, power(10_000_000/max(dim, 10))<<max(level-topLevel, 0))
+	interior = max(power(4*r.size), power(160_000/max(dim, 10))) << (2 * (level - 1))
 	return interior, faces * power(interior/2/faces)
 }
 

@@ -11,6 +11,7 @@ import (
 
 	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/graph/dense"
+	"github.com/ritz-go/ritz/losses"
 )
 
 // space is a model's tangent space in a basis in which rounding does little harm.
@@ -187,6 +188,15 @@ func (s *space) withBoundary(density graph.Expr) (*mat.Dense, error) {
 	return m, err
 }
 
+// hessian is the loss's Gauss-Newton matrix at the current parameters, with the
+// boundary terms that pick chooses.
+func (s *space) hessian(pick func(losses.Integrand) graph.Expr) (*mat.Dense, error) {
+	if s.form.Quadratic {
+		return s.withBoundary(s.density(true, pick))
+	}
+	return s.gram(s.density(false, convexly), s.density(true, pick))
+}
+
 // toParameters turns coefficients of the kept functions into a change of the
 // model's parameters.
 func (s *space) toParameters(y []float64) []float64 {
@@ -224,11 +234,15 @@ func (s *space) toSpace(gradient []float64) []float64 {
 // inverse takes the Cholesky factor of one of the space's matrices.
 func (s *space) inverse(lower *mat.Dense) preconditioner {
 	return func(gradient []float64) []float64 {
-		y := s.toSpace(gradient)
-		dense.SolveLower(lower, y)
-		dense.SolveLowerT(lower, y)
-		return s.toParameters(y)
+		return s.toParameters(solveCholesky(lower, s.toSpace(gradient)))
 	}
+}
+
+// solveCholesky works in place, and returns x.
+func solveCholesky(lower *mat.Dense, x []float64) []float64 {
+	dense.SolveLower(lower, x)
+	dense.SolveLowerT(lower, x)
+	return x
 }
 
 // damped inverts m plus the least multiple of the reference norm, from damping up,

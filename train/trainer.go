@@ -182,6 +182,9 @@ func (t *trainer) calibrate() error {
 		if factor, err = s.coercivePenalty(); err != nil {
 			return err
 		}
+		if !t.linear {
+			factor = max(factor, tune("CF", 100))
+		}
 		if given {
 			if err := t.checkPenalty(s, factor); err != nil {
 				return err
@@ -202,7 +205,7 @@ func (t *trainer) tangentSpace() (*space, error) {
 		return nil, err
 	}
 	// Training hardly moves a nonlinear model along its faintest directions.
-	tolerance := 1e-9
+	tolerance := tune("TT", 1e-5)
 	if t.linear {
 		tolerance = exactRank
 	}
@@ -213,7 +216,7 @@ func (t *trainer) checkPenalty(s *space, factor float64) error {
 	if !t.form.Quadratic {
 		return nil
 	}
-	hessian, err := s.withBoundary(t.density(true, exactly))
+	hessian, err := s.hessian(exactly)
 	if err != nil || shifted(hessian, 0) != nil {
 		return err
 	}

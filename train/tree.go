@@ -309,7 +309,7 @@ func (t *tree) sharpness(points *quadrature.Points) []float64 {
 	return sharpness
 }
 
-// balance halves leaves until none is more than twice the size of a neighbour along
+// balance halves leaves until none is more than four times the size of a neighbour along
 // any axis. Kernels of very different widths do not work together.
 func (t *tree) balance() {
 	for changed := true; changed; {
@@ -322,7 +322,7 @@ func (t *tree) balance() {
 				neighbour := t.leafAt(beyond)
 				var axes []int
 				for axis, size := range t.cells[neighbour].Size[:t.dim()] {
-					if size > tune("BAL", 2.5)*c.Size[axis] {
+					if size > 5*c.Size[axis] {
 						axes = append(axes, axis)
 					}
 				}

@@ -4,92 +4,97 @@ import (
 	"math"
 )
 
-// Steps between two checks.
-const naturalCheck, lbfgsCheck = 10, 250
+// pace says how many steps lie between two looks at the finer rule, and between two
+// estimates.
+type pace struct{ check, estimate int }
+
+var naturalPace, lbfgsPace = pace{1, 10}, pace{25, 250}
 
 // watchState is what the last check found.
 type watchState struct {
 	// Parameters are the last that the finer rule approved, with their loss on the
 	// training rule and on the finer one.
-	Parameters  []float64
-	Coarse      float64
-	Fine        float64
+	Parameters   []float64
+	Coarse, Fine float64
+	// Estimate is the lowest so far, and Disappoints counts the later ones.
 	Estimate    float64
 	Disappoints int
 }
 
-func (t *trainer) isChecked(every int) bool { return (t.state.PhaseStep+1)%every == 0 }
+func (t *trainer) isDue(every int) bool { return (t.state.PhaseStep+1)%every == 0 }
 
-// watch runs every so many steps of a method on fixed points, and when it has
-// converged. It refines a rule whose gaps the model has begun to exploit, keeps the
-// penalty coercive, and decides whether to stop.
-func (t *trainer) watch(every int, converged bool) (Stop, error) {
-	if !converged && !t.isChecked(every) {
-		return "", nil
-	}
+// watch follows each step of a method on fixed points. It refines a rule whose gaps
+// the model has begun to exploit, keeps the penalty coercive, and decides whether to
+// stop.
+func (t *trainer) watch(p pace, converged bool) (Stop, error) {
 	stop := Stop("")
 	if converged {
 		stop = Converged
 	}
-	if t.quiet {
-		return stop, t.measureRounding()
-	}
-	if t.rules.refines() && !t.linear {
+	if t.checksRule() && (converged || t.isDue(p.check)) {
 		switch trusted, err := t.trustsRule(); {
 		case err != nil:
 			return "", err
-		case !trusted && t.state.Level >= topLevel:
-			return QuadratureLimit, nil
+		case !trusted && t.state.Level >= t.rules.top():
+			return QuadratureLimit, t.mark()
 		case !trusted:
 			t.state.Level++
-			stop = ""
+			return "", t.mark()
 		}
 	}
-	if !t.linear {
-		if err := t.calibrate(); err != nil {
-			return "", err
-		}
+	if stop != "" || !t.isDue(p.estimate) {
+		return stop, nil
 	}
-	if err := t.mark(); err != nil || stop != "" || t.settings.NoEarlyStop || t.linear {
-		return stop, err
+	if t.linear || t.quiet {
+		return "", t.measureRounding()
+	}
+	if err := t.calibrate(); err != nil {
+		return "", err
+	}
+	if err := t.mark(); err != nil || t.settings.NoEarlyStop {
+		return "", err
 	}
 	return t.judgeEstimate()
 }
 
-// trustsRule reports whether the finer rule saw at least half of the gain since the
+// checksRule leaves out linear models, which have too little freedom to cheat a rule
+// made for them.
+func (t *trainer) checksRule() bool { return t.rules.refines() && !t.linear && !t.quiet }
+
+// trustsRule reports whether the finer rule saw a fair share of the gain since the
 // last check. If it saw a loss, the parameters go back.
 func (t *trainer) trustsRule() (bool, error) {
+	const share = 0.25
 	coarse, fine, err := t.onBothRules()
 	if err != nil {
 		return false, err
 	}
-	w := &t.state.Watch
-	noise := 1e-14 * t.state.Rounding
-	if !(fine <= w.Fine+noise) {
+	w, noise := &t.state.Watch, 1e-13*t.state.Rounding
+	trusted := w.Fine-fine+noise >= share*(w.Coarse-coarse)
+	if fine <= w.Fine+noise {
+		w.Parameters, w.Coarse, w.Fine = t.variables.get(), coarse, fine
+	} else {
 		t.variables.set(w.Parameters)
 	}
-	return w.Fine-fine+noise >= (w.Coarse-coarse)/2, nil
+	return trusted, nil
 }
 
 func (t *trainer) onBothRules() (coarse, fine float64, err error) {
-	var values [2]float64
-	for i := range values {
-		sources, err := t.useLevel(t.state.Level + 1 - i)
-		if err != nil {
-			return 0, 0, err
-		}
-		e, err := t.value(sources)
-		if err != nil {
-			return 0, 0, err
-		}
-		values[i] = e.loss
+	sources, err := t.useLevel(t.state.Level + 1)
+	if err != nil {
+		return 0, 0, err
 	}
-	return values[1], values[0], nil
+	finer, err := t.value(sources)
+	if err != nil {
+		return 0, 0, err
+	}
+	own, err := t.current()
+	return own.loss, finer.loss, err
 }
 
-// mark starts the next interval.
+// mark starts the checks afresh, after a change of the rule or the penalty.
 func (t *trainer) mark() (err error) {
-	if w := &t.state.Watch; t.rules.refines() && !t.linear && !t.quiet {
+	if w := &t.state.Watch; t.checksRule() {
 		w.Parameters = t.variables.get()
 		if w.Coarse, w.Fine, err = t.onBothRules(); err != nil {
 			return err
