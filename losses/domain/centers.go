@@ -116,8 +116,7 @@ func latticeCenters(b body.Body, atMost int) [][]float64 {
 	volume, area := b.Measure()
 	interior, boundary := b.Pieces()
 	if dim > 3 { // a lattice would have hardly a point inside
-		inside := spread(interior, (atMost+1)/2, dim, false)
-		all := append(inside, spread(boundary, atMost/2, dim, true)...)
+		all := slices.Concat(spread(interior, (atMost+1)/2, dim, false), spread(boundary, atMost/2, dim, true))
 		return all[:min(len(all), atMost)]
 	}
 	centers := largestFit(atMost, func(n int) (centers [][]float64) {

@@ -132,7 +132,7 @@ func TestBoundsAreTight(t *testing.T) {
 		must(domain.Intersection(ball(5, -1.8, -2.4, 0), ball(5, 1.8, 2.4, 0))): {-3.2, -2.6, -4, 3.2, 2.6, 4},
 	} {
 		lower, upper := d.Bounds()
-		if got := append(lower, upper...); !slices.EqualFunc(got, want, func(a, b float64) bool { return math.Abs(a-b) < 1e-6 }) {
+		if got := slices.Concat(lower, upper); !slices.EqualFunc(got, want, func(a, b float64) bool { return math.Abs(a-b) < 1e-6 }) {
 			t.Errorf("the bounds are %v, want %v", got, want)
 		}
 	}

@@ -61,7 +61,7 @@ func TestProbesResolveRoughFunctions(t *testing.T) {
 		{"round inclusion", square, inclusion, 1 + 99*pi*0.09, 3e-8, 4000},
 		{"round inclusion in a disc", ball(1, 0.3, 0.3), inclusion, pi + 99*pi*0.09, 3e-8, 4000},
 		{"jump across a disc", ball(1, 0, 0), layers, pi + 9*(math.Acos(0.3)-0.3*math.Sqrt(0.91)), 3e-8, 1500},
-		{"narrow peak", square, func(x point) float64 { return math.Exp(-1e3 * (math.Pow(x[0]-0.4, 2) + math.Pow(x[1]-0.6, 2))) }, pi / 1e3, 2e-8, 12000},
+		{"narrow peak", square, func(x point) float64 { return math.Exp(-1e3 * math.Pow(math.Hypot(x[0]-0.4, x[1]-0.6), 2)) }, pi / 1e3, 2e-8, 12000},
 		{"boundary layer", square, func(x point) float64 { return math.Exp(-200 * x[1]) }, 0.005, 2e-8, 2000},
 		{"singular corner", must(domain.Sector(1, 1.5*pi)), func(x point) float64 { return math.Pow(math.Hypot(x[0], x[1]), -0.5) }, pi, 3e-8, 8000},
 		{"far away", box(1e6, 1e6, 1e6+1, 1e6+1), func(x point) float64 { return choose(x[0] < 1e6+0.3, 1, 10) }, 7.3, 1e-7, 320},

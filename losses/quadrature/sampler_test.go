@@ -10,8 +10,9 @@ import (
 	"github.com/ritz-go/ritz/losses/quadrature"
 )
 
-func cube(dim int, lower, upper float64) domain.Domain {
-	return must(domain.Box(slices.Repeat(point{lower}, dim), slices.Repeat(point{upper}, dim)))
+// cube runs from lower to 1 along every axis.
+func cube(dim int, lower float64) domain.Domain {
+	return must(domain.Box(slices.Repeat(point{lower}, dim), slices.Repeat(point{1}, dim)))
 }
 
 func newBlock(dim, size int) quadrature.Block {
@@ -30,7 +31,7 @@ func patchCounts(p *quadrature.Points) map[float64]int {
 func TestBoundaryCountsAreThePapers(t *testing.T) {
 	sector := must(domain.Sector(1.5, 1.5*math.Pi))
 	for d, want := range map[domain.Domain][]int{
-		cube(2, 0, 1): {250, 250, 250, 250}, sector: {702, 149, 149}, cube(10, 0, 1): slices.Repeat([]int{50}, 20),
+		cube(2, 0): {250, 250, 250, 250}, sector: {702, 149, 149}, cube(10, 0): slices.Repeat([]int{50}, 20),
 	} {
 		_, boundary := collect(d, must(quadrature.NewSampler(d, 10, 1000)).Random(0, 0))
 		for patch, count := range patchCounts(boundary) {
@@ -42,7 +43,7 @@ func TestBoundaryCountsAreThePapers(t *testing.T) {
 }
 
 func TestGridOnTheSquareIsThePapers(t *testing.T) {
-	d := cube(2, 0, 1)
+	d := cube(2, 0)
 	interior, boundary := collect(d, must(quadrature.Grid(d, 10000, 1000)))
 	if interior.Len() != 10000 || boundary.Len() != 996 {
 		t.Fatalf("%d and %d points, want 10000 and 996", interior.Len(), boundary.Len())
@@ -81,7 +82,7 @@ func TestGridOnOtherShapes(t *testing.T) {
 }
 
 func TestFillDependsOnTheIndexAlone(t *testing.T) {
-	shapes := append(knownShapes(), known{name: "5-D", domain: minus(cube(5, -1, 1), ball(1.2, 0, 0, 0, 0, 0))})
+	shapes := append(knownShapes(), known{name: "5-D", domain: minus(cube(5, -1), ball(1.2, 0, 0, 0, 0, 0))})
 	for _, k := range shapes {
 		dim, sampler := k.domain.Dim(), must(quadrature.NewSampler(k.domain, 300, 300))
 		for _, set := range []quadrature.Set{sampler.Random(4, 5).Boundary, sampler.Sobol(6).Boundary, sampler.Random(4, 5).Interior, sampler.Sobol(6).Interior} {
@@ -105,7 +106,7 @@ func TestFillDependsOnTheIndexAlone(t *testing.T) {
 // Means over many batches must scatter as those of independent uniform points do.
 func TestRandomPointsAreIndependent(t *testing.T) {
 	const batches, count = 2000, 100
-	d := cube(3, -1, 1)
+	d := cube(3, -1)
 	sampler := must(quadrature.NewSampler(d, count, 0))
 	var squares [4]float64
 	previous, _ := collect(d, sampler.Random(0, batches))
@@ -149,7 +150,7 @@ func TestSobolBeatsRandomPoints(t *testing.T) {
 			}
 			return math.Exp(sum / n)
 		}
-		gain := sobolGain(cube(dim, 0, 1), 4096, f, math.Pow(n*math.Expm1(1/n), n))
+		gain := sobolGain(cube(dim, 0), 4096, f, math.Pow(n*math.Expm1(1/n), n))
 		if t.Logf("%d-D: %.0f times", dim, gain); gain < least {
 			t.Errorf("in %d-D Sobol points gain a factor of %.0f, want %g", dim, gain, least)
 		}
@@ -166,12 +167,12 @@ func TestSobolBeatsRandomPoints(t *testing.T) {
 
 func TestCombinationsInHighDimension(t *testing.T) {
 	origin := make(point, 6)
-	unit := math.Pow(math.Pi, 3) / 6
+	unit := math.Pi * math.Pi * math.Pi / 6
 	for _, k := range []known{
 		{"shell", minus(ball(1, origin...), ball(0.8, origin...)), unit * (1 - math.Pow(0.8, 6)), 6 * unit * (1 + math.Pow(0.8, 5))},
 		{"half", meet(ball(1, origin...), box(0, -1, -1, -1, -1, -1, 1, 1, 1, 1, 1, 1)), unit / 2, 3*unit + 8*math.Pi*math.Pi/15},
-		{"shared face", union(cube(4, 0, 1), box(1, 0, 0, 0, 2, 1, 1, 1)), 2, 14},
-		{"overlap", union(cube(4, 0, 1), box(0.5, 0, 0, 0, 2, 1, 1, 1)), 2, 14},
+		{"shared face", union(cube(4, 0), box(1, 0, 0, 0, 2, 1, 1, 1)), 2, 14},
+		{"overlap", union(cube(4, 0), box(0.5, 0, 0, 0, 2, 1, 1, 1)), 2, 14},
 		{"ball", ball(1, origin...), unit, 6 * unit},
 	} {
 		t.Run(k.name, func(t *testing.T) {
@@ -187,7 +188,7 @@ func TestCombinationsInHighDimension(t *testing.T) {
 
 func TestSamplerRefusesBadCounts(t *testing.T) {
 	for _, counts := range [][2]int{{0, 1}, {1, -1}, {quadrature.MaxCount + 1, 1}} {
-		if _, err := quadrature.NewSampler(cube(2, 0, 1), counts[0], counts[1]); err == nil {
+		if _, err := quadrature.NewSampler(cube(2, 0), counts[0], counts[1]); err == nil {
 			t.Errorf("%v points were accepted", counts)
 		}
 	}
@@ -196,7 +197,7 @@ func TestSamplerRefusesBadCounts(t *testing.T) {
 func BenchmarkFill(b *testing.B) {
 	const count, tile = 10240, 256
 	for name, d := range map[string]domain.Domain{
-		"square": cube(2, 0, 1), "10-D box": cube(10, 0, 1), "sector": must(domain.Sector(1.5, 1.5*math.Pi)),
+		"square": cube(2, 0), "10-D box": cube(10, 0), "sector": must(domain.Sector(1.5, 1.5*math.Pi)),
 		"L": lShape(), "10-D ball": ball(1, make(point, 10)...), "tetrahedra": readMesh("../domain/testdata/rod-41.msh"),
 	} {
 		sampler, block := must(quadrature.NewSampler(d, count, 0)), newBlock(d.Dim(), tile)

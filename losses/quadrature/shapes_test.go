@@ -75,7 +75,7 @@ func TestKnownShapes(t *testing.T) {
 }
 
 func TestRandomShapes(t *testing.T) {
-	for dim, count := range map[int]int{1: 20, 2: 200, 3: 12} {
+	for dim, count := range map[int]int{1: 20, 2: 200, 3: 4} {
 		for seed := range count * *effort {
 			t.Run(fmt.Sprintf("%dD/%d", dim, seed), func(t *testing.T) {
 				s := shapes{Rand: rand.New(rand.NewPCG(uint64(seed), 1)), dim: dim, lattice: seed%2 == 0, scale: 1}

@@ -71,8 +71,8 @@ func (b *Ball) Cover(g *cell.Grid) (interior, boundary []cell.Cell) {
 		box := cell.Box{Lo: cell.Vec{0, polar, azimuth}, Hi: cell.Vec{b.radius, polar + math.Pi/2, azimuth + math.Pi/2}}
 		wedge := g.Cell(solid, box, 3)
 		wedge.Power[0] = 2
-		g.Subdivide(wedge, slack, func(c cell.Cell, _ cell.Vec) { interior = g.Sharpen(interior, c) })
-		g.Subdivide(g.Cell(surface, box.Drop(0), 2), slack, func(c cell.Cell, _ cell.Vec) { boundary = g.Sharpen(boundary, c) })
+		g.Subdivide(wedge, slack, func(c cell.Cell, _ cell.Vec) { interior = g.Sharpen(interior, c, 0) })
+		g.Subdivide(g.Cell(surface, box.Drop(0), 2), slack, func(c cell.Cell, _ cell.Vec) { boundary = g.Sharpen(boundary, c, 0) })
 	}
 	return interior, boundary
 }

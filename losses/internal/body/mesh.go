@@ -159,7 +159,7 @@ func (m *Mesh) Cover(g *cell.Grid) (interior, boundary []cell.Cell) {
 				order = 1
 			}
 			if c.Order = [cell.MaxDim]int{order, order, order}; curved {
-				cells = g.Sharpen(cells, c)
+				cells = g.Sharpen(cells, c, 0)
 			} else {
 				cells = append(cells, c)
 			}

@@ -1,6 +1,8 @@
 package body
 
 import (
+	"math"
+	"slices"
 	"sync"
 
 	"github.com/ritz-go/ritz/losses/internal/cell"
@@ -131,8 +133,9 @@ func (c *planarCover) cut(b cell.Box, curves []plane.Curve, size cell.Vec, depth
 // addPart appends a mapped part of a leaf, with orders for its size and shape.
 func addPart(g *cell.Grid, cells []cell.Cell, part cell.Cell, leafSize cell.Vec, curved bool) []cell.Cell {
 	g.Size(&part, leafSize)
-	if curved {
-		return g.Sharpen(cells, part)
+	if !curved {
+		return append(cells, part)
 	}
-	return append(cells, part)
+	least := math.Pow(0.2*slices.Min(leafSize[:g.Dim]), float64(part.Axes))
+	return g.Sharpen(cells, part, least)
 }

@@ -48,6 +48,7 @@ type Solid struct {
 	extent
 	tree       Tree
 	primitives []primitive
+	original   []int   // for each, the first primitive that is the same ball
 	slack      float64 // distances below this count as zero
 
 	patches map[uint64]int     // by a hash of the sources that coincide
@@ -60,7 +61,10 @@ type Solid struct {
 func combineSolid(tree Tree, bodies []Body, loose extent, patch func([]Source) int) (Body, error) {
 	s := &Solid{extent: loose, tree: tree, slack: loose.tolerance(), patches: map[uint64]int{}, owned: map[Source]int{}, record: patch}
 	for _, b := range bodies {
-		s.primitives = append(s.primitives, b.(primitive))
+		s.primitives = append(s.primitives, s.aligned(b.(primitive)))
+	}
+	for i, p := range s.primitives {
+		s.original = append(s.original, slices.Index(s.primitives[:i+1], p))
 	}
 	if len(s.lower) <= 3 {
 		s.measureExactly()
@@ -74,21 +78,44 @@ func combineSolid(tree Tree, bodies []Body, loose extent, patch func([]Source) i
 }
 
 func (s *Solid) measureExactly() {
-	interior, boundary := s.Cover(cell.NewGrid(s.lower, s.upper, 6))
+	interior, boundary := s.Cover(cell.NewGrid(s.lower, s.upper, 5))
 	s.volume, s.boundary = cell.Measure(interior...), cell.Measure(boundary...)
 	s.interiorPieces, s.boundaryPieces = cellPieces(interior, len(s.lower)), cellPieces(boundary, len(s.lower))
 	tight := tightBounds(boundary, len(s.lower))
 	for k := range s.lower {
-		s.lower[k], s.upper[k] = s.snap(k, tight.Lo[k]), s.snap(k, tight.Hi[k])
+		s.lower[k], s.upper[k] = s.snap(k, tight.Lo[k], s.slack), s.snap(k, tight.Hi[k], s.slack)
 	}
 }
 
-// snap returns the primitives' bound that a coordinate equals but for rounding.
-func (s *Solid) snap(axis int, value float64) float64 {
+// aligned returns p with the surfaces that nearly coincide with an earlier
+// primitive's moved onto them. Gaps are then either shut or clearly open.
+func (s *Solid) aligned(p primitive) primitive {
+	reach := 16 * s.slack
+	if ball, round := p.(*Ball); round {
+		for _, earlier := range s.primitives {
+			if other, round := earlier.(*Ball); round && other.distance(ball.center)+math.Abs(other.radius-ball.radius) <= reach {
+				return other
+			}
+		}
+		return p
+	}
+	lower, upper := p.Bounds()
+	lower, upper = slices.Clone(lower), slices.Clone(upper)
+	for k := range lower {
+		if from, to := s.snap(k, lower[k], reach), s.snap(k, upper[k], reach); from < to {
+			lower[k], upper[k] = from, to
+		}
+	}
+	return NewBox(lower, upper)
+}
+
+// snap returns a bound of a primitive that is within reach of a coordinate, or
+// else the coordinate.
+func (s *Solid) snap(axis int, value, reach float64) float64 {
 	for _, p := range s.primitives {
 		lower, upper := p.Bounds()
 		for _, bound := range [...]float64{lower[axis], upper[axis]} {
-			if math.Abs(bound-value) <= s.slack {
+			if math.Abs(bound-value) <= reach {
 				return bound
 			}
 		}

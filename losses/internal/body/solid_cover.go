@@ -1,7 +1,6 @@
 package body
 
 import (
-	"math"
 	"slices"
 
 	"github.com/ritz-go/ritz/losses/internal/cell"
@@ -22,7 +21,7 @@ func (s *Solid) Cover(g *cell.Grid) (interior, boundary []cell.Cell) {
 	c := &solidCover{Solid: s, grid: g}
 	var distinct []int
 	for i := range s.primitives {
-		if s.original(i) == i {
+		if s.original[i] == i {
 			distinct = append(distinct, i)
 		}
 	}
@@ -35,17 +34,6 @@ func (s *Solid) Cover(g *cell.Grid) (interior, boundary []cell.Cell) {
 		}
 	}
 	return c.interior, c.boundary
-}
-
-// original returns the first primitive that is the same ball as the given one.
-func (s *Solid) original(i int) int {
-	if ball, round := s.primitives[i].(*Ball); round {
-		return slices.IndexFunc(s.primitives, func(p primitive) bool {
-			other, round := p.(*Ball)
-			return round && other.distance(ball.center)+math.Abs(other.radius-ball.radius) <= s.slack
-		})
-	}
-	return i
 }
 
 // narrow keeps the primitives whose surfaces pass through b and matter there,
@@ -92,7 +80,7 @@ func (c *solidCover) deciding(active []int, x []float64) (kept []int) {
 	var outcomes [16]bool
 	for choice := range 1 << len(active) {
 		outcomes[choice] = c.tree.holds(1, func(i int, _ float64) bool {
-			if bit := slices.Index(active, c.original(i)); bit >= 0 {
+			if bit := slices.Index(active, c.original[i]); bit >= 0 {
 				return choice>>bit&1 == 1
 			}
 			return c.primitives[i].depth(x) > 0

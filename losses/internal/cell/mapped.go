@@ -94,23 +94,28 @@ func (g *Grid) Subdivide(c Cell, slack float64, visit func(part Cell, lengths Ve
 
 // Sharpen appends a curved cell to cells, with its orders raised, or cut into
 // parts, until its shape costs no more accuracy than the grid's order has.
-func (g *Grid) Sharpen(cells []Cell, c Cell) []Cell {
+// A sliver's error is judged as if it had the given least measure.
+func (g *Grid) Sharpen(cells []Cell, c Cell, least float64) []Cell {
 	if g.Order == 1 {
 		return append(cells, c)
 	}
-	return g.sharpen(cells, c, max(math.Pow(0.01, float64(g.Order)), 1e-13), 0)
+	return g.sharpen(cells, c, max(math.Pow(0.01, float64(g.Order)), 1e-13), least, 0)
 }
 
-func (g *Grid) sharpen(cells []Cell, c Cell, tolerance float64, depth int) []Cell {
+func (g *Grid) sharpen(cells []Cell, c Cell, tolerance, least float64, depth int) []Cell {
 	const extraNodes, maxDepth = 5, 12
 	bounds := c.Bounds()
 	size, noise := bounds.Size().Norm(), 0.0
 	for k := range g.Dim {
-		noise = max(noise, 4*g.Roundoff(k)/size)
+		noise = max(noise, 2*g.Roundoff(k)*math.Pow(size, float64(c.Axes-1)))
+	}
+	resolved := func(c *Cell, axis int) bool {
+		measure, change := c.settling(axis, bounds.Lo, size)
+		return !(change > tolerance*max(measure, least)+noise)
 	}
 	sharp := c
 	for a := range c.Axes {
-		for !sharp.resolves(a, bounds.Lo, size, max(tolerance, noise)) {
+		for !resolved(&sharp, a) {
 			if sharp.Order[a] < g.Order+extraNodes {
 				sharp.Order[a]++
 				continue
@@ -122,7 +127,7 @@ func (g *Grid) sharpen(cells []Cell, c Cell, tolerance float64, depth int) []Cel
 			c.Bisect(1<<a, func(half Box) {
 				part := c
 				part.Box = half
-				cells = g.sharpen(cells, part, 2*tolerance, depth+1)
+				cells = g.sharpen(cells, part, 2*tolerance, least/2, depth+1)
 			})
 			return cells
 		}
@@ -130,12 +135,11 @@ func (g *Grid) sharpen(cells []Cell, c Cell, tolerance float64, depth int) []Cel
 	return append(cells, sharp)
 }
 
-// resolves reports whether two more points along axis leave the cell's measure
-// and first moments as they are, on two lines through it.
-func (c *Cell) resolves(axis int, origin Vec, size, tolerance float64) bool {
+// settling estimates, from two lines through the cell, its measure and how much
+// two more points along axis change that and its first moments.
+func (c *Cell) settling(axis int, origin Vec, size float64) (total, change float64) {
 	finer := *c
 	finer.Order[axis] += 2
-	total, change := 0.0, 0.0
 	for _, f := range [...]float64{0.15, 0.85} {
 		through := c.At(Vec{f, f, f, f})
 		measure, moment := c.along(axis, through, origin, size)
@@ -143,7 +147,11 @@ func (c *Cell) resolves(axis int, origin Vec, size, tolerance float64) bool {
 		total += fineMeasure
 		change += math.Abs(measure-fineMeasure) + moment.Sub(fineMoment).Norm()/size
 	}
-	return !(change > tolerance*total)
+	share := 0.5
+	for a := range c.Axes {
+		share *= c.Hi[a] - c.Lo[a]
+	}
+	return share * total, share * change
 }
 
 func (c *Cell) along(axis int, t, origin Vec, size float64) (measure float64, moment Vec) {

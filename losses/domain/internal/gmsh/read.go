@@ -75,6 +75,10 @@ func toUTF8(data []byte) ([]byte, error) {
 
 func (r *reader) header() {
 	start := bytes.Index(r.data, []byte("$MeshFormat"))
+	if len(r.data) == 0 {
+		r.err = errors.New("the file is empty")
+		return
+	}
 	if start < 0 {
 		r.err = errors.New("this is not a gmsh mesh, which starts with $MeshFormat (for a .geo file, run gmsh -2 or gmsh -3 on it first)")
 		return
