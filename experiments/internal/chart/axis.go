@@ -1,6 +1,7 @@
 package chart
 
 import (
+	"cmp"
 	"math"
 	"strconv"
 	"strings"
@@ -88,9 +89,9 @@ func (s scale) ticks(count int) ([]plot.Tick, string) {
 		var offset float64
 		ticks, offset = linearTicks(lo, hi, count, s.Integer)
 		if offset > 0 {
-			label += " − " + number(offset, 15)
+			label = cmp.Or(label, "value") + " − " + number(offset, 15)
 		} else if offset < 0 {
-			label += " + " + number(-offset, 15)
+			label = cmp.Or(label, "value") + " + " + number(-offset, 15)
 		}
 	}
 	var visible []plot.Tick
@@ -116,6 +117,9 @@ func roundStep(step float64) float64 {
 // linearTicks takes an offset off the labels if they would differ only in late digits.
 func linearTicks(lo, hi float64, count int, whole bool) (ticks []Tick, offset float64) {
 	step := roundStep((hi - lo) / float64(count))
+	if math.Floor(hi/step)-math.Ceil(lo/step) < 1 { // one tick alone gives no scale
+		step = roundStep(step / 2.2)
+	}
 	if whole {
 		step = max(step, 1)
 	}
@@ -124,7 +128,7 @@ func linearTicks(lo, hi float64, count int, whole bool) (ticks []Tick, offset fl
 		offset = math.Round(lo/unit) * unit
 	}
 	first := math.Ceil((lo-offset)/step - 1e-6)
-	for i := range 2*count + 2 {
+	for i := range 4*count + 2 {
 		v := (first + float64(i)) * step
 		label := number(v, 6)
 		if v != 0 && (step < 1e-4 || step >= 1e5) {

@@ -85,6 +85,7 @@ func TestTicksAreReadable(t *testing.T) {
 		{Axis{Min: 0, Max: 1}, "0 0.2 0.4 0.6 0.8 1 "},
 		{Axis{Min: -1e-6, Max: 1.5e-6}, "−1e−6 −5e−7 0 5e−7 1e−6 1.5e−6 "},
 		{Axis{Min: 1e6, Max: 1e6 + 1, Label: "x"}, "0 0.2 0.4 0.6 0.8 1 x − 1000000"},
+		{Axis{Min: 293.15, Max: 293.151}, "0 0.0002 0.0004 0.0006 0.0008 0.001 value − 293.15"},
 		{Axis{Min: 1, Max: 3, Integer: true}, "1 2 3 "},
 		{Axis{Min: 1e-5, Max: 1e-2, Log: true}, "10⁻⁵ 10⁻⁴ 10⁻³ 10⁻² "},
 		{Axis{Min: 0.04, Max: 0.5, Log: true}, "0.05 0.1 0.2 0.5 "},

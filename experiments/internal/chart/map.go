@@ -64,11 +64,11 @@ func (p Map) scales() (x, y scale) {
 	if p.hasField() {
 		points = append(points, p.Field.Min, p.Field.Max)
 	}
-	room, lines := 0.025, slices.Clone(p.Outline)
+	arrows, lines := false, slices.Clone(p.Outline)
 	for _, layer := range p.Layers {
 		points, lines = append(points, layer.Points...), append(lines, layer.Lines...)
 		for _, n := range layer.Normals {
-			points, room = append(points, n[0]), 0.1
+			points, arrows = append(points, n[0]), true
 		}
 	}
 	for _, s := range lines {
@@ -78,7 +78,12 @@ func (p Map) scales() (x, y scale) {
 	for _, point := range points {
 		xs, ys = append(xs, point[0]), append(ys, point[1])
 	}
-	return Axis{Label: p.XLabel}.fit(room, xs), Axis{Label: p.YLabel}.fit(room, ys)
+	x, y = Axis{Label: p.XLabel}.fit(0.025, xs), Axis{Label: p.YLabel}.fit(0.025, ys)
+	if arrows {
+		aspect := shownAspect([2]float64{x.lo, y.lo}, [2]float64{x.hi, y.hi})
+		x, y = x.fit(0.1*max(1, aspect), xs), y.fit(0.1/min(1, aspect), ys)
+	}
+	return x, y
 }
 
 // size returns the extent of the data in a panel of the given width.

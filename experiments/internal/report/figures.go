@@ -37,23 +37,19 @@ func (s Solution) Figures() ([]chart.Figure, error) {
 	if centered, ok := s.Model.(models.Centered); ok {
 		centers = centered.Centers()
 	}
-	if p.space.Dim() == 1 {
-		return p.curveFigures(centers)
-	}
-	cuts, err := cut(p.space, coarseCells)
-	if err != nil {
-		return nil, err
-	}
 	var figures []chart.Figure
-	if p.space.Dim() == 2 {
+	switch p.space.Dim() {
+	case 1:
+		return p.curveFigures(centers)
+	case 2:
 		figures, err = p.planeFigures(centers)
-	} else {
-		figures, err = p.sliceFigures(cuts, centers)
+	default:
+		figures, err = p.sliceFigures(centers)
 	}
-	if err != nil {
-		return nil, err
+	if err != nil || len(p.parameters) == 0 {
+		return figures, err
 	}
-	varied, err := p.parameterFigures(cuts[0])
+	varied, err := p.parameterFigures()
 	return append(figures, varied...), err
 }
 
@@ -83,7 +79,11 @@ func (p *probe) planeFigures(centers [][]float64) ([]chart.Figure, error) {
 	return []chart.Figure{{Panels: panels, Width: panelWidth, Note: strings.Join(notes, " ")}}, nil
 }
 
-func (p *probe) sliceFigures(cuts []*slice, centers [][]float64) ([]chart.Figure, error) {
+func (p *probe) sliceFigures(centers [][]float64) ([]chart.Figure, error) {
+	cuts, err := cut(p.space, coarseCells)
+	if err != nil {
+		return nil, err
+	}
 	var solutions, others []chart.Map
 	other := slopeTitle
 	for _, s := range cuts {
@@ -106,11 +106,21 @@ func (p *probe) sliceFigures(cuts []*slice, centers [][]float64) ([]chart.Figure
 			panels = append(panels, centerPanel(s, centers))
 		}
 	}
-	return []chart.Figure{row(panels, through(cuts), p.held(-1), note)}, nil
+	figures := []chart.Figure{row(panels, through(cuts), p.held(-1), note)}
+	if p.space.Dim() == 3 {
+		return figures, nil
+	}
+	diagonal, err := p.diagonalFigure()
+	return append(figures, diagonal), err
 }
 
 // parameterFigures shows one slice at the ends and the middle of each parameter's range.
-func (p *probe) parameterFigures(s *slice) (figures []chart.Figure, err error) {
+func (p *probe) parameterFigures() (figures []chart.Figure, err error) {
+	cuts, err := cut(p.space, coarseCells)
+	if err != nil {
+		return nil, err
+	}
+	s := cuts[0]
 	for i, parameter := range p.varied() {
 		var solutions, errors []chart.Map
 		for _, share := range []float64{0, 0.5, 1} {

@@ -20,7 +20,8 @@ func historyFigures(history []Record) []chart.Figure {
 	if len(history) == 0 {
 		return nil
 	}
-	steps := chart.Axis{Label: "step", Integer: true}
+	// Most of a long run's progress is early, where a linear axis would hide it.
+	steps := chart.Axis{Label: "step", Integer: true, Log: history[len(history)-1].Step > 1000}
 	panels := []chart.Panel{lossPanel(history, steps)}
 	if errors := errorSeries(history); len(errors) > 0 {
 		panels = append(panels, chart.XY{Title: "Relative error", X: steps, Y: chart.Axis{Log: true}, Series: errors})
@@ -63,7 +64,7 @@ func sortedLosses(history []Record) []float64 {
 }
 
 func lossPanel(history []Record, steps chart.Axis) chart.XY {
-	panel := chart.XY{Title: "Loss", X: steps, Series: byMethod(history, 0)}
+	panel := chart.XY{Title: "Loss", X: steps, Y: chart.Axis{Label: "loss"}, Series: byMethod(history, 0)}
 	losses := sortedLosses(history)
 	if len(losses) < 2 {
 		return panel

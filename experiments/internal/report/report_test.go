@@ -110,8 +110,11 @@ func TestSlicesLieWhereTheirTitlesSay(t *testing.T) {
 	if math.Abs(length/(2*math.Pi)-1) > 0.005 {
 		t.Errorf("the outline is %g long", length)
 	}
-	panels = maps(must(rampSolution(cube(10)).Figures())[0])
-	checkField(t, panels[2], "u", 1, func(a, b float64) float64 { return 18 + 9*a + 10*b })
+	figures := must(rampSolution(cube(10)).Figures())
+	checkField(t, maps(figures[0])[2], "u", 1, func(a, b float64) float64 { return 18 + 9*a + 10*b })
+	if end := figures[1].Panels[0].(chart.XY).Series[0].Y[curvePoints-1]; end != 55 {
+		t.Errorf("the diagonal ends at %g", end)
+	}
 }
 
 func TestCurves(t *testing.T) {
