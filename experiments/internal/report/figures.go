@@ -40,14 +40,17 @@ func (s Solution) Figures() ([]chart.Figure, error) {
 	var figures []chart.Figure
 	switch p.space.Dim() {
 	case 1:
-		return p.curveFigures(centers)
+		figures, err = p.curveFigures(centers)
 	case 2:
 		figures, err = p.planeFigures(centers)
 	default:
 		figures, err = p.sliceFigures(centers)
 	}
-	if err != nil || len(p.parameters) == 0 {
-		return figures, err
+	if err != nil {
+		return nil, err
+	}
+	if figures[0].Note += " " + p.aligned; len(p.parameters) == 0 || p.space.Dim() == 1 {
+		return figures, nil
 	}
 	varied, err := p.parameterFigures()
 	return append(figures, varied...), err

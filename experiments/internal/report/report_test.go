@@ -10,6 +10,7 @@ import (
 
 	"github.com/ritz-go/ritz/experiments/internal/chart"
 	"github.com/ritz-go/ritz/graph"
+	"github.com/ritz-go/ritz/losses"
 	"github.com/ritz-go/ritz/losses/domain"
 	"github.com/ritz-go/ritz/models"
 )
@@ -115,6 +116,17 @@ func TestSlicesLieWhereTheirTitlesSay(t *testing.T) {
 	if end := figures[1].Panels[0].(chart.XY).Series[0].Y[curvePoints-1]; end != 55 {
 		t.Errorf("the diagonal ends at %g", end)
 	}
+}
+
+func TestWhatTheLossLeavesOpenIsNoError(t *testing.T) {
+	insulated := losses.Problem{Domain: cube(2)}
+	drum := losses.Problem{Domain: cube(2), Boundary: []losses.Condition{{Dirichlet: losses.Constant(0)}}}
+	shifted, scaled, fixed := rampSolution(cube(2)), rampSolution(cube(2)), rampSolution(cube(2))
+	shifted.Loss, scaled.Loss, fixed.Loss = must(losses.Nitsche(insulated)), must(losses.Rayleigh(drum)), must(losses.Nitsche(drum))
+	scaled.Exact = func(x graph.Expr) graph.Expr { return graph.Scale(-3, ramp(x)) }
+	checkField(t, maps(must(shifted.Figures())[0])[1], errorTitle, 1, constant(0))
+	checkField(t, maps(must(scaled.Figures())[0])[1], errorTitle, 1, constant(0))
+	checkField(t, maps(must(fixed.Figures())[0])[1], errorTitle, 1, constant(0.25))
 }
 
 func TestCurves(t *testing.T) {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/ritz-go/ritz/graph"
+	"github.com/ritz-go/ritz/losses"
 	"github.com/ritz-go/ritz/losses/domain"
 	"github.com/ritz-go/ritz/models"
 )
@@ -16,6 +17,8 @@ type Solution struct {
 	Parameters []Parameter
 	Model      models.Model
 	Exact      func(x graph.Expr) graph.Expr // of all the model's inputs; may be nil
+	// Loss, if set, says whether Exact holds only up to a constant or a factor.
+	Loss *losses.Loss
 }
 
 // A Parameter is an input of the model after the spatial ones.
@@ -37,6 +40,9 @@ type probe struct {
 	space        domain.Domain
 	parameters   []Parameter
 	model, exact *models.Evaluator
+	// The exact solution is shown as offset + factor exact; aligned says so.
+	offset, factor float64
+	aligned        string
 }
 
 // formula is a model without parameters.
@@ -46,13 +52,16 @@ func (formula) Parameters() []*graph.Variable   { return nil }
 func (f formula) Value(x graph.Expr) graph.Expr { return f(x) }
 
 func (s Solution) probe() (*probe, error) {
-	p := &probe{space: domain.Base(s.Domain), parameters: s.Parameters}
+	p := &probe{space: domain.Base(s.Domain), parameters: s.Parameters, factor: 1}
 	inputs := p.space.Dim() + len(s.Parameters)
 	var err error
 	if p.model, err = models.NewEvaluator(s.Model, inputs); err == nil && s.Exact != nil {
 		p.exact, err = models.NewEvaluator(formula(s.Exact), inputs)
 	}
-	return p, err
+	if err != nil {
+		return nil, err
+	}
+	return p, p.align(s)
 }
 
 func (p *probe) varied() []Parameter { return p.parameters[:min(len(p.parameters), maxVaried)] }
@@ -133,7 +142,8 @@ func (p *probe) fill(s sample, inputs []float64, indices []int) error {
 		return err
 	}
 	for j, i := range indices {
-		s.exact[i], s.error[i] = exact[j], u[j]-exact[j]
+		s.exact[i] = p.offset + p.factor*exact[j]
+		s.error[i] = u[j] - s.exact[i]
 	}
 	return nil
 }
