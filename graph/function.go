@@ -81,11 +81,14 @@ func (t *template) smoothness() int {
 		v, _ := g.expandFunctions(g.rebuild(n, map[*node]*node{t.argument: g.scalar(x)})).uniform()
 		return v
 	}
-	found := Smoothness(Expr{t.orders[0]}, Expr{t.argument}, smooth)
-	if found == 0 {
-		found = highest
+	found := smooth
+	for _, n := range reachable(nil, t.orders[0]) {
+		if n.op == opFunction {
+			found = min(found, n.function.smoothness()-n.Index)
+		}
 	}
 	for _, condition := range Switches(Expr{t.orders[0]}) {
+		found = min(found, highest)
 		for i := range samples {
 			low := reach * (2*float64(i)/samples - 1)
 			high, side := low+2*reach/samples, at(condition.n, low)

@@ -38,6 +38,9 @@ func TestRadialFunctionsAwayFromTheirCentres(t *testing.T) {
 			if got := graph.Smoothness(values, f.x, 9); got != c.smoothness {
 				t.Errorf("the smoothness is %d, want %d", got, c.smoothness)
 			}
+			if wrapped, err := graph.NewFunction("wrapped", c.f.Of); err != nil || graph.Smoothness(wrapped.Of(squares), f.x, 9) != c.smoothness {
+				t.Errorf("a function defined by it has another smoothness, or the error %v", err)
+			}
 			f.checkDerivatives(t, graph.Stack(values, graph.Grad(graph.Sum(values), f.x)))
 		})
 	}
