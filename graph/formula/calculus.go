@@ -47,7 +47,7 @@ func eachRow(call *node, v Value, derive func(*node, graph.Expr) (graph.Expr, er
 	rows := make([]graph.Expr, v.Rows())
 	for i := range rows {
 		var err error
-		if rows[i], err = derive(call, v.Row(i)); err != nil {
+		if rows[i], err = derive(call, v.row(i)); err != nil {
 			return Value{}, err
 		}
 	}

@@ -244,7 +244,7 @@ func TestSplit(t *testing.T) {
 
 func TestInspection(t *testing.T) {
 	f := parse(t, "SIN(u)*layer + ping")
-	if got := fmt.Sprint(f.Names(nil), f.Names(usual(t)), f.Functions(usual(t))); got != "[layer ping u] [half layer ping pong u x] [if sin]" {
+	if got := fmt.Sprint(f.Names(nil), f.Names(usual(t))); got != "[layer ping u] [half layer ping pong u x]" {
 		t.Errorf("got %s", got)
 	}
 	for text, want := range map[string]bool{

@@ -27,24 +27,17 @@ func walk(root *node, definitions Definitions, visit func(*node) bool) {
 	}
 }
 
-func (f *Formula) collect(kind nodeKind, definitions Definitions) []string {
+// Names lists the names that the formula uses, itself or through the
+// definitions, in sorted order. The definitions may be nil.
+func (f *Formula) Names(definitions Definitions) []string {
 	found := map[string]bool{}
 	walk(f.root, definitions, func(n *node) bool {
-		if n.kind == kind {
+		if n.kind == nameNode {
 			found[n.name] = true
 		}
 		return true
 	})
 	return slices.Sorted(maps.Keys(found))
-}
-
-// Names lists the names that the formula uses, itself or through the
-// definitions, in sorted order. The definitions may be nil.
-func (f *Formula) Names(definitions Definitions) []string { return f.collect(nameNode, definitions) }
-
-// Functions is like Names for the functions that the formula calls, in lower case.
-func (f *Formula) Functions(definitions Definitions) []string {
-	return f.collect(callNode, definitions)
 }
 
 // CrossesJump reports whether div or lap is taken of an if or a comparison that

@@ -107,7 +107,7 @@ func (b *builder) dot(at place, left, right Value) (Value, error) {
 		if err := b.spend(at, rowCost*rows); err != nil {
 			return Value{}, err
 		}
-		return column(left.Times(right.Entries)), nil
+		return column(stack(rows, func(i int) graph.Expr { return graph.Dot(left.row(i), right.Entries) })), nil
 	}
 	if err := b.spend(at, rowCost*rows*inner); err != nil {
 		return Value{}, err
@@ -115,7 +115,7 @@ func (b *builder) dot(at place, left, right Value) (Value, error) {
 	product := stack(rows, func(i int) graph.Expr {
 		sum := b.graph.Scalar(0)
 		for k := range inner {
-			sum = graph.Add(sum, graph.Mul(graph.Row(left.Entries, i*inner+k), right.Row(k)))
+			sum = graph.Add(sum, graph.Mul(graph.Row(left.Entries, i*inner+k), right.row(k)))
 		}
 		return sum
 	})

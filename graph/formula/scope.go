@@ -85,7 +85,7 @@ func (f *Formula) Numbers(definitions Definitions) ([]float64, error) {
 	}
 	numbers := make([]float64, v.Rows())
 	for i := range numbers {
-		if numbers[i] = folded(v.Row(i)); !finite(numbers[i]) {
+		if numbers[i] = folded(v.row(i)); !finite(numbers[i]) {
 			return nil, f.root.errorf("the value is %v, which is not finite", numbers[i])
 		}
 	}

@@ -20,16 +20,8 @@ func column(entries graph.Expr) Value { return Value{entries, 1} }
 // Rows returns the length of a vector or the number of a matrix's rows.
 func (v Value) Rows() int { return v.Entries.Rows() / v.Cols }
 
-// Row returns an entry of a vector, or a row of a matrix as a vector.
-func (v Value) Row(i int) graph.Expr { return graph.Slice(v.Entries, i*v.Cols, v.Cols) }
-
-// Times returns the product of a scalar, or of a matrix, with a vector.
-func (v Value) Times(vector graph.Expr) graph.Expr {
-	if v.isScalar() {
-		return graph.Mul(v.Entries, vector)
-	}
-	return stack(v.Rows(), func(i int) graph.Expr { return graph.Dot(v.Row(i), vector) })
-}
+// row returns an entry of a vector, or a row of a matrix as a vector.
+func (v Value) row(i int) graph.Expr { return graph.Slice(v.Entries, i*v.Cols, v.Cols) }
 
 // String describes the shape, as in "a vector of length 2".
 func (v Value) String() string {
