@@ -109,7 +109,8 @@ func (b *builder) useEnergyNorm(f *Form, d dirichletTerms) {
 	f.Misfit = graph.Mul(f.Misfit, graph.Div(d.unit, b.sharpness()))
 	weight := graph.Mul(b.graph.Use(b.penalty), d.unit)
 	f.Trace = b.withFluxConditions(func(gap graph.Expr) graph.Expr { return graph.Mul(weight, halfSquare(gap)) })
-	if !f.Quadratic {
+	// An energy that can be negative is no norm.
+	if !f.Quadratic || !(b.facts.lowestReaction >= 0) || graph.Degree(d.normalFlux, b.boundary.U) > 0 {
 		f.Reference = func(v graph.Expr) graph.Expr {
 			return graph.Add(graph.Scale(0.5, f.Seminorm(v)), graph.Scale(b.facts.diffusion/(b.length*b.length), halfSquare(v)))
 		}

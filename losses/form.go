@@ -23,8 +23,8 @@ type Form struct {
 	Flux graph.Expr
 
 	// Reference and Trace are quadratic densities inside and on the boundary that
-	// make a norm for the loss. Reference is nil if the loss is Quadratic, and its
-	// own interior integrands serve.
+	// make a norm for the loss. Reference is nil if the loss's own interior
+	// integrands serve.
 	Reference func(v graph.Expr) graph.Expr
 	Trace     graph.Expr
 	// Seminorm is the density of the squared energy norm of v, in which errors

@@ -20,6 +20,9 @@ const (
 	meanDecay, squareDecay, adamEpsilon = 0.9, 0.999, 1e-8
 
 	plateauPatience, plateauThreshold, lowestRate = 200, 1e-4, 1e-6
+
+	// adamCheck is the number of steps between two looks at the penalty.
+	adamCheck = 100
 )
 
 type adam struct {
@@ -33,6 +36,7 @@ type adam struct {
 func newAdam(t *trainer) (stepper, error) {
 	if t.state.PhaseStep == 0 {
 		size := t.variables.size()
+		t.state.Watch = watchState{Parameters: t.variables.get()}
 		t.state.Adam = adamState{
 			Mean: make([]float64, size), Square: make([]float64, size),
 			Rate: t.settings.LearningRate, Best: math.Inf(1), Lowest: math.Inf(1),
@@ -42,7 +46,13 @@ func newAdam(t *trainer) (stepper, error) {
 	if t.state.Magnitude > 0 {
 		a.unit = min(t.state.Magnitude, 1)
 	}
-	var err error
+	_, err := t.useLevel(t.state.Level)
+	if err != nil {
+		return nil, err
+	}
+	if t.form.Balance != nil && t.settings.Quadrature == Random {
+		clear(t.form.Balance.Data()) // fresh points balance on average
+	}
 	a.batch, err = t.rules.batches(t.state.Level)
 	return a, err
 }
@@ -67,6 +77,12 @@ func (a *adam) step() (evaluation, Stop, error) {
 			values[k] -= rate * a.Mean[i] / (math.Sqrt(a.Square[i]*squareBias) + adamEpsilon*a.unit)
 			i++
 		}
+	}
+	if !a.linear && a.isDue(adamCheck) {
+		if _, err := a.followPenalty(); err != nil {
+			return e, "", err
+		}
+		a.state.Watch.Parameters = a.variables.get()
 	}
 	a.schedule(e.loss)
 	if a.Since++; e.loss < a.Lowest {

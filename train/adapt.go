@@ -1,22 +1,11 @@
 package train
 
 import (
-	"cmp"
 	"math"
-	"os"
 	"slices"
-	"strconv"
 
 	"github.com/ritz-go/ritz/models"
 )
-
-func tune(name string, v float64) float64 {
-	if x, err := strconv.ParseFloat(os.Getenv(name), 64); err == nil {
-		return x
-	}
-	return v
-}
-func testKernel() string { return cmp.Or(os.Getenv("TK"), "matern") }
 
 // stageState is the last stage of an adaptive run that was solved, and the next.
 type stageState struct {
@@ -30,7 +19,8 @@ type stageState struct {
 }
 
 // localShapes holds, for each kernel, its shape parameter times the local spacing.
-var localShapes = map[string]float64{"matern": tune("SM", 0.04), "wendland": tune("SW", 0.015), "gaussian": tune("SG", 0.18)}
+// Wider kernels are more accurate, until rounding makes them all alike.
+var localShapes = map[string]float64{"matern": 0.04, "wendland": 0.015, "gaussian": 0.14}
 
 func shapesFor(sizes [][]float64, shape float64) [][]float64 {
 	for _, size := range sizes {
@@ -117,8 +107,13 @@ func (a *adapter) adapt() error {
 	return nil
 }
 
-// mostStages ends a refinement that a singular point would draw out.
-const mostStages = 60
+const (
+	// mostStages ends a refinement that a singular point would draw out.
+	mostStages = 60
+	// Below roundingEstimate, quadrature and rounding start to matter, and a stage
+	// that is worse than the one before shows their limit.
+	roundingEstimate = 1e-5
+)
 
 func (a *adapter) stage() error {
 	stages := &a.state.Stages
@@ -145,10 +140,14 @@ func (a *adapter) stage() error {
 		return err
 	}
 	// On the way, the first rule is fine enough unless the error is already tiny.
-	if next.Estimate < defaultTolerance/3 || a.stop(t, next.Estimate) != "" {
+	if next.Estimate < roundingEstimate || a.stop(t, next.Estimate) != "" {
 		if next.Estimate, err = t.settle(next.Estimate); err != nil {
 			return err
 		}
+	}
+	if previous != nil && stages.Estimate < roundingEstimate && next.Estimate > stages.Estimate {
+		stages.Stop = NoProgress
+		return nil
 	}
 	next.Parameters, next.Level = t.variables.get(), t.state.Level
 	if next.Stop = a.stop(t, next.Estimate); next.Stop == "" {

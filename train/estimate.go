@@ -41,14 +41,11 @@ func (c *corrected) Parameters() []*graph.Variable {
 func (c *corrected) Value(x graph.Expr) graph.Expr { return graph.Add(c.base.Value(x), c.change(x)) }
 
 func (c *corrected) change(x graph.Expr) graph.Expr {
-	base := c.base.Value(x)
-	other := base
-	for i, v := range c.moved {
-		other = graph.Replace(other, x.Graph().Use(c.base.Parameters()[i]), x.Graph().Use(v))
-	}
 	if c.moved == nil {
 		return c.test.Value(x)
 	}
+	base := c.base.Value(x)
+	other := exchange(base, c.base.Parameters(), c.moved)
 	return graph.Mul(x.Graph().Use(c.gain), graph.Add(c.test.Value(x), graph.Sub(other, base)))
 }
 
@@ -58,16 +55,15 @@ func (c *corrected) reset() {
 	copyParameters(c.moved, c.base.Parameters())
 }
 
-var (
-	// testShape is the test functions' shape parameter times their spacing.
-	testShape = tune("TS", 0.5)
-)
-
 const (
+	// testShape is the test functions' shape parameter times their spacing.
+	testShape = 0.5
 	// Cells of the test functions' tree: at least, and at most unless the model adapts.
 	fewestTestCells, mostTestCells = 128, 2500
-	// Above lowDim there are this many kernels, and the tangent space up to this size.
-	testKernels, mostTangents = 300, 1500
+	// Above lowDim there are this many kernels.
+	testKernels = 300
+	// The model's tangent space joins them, as far as a sample can pin it down.
+	mostTangents, tangentDim = 1500, 20
 )
 
 func (t *trainer) newEstimator() (*estimator, error) {
@@ -110,11 +106,8 @@ func (t *trainer) testSpace() (trial *corrected, grid *tree, err error) {
 	d := t.loss.Problem().Domain
 	trial = &corrected{base: t.model, gain: graph.NewVariable("gain", 1, 1)}
 	if t.rules.tree == nil {
-		if models.Size(t.model) <= mostTangents {
-			for _, v := range t.model.Parameters() {
-				rows, cols := v.Dims()
-				trial.moved = append(trial.moved, graph.NewVariable(v.Name(), rows, cols))
-			}
+		if models.Size(t.model) <= mostTangents && d.Dim() <= tangentDim {
+			trial.moved = parameters(t.model.Parameters()).twins()
 		}
 		trial.test, err = scatteredKernels(t.loss)
 		return trial, nil, err
@@ -123,7 +116,7 @@ func (t *trainer) testSpace() (trial *corrected, grid *tree, err error) {
 	if !t.rules.local {
 		grid = grid.sized(fewestTestCells, mostTestCells)
 	}
-	kernel, err := models.ParseKernel(testKernel(), 2, d.Dim())
+	kernel, err := models.ParseKernel("matern", 2, d.Dim())
 	if err != nil {
 		return nil, nil, err
 	}
@@ -199,11 +192,6 @@ func (e *estimator) measure() (float64, error) {
 	if err != nil || norms[0][0] == 0 {
 		return 0, err
 	}
-	if tune("DBG", 0) > 1 {
-		m, _ := compute(coarse, inside.Integral(e.form.Seminorm(change)), e.form.Boundary.Integral(e.form.Misfit))
-		m2, _ := compute(sources, inside.Integral(e.form.Seminorm(change)), e.form.Boundary.Integral(e.form.Misfit))
-		println("parts", m[0][0], m[1][0], m2[0][0], m2[1][0], norms[1][0], e.form.Penalty.Data()[0])
-	}
 	return math.Sqrt(norms[0][0] / norms[1][0]), nil
 }
 
@@ -228,7 +216,7 @@ func (e *estimator) factor() error {
 	}
 	tolerance := 100 * onePassRank
 	if e.rules.tree == nil {
-		tolerance = tune("ET", 1e-6)
+		tolerance = 1e-3
 	}
 	s, err := newSpace(e.ctx, e.objective, sources, tolerance)
 	if err != nil {

@@ -157,7 +157,7 @@ func (t *trainer) unbounded() error {
 		return &losses.Error{Term: losses.TermReaction, Err: errors.New(
 			"is so negative that the energy has no minimum: use the loss residual")}
 	}
-	return &losses.Error{Term: losses.TermLoss, Err: errors.New("is not bounded below, so it has no minimum")}
+	return errUnbounded
 }
 
 // system is the Galerkin system in the model's own basis.

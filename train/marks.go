@@ -16,17 +16,17 @@ type mark struct {
 	axes  []int
 }
 
-var (
+const (
 	// markedShare of the squared error is refined at each stage.
-	markedShare = tune("MS", 0.65)
+	markedShare = 0.65
 	// An axis is halved if the error varies along it by this share of the most.
-	axisShare = tune("AS", 0.15)
+	axisShare = 0.15
 	// A large stage grows by at least this factor, since those cost most.
-	leastGrowth = tune("LG", 1.3)
+	leastGrowth = 1.3
 	// A leaf with this share of its error in one of its children-to-be may hold a
 	// singular point. Halving then leaves about singularRest of the error, so it is
 	// marked again.
-	concentrated, singularRest = tune("CO", 0.5), tune("SR", 0.3)
+	concentrated, singularRest = 0.5, 0.3
 )
 
 // refine returns the cells of the next stage.

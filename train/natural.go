@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ritz-go/ritz/graph"
+	"github.com/ritz-go/ritz/losses"
 )
 
 // natural takes damped steps in the metric of the loss. A Gram matrix costs far more
@@ -46,6 +47,9 @@ func (n *natural) step() (evaluation, Stop, error) {
 		return d.at, "", err
 	}
 	rounding := 1e-15 * n.state.Rounding
+	if n.linear { // Newton's method is done once it moves far less than the tolerance
+		rounding = max(rounding, math.Pow(min(n.settings.Tolerance, defaultTolerance)/100, 2)*n.state.Rounding)
+	}
 	first, gain, err := d.run(n.innerSteps(), rounding, 1e-3*n.stillness())
 	if err != nil {
 		return d.at, "", err
@@ -70,7 +74,7 @@ func (n *natural) innerSteps() int { return min(max(n.variables.size()/12, 8), 4
 
 // stillness is small where one matrix stays good for many steps.
 func (n *natural) stillness() float64 {
-	if n.linear && n.form.Freedom != 0 {
+	if n.linear && n.form.Freedom == losses.FreeScale {
 		return 1e-6
 	}
 	return 1

@@ -51,6 +51,24 @@ func (p parameters) set(values []float64) {
 	}
 }
 
+// twins returns new variables of the same shapes.
+func (p parameters) twins() parameters {
+	twins := make(parameters, len(p))
+	for i, v := range p {
+		rows, cols := v.Dims()
+		twins[i] = graph.NewVariable(v.Name(), rows, cols)
+	}
+	return twins
+}
+
+// exchange returns e with other variables in place of its own.
+func exchange(e graph.Expr, own, others parameters) graph.Expr {
+	for i, v := range others {
+		e = graph.Replace(e, e.Graph().Use(own[i]), e.Graph().Use(v))
+	}
+	return e
+}
+
 // lazily returns a program that is compiled on its first run.
 func lazily(engine graph.Engine, outputs func() []graph.Expr) func([]graph.Source) ([][]float64, error) {
 	var program *graph.Program

@@ -21,6 +21,7 @@ const (
 	maxDepth      = 1000
 	maxDense      = 12_000 // rows of a dense square matrix, at 1.2 GB each
 	maxGreedy     = 4000
+	maxStored     = 60_000_000 // coordinates of points that are held at once
 
 	// Up to these sizes, the automatic choice is a method that needs a dense matrix.
 	autoDirect  = 6000
@@ -190,7 +191,11 @@ func (s Settings) check(loss *losses.Loss, t traits) error {
 			return badSetting("train."+key, "must be a finite number that is not negative, not %v", value)
 		}
 	}
+	stores := s.Quadrature == Gauss || s.Quadrature == Grid || s.DropRadius > 0 || s.Engine == graph.Tape || (s.Quadrature == "" && d.Dim() <= lowDim)
 	switch {
+	case stores && float64(max(s.Interior, s.Boundary))*float64(d.Dim()) > maxStored:
+		return badSetting("train.interior", "these settings keep all points in memory, and take at most %d: use random, fixed or sobol points",
+			maxStored/d.Dim())
 	case len(s.Steps) > 1 && len(s.Steps) != len(s.Methods):
 		return badSetting("train.steps", "%d numbers for %d methods", len(s.Steps), len(s.Methods))
 	case len(s.Steps) > 0 && slices.Min(s.Steps) < 0:

@@ -20,6 +20,8 @@ import (
 type projection struct {
 	*natural
 	coefficients *objective
+	// crowded is set if a move was refused only because the penalty is too small for it.
+	crowded bool
 }
 
 // isSeparable reports whether the first of several trained variables holds the
@@ -33,7 +35,7 @@ func newProjection(n *natural) *projection {
 	if n.state.PhaseStep == 0 {
 		n.state.Damping = 1e-2
 	}
-	return &projection{n, newObjective(n.form, n.variables[:1], n.engine)}
+	return &projection{natural: n, coefficients: newObjective(n.form, n.variables[:1], n.engine)}
 }
 
 func (p *projection) step() (evaluation, Stop, error) {
@@ -81,7 +83,12 @@ func (p *projection) step() (evaluation, Stop, error) {
 		p.variables.set(origin)
 		p.state.Damping = 1
 	}
-	stop, err := p.watch(pace{5, 20}, stuck)
+	stop, err := p.watch(pace{5, 20}, stuck && !p.crowded)
+	if err == nil && p.crowded {
+		p.crowded, p.state.Penalty = false, 1.5*p.state.Penalty
+		p.usePenalty(p.state.Penalty)
+		err = p.mark()
+	}
 	return reached, stop, err
 }
 
@@ -114,7 +121,7 @@ func (p *projection) project(sources, coarse []graph.Source) (evaluation, error)
 		return failed, err
 	}
 	s, err := newSpace(p.ctx, p.coefficients, coarse, exactRank)
-	if errors.Is(err, errNoSpace) || errors.Is(err, errNotFinite) {
+	if errors.Is(err, errNoSpace) || errors.Is(err, errNotFinite) || errors.Is(err, errUnbounded) {
 		return failed, nil
 	} else if err != nil {
 		return failed, err
@@ -123,8 +130,18 @@ func (p *projection) project(sources, coarse []graph.Source) (evaluation, error)
 	if err != nil {
 		return failed, err
 	}
-	d := &descent{p.coefficients, sources, p.form.Quadratic, at, &memory{}, nil}
-	d.start, _ = s.damped(hessian, leastDamping)
+	if p.form.Flux != (graph.Expr{}) && p.loss.Problem().Penalty == 0 {
+		needed, err := s.coercivePenalty()
+		if err != nil || needed > 1.2*p.state.Penalty {
+			p.crowded = true
+			return failed, err
+		}
+	}
+	inverse, damping := s.damped(hessian, leastDamping)
+	if p.form.Quadratic && damping > 1e-6 { // the user's penalty does not hold here
+		return failed, nil
+	}
+	d := &descent{p.coefficients, sources, p.form.Quadratic, at, &memory{}, inverse}
 	const iterations = 10
 	_, _, err = d.run(iterations, 1e-11*p.state.Rounding, 0)
 	return d.at, err

@@ -152,7 +152,7 @@ func (r *rules) sobolCounts(level int) (interior, boundary int) {
 	faces := 2 * (dim - r.loss.Problem().Parameters)
 	power := func(atLeast int) int { return 1 << bits.Len(uint(max(atLeast, 1)-1)) }
 	if level == 0 {
-		return power(max(256, 16*r.size/dim)), faces * power(max(512, int(tune("BF", 3))*r.size)/faces)
+		return power(max(256, 16*r.size/dim)), faces * power(max(512, 3*r.size)/faces)
 	}
 	// The work for a point grows with the dimension.
 	interior = max(power(4*r.size), power(160_000/max(dim, 10))) << (2 * (level - 1))
@@ -180,11 +180,7 @@ func (r *rules) gauss(level int) (quadrature.Rule, error) {
 	base := len(t.cells) * int(math.Pow(float64(options.Order), float64(d.Dim())))
 	options.Divisions, options.Limit = t.divisions, t.limit
 	options.Tolerance, options.MaxPoints = []float64{1e-3, 1e-7, 1e-8}[min(level, 2)], 2*base+[]int{1000, 20_000, 100_000}[min(level, 2)]
-	rule, err := quadrature.Gauss(d, options)
-	if tune("DBG", 0) > 0 && err == nil {
-		println("rule", level, len(t.leaves()), rule.Interior.Len(), rule.Boundary.Len())
-	}
-	return rule, err
+	return quadrature.Gauss(d, options)
 }
 
 // prepare applies the drop radius and the local penalty.

@@ -42,7 +42,10 @@ const (
 	twoPassRank = 1e-6
 )
 
-var errNoSpace = errors.New("the loss does not grow with any of the model's parameters, so it has no minimum to find")
+var (
+	errNoSpace   = errors.New("the loss does not grow with any of the model's parameters, so it has no minimum to find")
+	errUnbounded = &losses.Error{Term: losses.TermLoss, Err: errors.New("is not bounded below, so it has no minimum")}
+)
 
 // newSpace takes one pass over the points for a given rank tolerance, and for
 // exactRank a second if that is needed.
@@ -66,6 +69,10 @@ func newSpace(ctx context.Context, o *objective, sources []graph.Source, toleran
 				return nil, err
 			}
 			tolerance = twoPassRank
+		}
+		// Truncation would hide a direction in which the loss falls for ever.
+		if shifted(norm, 1e3*tolerance) == nil {
+			return nil, errUnbounded
 		}
 	}
 	if s.lower, s.kept = dense.PivotedCholesky(norm, tolerance); len(s.kept) == 0 {
@@ -191,7 +198,7 @@ func (s *space) withBoundary(density graph.Expr) (*mat.Dense, error) {
 // hessian is the loss's Gauss-Newton matrix at the current parameters, with the
 // boundary terms that pick chooses.
 func (s *space) hessian(pick func(losses.Integrand) graph.Expr) (*mat.Dense, error) {
-	if s.form.Quadratic {
+	if s.form.Reference == nil {
 		return s.withBoundary(s.density(true, pick))
 	}
 	return s.gram(s.density(false, convexly), s.density(true, pick))

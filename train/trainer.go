@@ -3,7 +3,6 @@ package train
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 
@@ -33,6 +32,7 @@ type trainer struct {
 	// galerkin inverts the matrix of the last direct solve.
 	galerkin       preconditioner
 	estimator      *estimator
+	stride         *stride
 	meter          *errorMeter
 	latestEstimate float64
 }
@@ -155,88 +155,6 @@ func (t *trainer) begin() error {
 
 func allZero(values []float64) bool {
 	return !slices.ContainsFunc(values, func(v float64) bool { return v != 0 })
-}
-
-// The automatic penalties of the loss without Nitsche's terms, whose error is about
-// their inverse. A stiffer one would stall Adam.
-const adamPenalty, solverPenalty = 1e3, 1e5
-
-// calibrate raises the automatic penalty to what the model's tangent space needs,
-// or warns if the user's own is too small.
-func (t *trainer) calibrate() error {
-	factor, size := 0.0, t.variables.size()
-	given := t.loss.Problem().Penalty > 0
-	switch {
-	case t.form.Flux == (graph.Expr{}) || (given && !t.linear) || t.settings.uses(Interpolate):
-		if factor = solverPenalty; t.settings.uses(Adam, LBFGS, Interpolate) {
-			factor = adamPenalty
-		}
-	case size > autoDirect || (size > autoNatural && !t.settings.uses(Direct, Natural, CG)):
-		// Too large to measure: a guess from the resolution along an axis.
-		factor = max(200, 30*math.Pow(float64(size), 1/float64(t.loss.Problem().Domain.Dim())))
-	default:
-		s, err := t.tangentSpace()
-		if err != nil {
-			return err
-		}
-		if factor, err = s.coercivePenalty(); err != nil {
-			return err
-		}
-		if !t.linear {
-			factor = max(factor, tune("CF", 100))
-		}
-		if given {
-			if err := t.checkPenalty(s, factor); err != nil {
-				return err
-			}
-		}
-	}
-	t.state.Penalty = max(t.state.Penalty, factor)
-	t.usePenalty(t.state.Penalty)
-	return nil
-}
-
-func (t *trainer) tangentSpace() (*space, error) {
-	if t.linear && (!t.settings.samples() || t.settings.Methods[0] != Adam) {
-		return t.linearSpace()
-	}
-	sources, err := t.rules.accurate().sources(0)
-	if err != nil {
-		return nil, err
-	}
-	// Training hardly moves a nonlinear model along its faintest directions.
-	tolerance := tune("TT", 1e-5)
-	if t.linear {
-		tolerance = exactRank
-	}
-	return newSpace(t.ctx, t.objective, sources, tolerance)
-}
-
-func (t *trainer) checkPenalty(s *space, factor float64) error {
-	if !t.form.Quadratic {
-		return nil
-	}
-	hessian, err := s.hessian(exactly)
-	if err != nil || shifted(hessian, 0) != nil {
-		return err
-	}
-	form, err := t.loss.WithPenalty(0).Build(t.model.Value)
-	if err != nil {
-		return err
-	}
-	form.Penalty.Data()[0] = factor
-	safe, err := largestPenalty(form, s.sources)
-	t.warn(fmt.Sprintf("the penalty %.4g makes the form indefinite for this model and these points, so the loss has no minimum: "+
-		"%.3g would be safe, as is auto", t.loss.Problem().Penalty, safe))
-	return err
-}
-
-func largestPenalty(form *losses.Form, sources []graph.Source) (float64, error) {
-	results, err := compute(sources, form.Boundary.Each(form.PenaltyWeight))
-	if err != nil {
-		return 0, err
-	}
-	return slices.Max(results[0]), nil
 }
 
 // guess starts a linear model on a nonlinear loss with the function that takes the

@@ -31,7 +31,18 @@ func (t *trainer) watch(p pace, converged bool) (Stop, error) {
 	if converged {
 		stop = Converged
 	}
-	if t.checksRule() && (converged || t.isDue(p.check)) {
+	due := !t.linear && (converged || t.isDue(p.check))
+	if due {
+		if raised, err := t.followPenalty(); err != nil {
+			return "", err
+		} else if raised {
+			t.variables.set(t.state.Watch.Parameters)
+			return "", t.mark()
+		}
+	}
+	if due && !t.checksRule() {
+		t.state.Watch.Parameters = t.variables.get()
+	} else if due {
 		switch trusted, err := t.trustsRule(); {
 		case err != nil:
 			return "", err
@@ -45,7 +56,7 @@ func (t *trainer) watch(p pace, converged bool) (Stop, error) {
 	if stop != "" || !t.isDue(p.estimate) {
 		return stop, nil
 	}
-	if t.linear || t.quiet {
+	if t.linear {
 		return "", t.measureRounding()
 	}
 	if err := t.calibrate(); err != nil {
@@ -59,7 +70,7 @@ func (t *trainer) watch(p pace, converged bool) (Stop, error) {
 
 // checksRule leaves out linear models, which have too little freedom to cheat a rule
 // made for them.
-func (t *trainer) checksRule() bool { return t.rules.refines() && !t.linear && !t.quiet }
+func (t *trainer) checksRule() bool { return t.rules.refines() && !t.linear }
 
 // trustsRule reports whether the finer rule saw a fair share of the gain since the
 // last check. If it saw a loss, the parameters go back.
@@ -94,8 +105,8 @@ func (t *trainer) onBothRules() (coarse, fine float64, err error) {
 
 // mark starts the checks afresh, after a change of the rule or the penalty.
 func (t *trainer) mark() (err error) {
-	if w := &t.state.Watch; t.checksRule() {
-		w.Parameters = t.variables.get()
+	w := &t.state.Watch
+	if w.Parameters = t.variables.get(); t.checksRule() {
 		if w.Coarse, w.Fine, err = t.onBothRules(); err != nil {
 			return err
 		}
