@@ -49,7 +49,7 @@ func TestRandomJobsMatchTheReference(t *testing.T) {
 // wideJob has a change of basis, a large static product and a kernel-like chain.
 func wideJob(b *builder, centres int) ir.Job {
 	x, basis, column := point(0, 1, 3), b.input(centres, centres), ir.Shape{Rows: centres, Cols: 1}
-	z := op(ir.MatMul, ir.Shape{Rows: centres, Cols: 3}, ir.Attr{}, unary(ir.Poly, basis, 0, 0.1), b.input(centres, 3))
+	z := op(ir.MatMul, ir.Shape{Rows: centres, Cols: 3}, ir.Attr{TransA: true}, unary(ir.Poly, basis, 0, 0.1), b.input(centres, 3))
 	phi := unary(ir.Exp, unary(ir.Poly, op(ir.Distance, ir.Shape{Rows: centres}, ir.Attr{}, x, z), 0, -1))
 	u := op(ir.MatMul, ir.Shape{Rows: 1}, ir.Attr{TransA: true}, op(ir.MatMul, column, ir.Attr{}, basis, b.input(centres, 1)), phi)
 	pulled := op(ir.MatMul, column, ir.Attr{TransB: true}, phi, elementwise(ir.Mul, u, point(0, ir.WeightRow, 1)))
