@@ -16,7 +16,7 @@ const adamPenalty, solverPenalty = 1e3, 1e5
 // leastMovingPenalty leaves a nonlinear model room to leave its tangent space.
 const leastMovingPenalty = 100
 
-// calibrate raises the automatic penalty to what the model's tangent space needs,
+// calibrate sets the automatic penalty to what the model's tangent space needs,
 // or warns if the user's own is too small.
 func (t *trainer) calibrate() error {
 	factor, size := 0.0, t.variables.size()
@@ -46,8 +46,8 @@ func (t *trainer) calibrate() error {
 			}
 		}
 	}
-	t.state.Penalty = max(t.state.Penalty, factor)
-	t.usePenalty(t.state.Penalty)
+	t.state.Penalty = factor
+	t.usePenalty(factor)
 	return nil
 }
 
@@ -120,7 +120,7 @@ func (t *trainer) followPenalty() (bool, error) {
 			return []graph.Expr{graph.Div(form.Boundary.Integral(graph.Scale(2, form.Flux)), form.Interior.Integral(form.Seminorm(form.Interior.U)))}
 		})}
 	}
-	sources, err := t.rules.sources(t.state.Level)
+	sources, err := t.rules.sources(t.state.Level + 1)
 	if err != nil {
 		return false, err
 	}

@@ -6,8 +6,6 @@ import (
 	"math/bits"
 	"slices"
 
-	"gonum.org/v1/gonum/spatial/kdtree"
-
 	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/losses"
 	"github.com/ritz-go/ritz/losses/quadrature"
@@ -46,10 +44,14 @@ const topLevel = 4
 
 // top is the finest level that training uses. Sobol points gain less from each.
 func (r *rules) top() int {
-	if r.settings.Quadrature == Sobol || (r.tree != nil && r.tree.dim() == lowDim) {
+	switch {
+	case !r.refines():
+		return 1
+	case r.settings.Quadrature == Sobol || r.tree.dim() == lowDim:
 		return topLevel - 1
+	default:
+		return topLevel
 	}
-	return topLevel
 }
 
 func newRules(loss *losses.Loss, model models.Model, local *tree, settings Settings) *rules {
@@ -82,8 +84,8 @@ func resolution(loss *losses.Loss, model models.Model) *tree {
 	return evenTree(d, unit, min(max(models.Size(model)/4, 16), 1024))
 }
 
-// refines reports whether the levels differ, which they do unless the user chose
-// the points.
+// refines reports whether training may change its rule, which it may unless the user
+// chose the points. Gauss and Sobol rules then still have level 2 to check them.
 func (r *rules) refines() bool { return !r.settings.samples() && r.settings.Interior == 0 }
 
 // accurate returns the rules that the automatic choice would give.
@@ -104,7 +106,7 @@ func (r *rules) sources(level int) ([]graph.Source, error) {
 }
 
 func (r *rules) at(level int) (points, error) {
-	if !r.refines() {
+	if r.settings.samples() || (!r.refines() && level < 2) {
 		level = 0
 	}
 	if p, ok := r.cache[level]; ok {
@@ -123,7 +125,7 @@ func (r *rules) at(level int) (points, error) {
 
 func (r *rules) make(level int) (quadrature.Rule, error) {
 	d, s := r.loss.Problem().Domain, r.settings
-	interior, boundary := s.Interior, s.Boundary
+	interior, boundary := s.Interior<<level, s.Boundary
 	switch {
 	case s.Quadrature == Gauss:
 		return r.gauss(level)
@@ -136,7 +138,7 @@ func (r *rules) make(level int) (quadrature.Rule, error) {
 	case interior == 0:
 		interior, boundary = r.sobolCounts(level)
 	}
-	sampler, err := quadrature.NewSampler(d, interior, cmp.Or(s.Boundary, boundary, max(interior/2, 1)))
+	sampler, err := quadrature.NewSampler(d, interior, cmp.Or(s.Boundary<<level, boundary, max(interior/2, 1)))
 	if err != nil {
 		return quadrature.Rule{}, &SettingError{"train.interior", err}
 	}
@@ -171,7 +173,7 @@ func (r *rules) gauss(level int) (quadrature.Rule, error) {
 	options.Order = gaussOrders[d.Dim()-1][level]
 	if r.settings.Interior > 0 {
 		options.Order = gaussOrders[d.Dim()-1][0] + 1
-		t = evenTree(d, extents(d), max(1, r.settings.Interior/int(math.Pow(float64(options.Order), float64(d.Dim())))))
+		t = evenTree(d, extents(d), max(1, r.settings.Interior<<level/int(math.Pow(float64(options.Order), float64(d.Dim())))))
 	}
 	// A few wide functions need as many points as a few dozen.
 	for few := len(t.cells); few < 1<<(2*d.Dim()) && options.Order < 16; few <<= d.Dim() {
@@ -205,52 +207,6 @@ func stored(set quadrature.Set, dim int, boundary bool) *quadrature.Points {
 		return p
 	}
 	return quadrature.Collect(set, dim, boundary)
-}
-
-// drop gives the weight of the points that are near to the others, if there are any.
-func drop(p *quadrature.Points, near func(x []float64) bool) bool {
-	all, kept := 0.0, 0.0
-	for i, w := range p.Weight {
-		if all += w; near(p.At(i)) {
-			p.Weight[i] = 0
-		}
-		kept += p.Weight[i]
-	}
-	for i := range p.Weight {
-		p.Weight[i] *= all / kept
-	}
-	return kept > 0
-}
-
-// dropper returns the test for the drop radius, or nil without one.
-func (r *rules) dropper() func(x []float64) bool {
-	radius := r.settings.DropRadius
-	if radius == 0 || r.centers == nil {
-		return nil
-	}
-	// Few points are near a centre along even two axes, which a table tells quickly.
-	const bins = 512
-	d := r.loss.Problem().Domain
-	lower, _ := d.Bounds()
-	lengths, second := extents(d), min(1, d.Dim()-1)
-	bin := func(k int, x float64) int { return min(max(int((x-lower[k])/lengths[k]*bins), 0), bins-1) }
-	marked, centers := make([]bool, bins*bins), make(kdtree.Points, len(r.centers))
-	for j, c := range r.centers {
-		centers[j] = c
-		for a := bin(0, c[0]-radius); a <= bin(0, c[0]+radius); a++ {
-			for b := bin(second, c[second]-radius); b <= bin(second, c[second]+radius); b++ {
-				marked[a*bins+b] = true
-			}
-		}
-	}
-	index := kdtree.New(centers, false)
-	return func(x []float64) bool {
-		if !marked[bin(0, x[0])*bins+bin(second, x[second])] {
-			return false
-		}
-		_, squared := index.Nearest(kdtree.Point(x))
-		return squared < radius*radius
-	}
 }
 
 // batches returns the points for each of Adam's steps.

@@ -133,7 +133,7 @@ func (t *trainer) linearSpace() (*space, error) {
 
 // begin sets the penalty and the starting point, before the first step of all.
 func (t *trainer) begin() error {
-	t.state.Level, t.state.Penalty = 1, 0
+	t.state.Level = 1
 	if err := t.calibrate(); err != nil {
 		return err
 	}

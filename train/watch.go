@@ -56,13 +56,7 @@ func (t *trainer) watch(p pace, converged bool) (Stop, error) {
 	if stop != "" || !t.isDue(p.estimate) {
 		return stop, nil
 	}
-	if t.linear {
-		return "", t.measureRounding()
-	}
-	if err := t.calibrate(); err != nil {
-		return "", err
-	}
-	if err := t.mark(); err != nil || t.settings.NoEarlyStop {
+	if err := t.measureRounding(); err != nil || t.linear || t.settings.NoEarlyStop {
 		return "", err
 	}
 	return t.judgeEstimate()
@@ -70,7 +64,7 @@ func (t *trainer) watch(p pace, converged bool) (Stop, error) {
 
 // checksRule leaves out linear models, which have too little freedom to cheat a rule
 // made for them.
-func (t *trainer) checksRule() bool { return t.rules.refines() && !t.linear }
+func (t *trainer) checksRule() bool { return !t.settings.samples() && !t.linear }
 
 // trustsRule reports whether the finer rule saw a fair share of the gain since the
 // last check. If it saw a loss, the parameters go back.

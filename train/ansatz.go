@@ -1,0 +1,113 @@
+package train
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/ritz-go/ritz/losses"
+	"github.com/ritz-go/ritz/models"
+)
+
+// resolve fills in all but the basis, which follows the method.
+func (a Ansatz) resolve(loss *losses.Loss, s Settings) (Ansatz, error) {
+	dim := loss.Problem().Domain.Dim()
+	if a.From != nil {
+		a.inherit(models.Describe(a.From))
+	}
+	if a.Normalize == nil {
+		a.Normalize = new(!s.uses(Interpolate) && (loss.Problem().Penalty == 0 || !s.samples()))
+	}
+	if a.Type == "" && dim > lowDim && a.Centers == 0 && a.Kernel == "" && a.Layout == "" && !s.uses(Direct, CG, Interpolate) {
+		a.Type = MLP
+	}
+	switch a.Type = cmp.Or(a.Type, Kernel); a.Type {
+	case MLP:
+		return a, a.resolveNetwork(dim)
+	case Kernel, TwoLayer:
+		return a, a.resolveKernel(dim, s)
+	default:
+		return a, badSetting("model.type", "unknown type %.40q", a.Type)
+	}
+}
+
+func (a *Ansatz) resolveNetwork(dim int) (err error) {
+	width := 16
+	if dim > 32 {
+		width = 8
+	}
+	a.Depth, a.Width = cmp.Or(a.Depth, new(2)), cmp.Or(a.Width, width)
+	if *a.Depth < 0 || *a.Depth > maxDepth {
+		return badSetting("model.depth", "must be from 0 to %d, not %d", maxDepth, *a.Depth)
+	}
+	if w := float64(a.Width); w < 1 || w*(float64(dim+2)+float64(*a.Depth)*(w+1)) > maxParameters {
+		return badSetting("model.width", "must be positive and give at most %d parameters, not %d", maxParameters, a.Width)
+	}
+	if a.Activation.IsZero() {
+		a.Activation, err = models.ParseActivation("gelu", nil)
+	}
+	return err
+}
+
+func (a *Ansatz) resolveKernel(dim int, s Settings) error {
+	a.Kernel, a.Smoothness = cmp.Or(a.Kernel, "matern"), cmp.Or(a.Smoothness, new(2))
+	solves := !s.uses(Adam, LBFGS, CG, Interpolate) && (s.Quadrature == "" || s.Quadrature == Gauss) && s.Interior == 0
+	switch {
+	case a.Layout != "":
+	case dim > lowDim:
+		a.Layout = Greedy
+	case a.Type == Kernel && a.From == nil && solves && a.Shape == 0 && s.Ridge == 0 && a.Basis != Plain && a.Basis != Lagrange:
+		a.Layout = Adaptive
+	default:
+		a.Layout = GridLayout
+	}
+	switch {
+	case a.Layout == Adaptive:
+		a.Centers = cmp.Or(a.Centers, []int{200, 800, 1000}[min(dim, lowDim)-1])
+	case dim > lowDim && a.Type == TwoLayer:
+		a.Centers = cmp.Or(a.Centers, 30)
+	default:
+		a.Centers = cmp.Or(a.Centers, []int{40, 256, 512}[min(dim, lowDim)-1])
+	}
+	limit := map[Layout]int{GridLayout: maxCenters, Greedy: maxGreedy, Adaptive: maxDense / 2}[a.Layout]
+	switch {
+	case limit == 0:
+		return badSetting("model.layout", "unknown layout %.40q", a.Layout)
+	case a.Centers < 1 || a.Centers > limit:
+		return badSetting("model.centers", "must be from 1 to %d for the layout %s, not %d", limit, a.Layout, a.Centers)
+	case !(a.Shape >= 0) || math.IsInf(a.Shape, 0):
+		return badSetting("model.shape", "must be positive, not %v", a.Shape)
+	case a.Layout != Adaptive:
+		return nil
+	case dim > lowDim || a.Type != Kernel || a.From != nil || s.uses(Interpolate):
+		return badSetting("model.layout", "adaptive is for a new flat kernel with at most %d inputs, and not for interpolation: use greedy", lowDim)
+	case a.Centers < 1<<dim:
+		return badSetting("model.centers", "must be at least %d for the layout adaptive", 1<<dim)
+	default:
+		return nil
+	}
+}
+
+func (a *Ansatz) resolveBasis(t traits, s Settings) error {
+	switch {
+	case s.uses(Interpolate): // every basis gives the same function
+		a.Basis = Plain
+	case a.Basis != "":
+	case a.Type == TwoLayer && !t.linear, s.Ridge > 0, s.Methods[0] == CG, a.Centers > autoDirect:
+		a.Basis = Plain
+	case s.Methods[0] == Adam && a.Kernel != "gaussian" && a.Layout != Adaptive:
+		a.Basis = Lagrange
+	default:
+		a.Basis = Orthonormal
+	}
+	switch {
+	case !slices.Contains([]Basis{Plain, Lagrange, Orthonormal}, a.Basis):
+		return badSetting("model.basis", "unknown basis %.40q", a.Basis)
+	case a.Basis != Plain && a.Centers > maxDense:
+		return badSetting("model.basis", "%s takes at most %d centers: use plain", a.Basis, maxDense)
+	case a.Basis == Lagrange && a.Layout == Adaptive:
+		return badSetting("model.basis", "lagrange needs one shape parameter for all centres, and adaptive ones have their own")
+	default:
+		return nil
+	}
+}

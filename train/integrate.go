@@ -1,0 +1,72 @@
+package train
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/ritz-go/ritz/losses"
+	"github.com/ritz-go/ritz/models"
+)
+
+// Integrate returns integrals of a trained model, on a rule that follows both the
+// model and the integrands.
+func Integrate(ctx context.Context, problem losses.Problem, model models.Model, integrals []losses.Integral) ([]float64, error) {
+	loss, err := losses.Custom(problem, integrals, nil)
+	if err != nil {
+		return nil, err
+	}
+	form, err := loss.Build(model.Value)
+	if err != nil {
+		return nil, err
+	}
+	sources, err := newRules(loss, model, nil, Settings{Quadrature: Random}).accurate().sources(2)
+	if err != nil || ctx.Err() != nil {
+		return nil, errors.Join(err, ctx.Err())
+	}
+	results, err := compute(sources, form.Integrals()...)
+	return slices.Concat(results...), err
+}
+
+// CommonEnergies returns the loss of several models on one rule that is fine enough
+// for each, and with one penalty, so that the values can be compared. It holds one
+// model at a time, and loads each twice. A penalty of 0 keeps the loss's own, which
+// must then be given if the loss has Dirichlet terms.
+func CommonEnergies(ctx context.Context, loss *losses.Loss, count int, load func(i int) (models.Model, error), penalty float64) ([]float64, error) {
+	if penalty > 0 {
+		loss = loss.WithPenalty(penalty)
+	}
+	d := loss.Problem().Domain
+	common := &rules{loss: loss, settings: Settings{Quadrature: Sobol}}
+	if d.Dim() <= lowDim {
+		common.tree, common.settings.Quadrature = evenTree(d, extents(d), 512), Gauss
+	}
+	for i := 0; i < count && common.tree != nil; i++ {
+		model, err := load(i)
+		if err != nil {
+			return nil, err
+		}
+		common.tree.separate(models.Describe(model).Centers)
+	}
+	sources, err := common.sources(2)
+	if err != nil {
+		return nil, err
+	}
+	energies := make([]float64, count)
+	for i := range energies {
+		model, err := load(i)
+		if err != nil || ctx.Err() != nil {
+			return nil, errors.Join(err, ctx.Err())
+		}
+		form, err := loss.Build(model.Value)
+		if err != nil {
+			return nil, err
+		}
+		results, err := compute(sources, form.Combine(form.Integrals()))
+		if err != nil {
+			return nil, err
+		}
+		energies[i] = results[0][0]
+	}
+	return energies, nil
+}

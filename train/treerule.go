@@ -1,0 +1,68 @@
+package train
+
+import (
+	"math"
+	"slices"
+
+	"github.com/ritz-go/ritz/losses/quadrature"
+)
+
+// limit is a quadrature.GaussOptions.Limit that makes the tree's own cells.
+func (t *tree) limit(lower, upper, extent []float64) {
+	var from, to place
+	counts, roots := make([]int, t.dim()), 1
+	for k := range extent {
+		// Half a step inwards, so that rounding takes in no neighbour.
+		last := int64(t.divisions[k])*rootWidth - 1
+		from[k] = min(max(int64((lower[k]-t.lower[k])/t.step(k)+0.5), 0), last)
+		to[k] = min(max(int64((upper[k]-t.lower[k])/t.step(k)-0.5), from[k]), last)
+		extent[k], counts[k] = math.Inf(1), int(to[k]>>treeDepth-from[k]>>treeDepth)+1
+		roots *= counts[k]
+	}
+	var visit func(c *cell)
+	visit = func(c *cell) {
+		if c.Child == 0 {
+			for k := range extent {
+				extent[k] = min(extent[k], 1.001*float64(c.Upper[k]-c.Lower[k])*t.step(k))
+			}
+			return
+		}
+		middle := t.cells[c.Child].Upper[c.Axis]
+		if from[c.Axis] < middle {
+			visit(&t.cells[c.Child])
+		}
+		if to[c.Axis] >= middle {
+			visit(&t.cells[c.Child+1])
+		}
+	}
+	for root := range roots {
+		index, stride := 0, 1
+		for k, count := range counts {
+			index += (int(from[k]>>treeDepth) + root%count) * stride
+			root, stride = root/count, stride*t.divisions[k]
+		}
+		visit(&t.cells[index])
+	}
+}
+
+// placeInside returns the place just inside a boundary point.
+func (t *tree) placeInside(boundary *quadrature.Points, i int) place {
+	x := slices.Clone(boundary.At(i))
+	for k := range x {
+		x[k] -= 0.5 * boundary.Normal[i*t.dim()+k] * t.step(k)
+	}
+	return t.placeOf(x)
+}
+
+// sharpness returns, for each boundary point, one over the size along its normal of
+// the cell just inside.
+func (t *tree) sharpness(points *quadrature.Points) []float64 {
+	sharpness := make([]float64, points.Len())
+	for i := range sharpness {
+		size, normal := t.cells[t.leafAt(t.placeInside(points, i))].Size, points.Normal[i*t.dim():][:t.dim()]
+		for k, n := range normal {
+			sharpness[i] = math.Hypot(sharpness[i], n/size[k])
+		}
+	}
+	return sharpness
+}
