@@ -54,9 +54,12 @@ type descent struct {
 	// parabola is set if the loss is quadratic in the parameters. Its changes then
 	// follow from gradients alone, far below the rounding of its value.
 	parabola bool
-	at       evaluation
-	memory   *memory
-	start    preconditioner
+	// bounded is set for a nonlinear model. One long step can saturate a network for
+	// good, and a quotient does not even grow along it.
+	bounded bool
+	at      evaluation
+	memory  *memory
+	start   preconditioner
 }
 
 // move is the outcome of a line search. A length of 0 means that it failed.
@@ -79,11 +82,15 @@ func (d *descent) step() (move, error) {
 // search looks for a length that meets Wolfe's conditions, over many orders of
 // magnitude: a degenerate Hessian gives a direction no scale.
 func (d *descent) search(direction []float64) (move, error) {
-	const tries, sufficient, flat = 30, 1e-4, 0.9
+	const tries, sufficient, flat, reach = 30, 1e-4, 0.9, 0.1
 	origin, from, trial := d.variables.get(), d.at, make([]float64, len(direction))
 	slope := floats.Dot(from.gradient, direction)
 	best, tooLong := move{}, math.Inf(1)
-	for try, length := 0, 1.0; try < tries && slope < 0; try++ {
+	longest := math.Inf(1)
+	if d.bounded {
+		longest = reach * max(1, floats.Norm(origin, 2)) / floats.Norm(direction, 2)
+	}
+	for try, length := 0, min(1, longest); try < tries && slope < 0; try++ {
 		d.variables.set(floats.AddScaledTo(trial, origin, length, direction))
 		e, err := d.gradient(d.sources)
 		if err != nil {
@@ -95,10 +102,10 @@ func (d *descent) search(direction []float64) (move, error) {
 		}
 		if e.finite() && gain > -sufficient*length*slope && gain > best.gain {
 			best, d.at = move{length, gain}, e
-			if there > flat*slope || !math.IsInf(tooLong, 1) {
+			if there > flat*slope || !math.IsInf(tooLong, 1) || length >= longest {
 				break
 			}
-			length *= min(max(slope/(slope-there), 4), 100)
+			length = min(length*min(max(slope/(slope-there), 4), 100), longest)
 			continue
 		}
 		// Rounding hides the gain if a step that seems too long has hardly changed the slope.

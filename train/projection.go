@@ -141,7 +141,7 @@ func (p *projection) project(sources, coarse []graph.Source) (evaluation, error)
 	if p.form.Quadratic && damping > 1e-6 { // the user's penalty does not hold here
 		return failed, nil
 	}
-	d := &descent{p.coefficients, sources, p.form.Quadratic, at, &memory{}, inverse}
+	d := &descent{p.coefficients, sources, p.form.Quadratic, false, at, &memory{}, inverse}
 	const iterations = 10
 	_, _, err = d.run(iterations, 1e-11*p.state.Rounding, 0)
 	return d.at, err

@@ -111,7 +111,7 @@ func (t *trainer) descend(m *memory, start preconditioner) (*descent, error) {
 
 func (t *trainer) descendOn(sources []graph.Source, m *memory, start preconditioner) (*descent, error) {
 	at, err := t.finiteGradient(sources)
-	return &descent{t.objective, sources, t.linear && t.form.Quadratic, at, m, start}, err
+	return &descent{t.objective, sources, t.linear && t.form.Quadratic, !t.linear, at, m, start}, err
 }
 
 // linearSpace returns the space of a linear model, which does not change.
