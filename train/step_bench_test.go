@@ -85,6 +85,7 @@ func (w workload) run(b *testing.B) {
 	_, err := train.Solve(b.Context(), w.loss(b), w.ansatz, train.Settings{
 		Methods: []train.Method{train.Adam}, Steps: []int{b.N + 2}, NoEarlyStop: true, NoEstimate: true,
 		Quadrature: train.Random, Interior: w.points, Boundary: w.points / 10, Engine: w.engine,
+		LearningRate: 1e-6, // A step costs the same at any rate, and no model runs away at this one.
 		OnStep: func(p train.Progress) {
 			ends = append(ends, time.Now())
 			switch p.Step {
