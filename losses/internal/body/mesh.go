@@ -1,6 +1,7 @@
 package body
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -40,6 +41,8 @@ type Mesh struct {
 	faces    []cell.Cell
 	index    *boxTree
 	slack    float64
+	eps      float64 // distances below this are rounding
+	facets   []facet // nil if a face is curved
 	pieces   func() (interior, boundary []sample.Piece)
 }
 
@@ -47,6 +50,7 @@ type Mesh struct {
 // that belong to one of them only; patch numbers each from its sorted corners.
 func NewMesh(nodes [][3]float64, tetrahedra []Tetrahedron, patch func(corners [3]int32) int) (*Mesh, error) {
 	m := &Mesh{}
+	nodes = levelled(nodes, tetrahedra)
 	type side struct {
 		corners [3]int32
 		element int32
@@ -65,6 +69,7 @@ func NewMesh(nodes [][3]float64, tetrahedra []Tetrahedron, patch func(corners [3
 		}
 	}
 	slices.SortFunc(all, func(a, b side) int { return slices.Compare(a.corners[:], b.corners[:]) })
+	var faceNodes [][3]int32
 	for i, s := range all {
 		if i > 0 && all[i-1].corners == s.corners || i+1 < len(all) && all[i+1].corners == s.corners {
 			continue
@@ -73,11 +78,45 @@ func NewMesh(nodes [][3]float64, tetrahedra []Tetrahedron, patch func(corners [3
 		if s.flipped {
 			corners[1], corners[2] = corners[2], corners[1]
 		}
-		if face := tetrahedra[s.element].simplex(nodes, corners[:]...); face.edges[1].Cross(face.edges[2]).Norm() > 0 {
+		t := &tetrahedra[s.element]
+		if face := t.simplex(nodes, corners[:]...); face.edges[1].Cross(face.edges[2]).Norm() > 0 {
 			m.faces = append(m.faces, face.cell(face.exactOrder(), patch(s.corners)))
+			faceNodes = append(faceNodes, [3]int32{t[corners[0]], t[corners[1]], t[corners[2]]})
 		}
 	}
-	return m, m.finish()
+	if err := m.finish(); err != nil {
+		return nil, err
+	}
+	if !slices.ContainsFunc(m.faces, func(c cell.Cell) bool { return c.Map.(*simplex).bulges != nil }) {
+		m.facets = newFacets(m.faces, faceNodes, nodes, m.eps)
+	}
+	return m, nil
+}
+
+// levelled returns the nodes with coordinates that differ by noise made equal, so
+// that a face across an axis is either exactly flat or clearly not.
+func levelled(nodes [][3]float64, tetrahedra []Tetrahedron) [][3]float64 {
+	nodes = slices.Clone(nodes)
+	var corners []int32
+	for i := range tetrahedra {
+		corners = append(corners, tetrahedra[i][:4]...)
+	}
+	slices.Sort(corners)
+	corners = slices.Compact(corners)
+	for k := 0; k < 3 && len(corners) > 0; k++ {
+		slices.SortFunc(corners, func(i, j int32) int { return cmp.Compare(nodes[i][k], nodes[j][k]) })
+		level, top := nodes[corners[0]][k], nodes[corners[len(corners)-1]][k]
+		noise := 4 * slack(level, top)
+		for _, i := range corners {
+			if nodes[i][k] > level+noise {
+				level = nodes[i][k]
+			}
+			if nodes[i][k] = level; level >= top-noise {
+				nodes[i][k] = top
+			}
+		}
+	}
+	return nodes
 }
 
 // exactOrder returns an order that gives the simplex's measure up to rounding.
@@ -103,7 +142,8 @@ func (m *Mesh) finish() error {
 	}
 	bounds := tightBounds(m.faces, 3)
 	m.lower, m.upper, m.boundary = bounds.Lo[:3], bounds.Hi[:3], cell.Measure(m.faces...)
-	m.slack = m.tolerance()
+	m.slack = 5 * m.tolerance() // levelling moves nodes by up to four
+	m.eps = max(rect(bounds).Roundoff(), rect(bounds.Drop(0)).Roundoff())
 	m.index = newBoxTree(hulls, m.slack)
 	m.pieces = sync.OnceValues(func() (interior, boundary []sample.Piece) {
 		cells := make([]cell.Cell, len(m.elements))
@@ -121,7 +161,7 @@ func (m *Mesh) checkFaces() error {
 	enclosed, corner := 0.0, cell.NewBox(m.lower, m.upper).Lo
 	for _, face := range m.faces {
 		x, normal, _ := face.Map.At(cell.Vec{2.0 / 3, 0.5})
-		if beyond := x.Plus(16*m.slack, normal); m.Contains(beyond[:3]) {
+		if beyond := x.Plus(4*m.slack, normal); m.Contains(beyond[:3]) {
 			return fmt.Errorf("near (%.6g, %.6g, %.6g) its volumes touch or overlap without sharing nodes: "+
 				"join them in gmsh, with Coherence or BooleanFragments", x[0], x[1], x[2])
 		}
@@ -145,18 +185,19 @@ func (m *Mesh) Contains(x []float64) bool {
 // Pieces implements Body.
 func (m *Mesh) Pieces() (interior, boundary []sample.Piece) { return m.pieces() }
 
-// Cover implements Body: elements are cut if they exceed the grid's extents, and
-// get a lower order if they are far below them.
+// Cover implements Body. With a curved boundary the cells are the elements, cut
+// if they exceed the grid's extents and of lower order if they are far below them.
 func (m *Mesh) Cover(g *cell.Grid) (interior, boundary []cell.Cell) {
-	const manyElements = 25_000
+	if m.facets != nil {
+		return m.coverFacets(g)
+	}
 	add := func(cells []cell.Cell, whole cell.Cell) []cell.Cell {
 		curved := whole.Map.(*simplex).bulges != nil
 		// A simplex is about as wide as a cube of half its longest edge.
 		g.Subdivide(whole, 2, func(c cell.Cell, lengths cell.Vec) {
-			fraction := slices.Max(lengths[:]) / 2
-			order := g.OrderFor(fraction)
-			if len(m.elements) > manyElements && g.Order <= 4 && fraction < 0.1 && !curved {
-				order = 1
+			order := simplexOrder(g.Order, slices.Max(lengths[:])/2)
+			if (curved || c.Box != cell.Unit) && g.Order > 1 {
+				order = max(order, 2) // or the volume would be wrong
 			}
 			if c.Order = [cell.MaxDim]int{order, order, order}; curved {
 				cells = g.Sharpen(cells, c, 0)
@@ -173,4 +214,12 @@ func (m *Mesh) Cover(g *cell.Grid) (interior, boundary []cell.Cell) {
 		boundary = add(boundary, face)
 	}
 	return interior, boundary
+}
+
+// simplexOrder is Grid.OrderFor with less caution: it takes the error of n
+// points to be (fraction/4)^2n. Every element is a fragment, and their number
+// is the user's choice, so each extra point is paid for many times.
+func simplexOrder(order int, fraction float64) int {
+	const rate = 0.25
+	return max(int(math.Ceil(float64(order)*math.Log(rate)/math.Log(rate*min(fraction, 1))-0.1)), 1)
 }

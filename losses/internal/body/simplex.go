@@ -16,12 +16,12 @@ type simplex struct {
 	axes   int
 }
 
-// newSimplex takes the corners, and middle for the midpoints of curved edges.
+// newSimplex takes the corners, and middle, or nil, for the midpoints of edges.
 func newSimplex(corners []cell.Vec, middle func(i, j int) (cell.Vec, bool)) *simplex {
 	s := &simplex{origin: corners[0], axes: len(corners) - 1}
 	for i, corner := range corners {
 		s.edges[i] = corner.Sub(s.origin)
-		for j := range i {
+		for j := 0; j < i && middle != nil; j++ {
 			x, given := middle(i, j)
 			chord := corner.Sub(corners[j])
 			bulge := x.Sub(corners[j]).Plus(-0.5, chord)

@@ -99,8 +99,13 @@ func (l *level) height(axis int, p plane.Point) float64 {
 }
 
 func dropped(x []float64, axis int) plane.Point {
-	rest := cell.Vec{x[0], x[1], x[2]}.Drop(axis)
-	return plane.Point{rest[0], rest[1]}
+	switch axis {
+	case 0:
+		return plane.Point{x[1], x[2]}
+	case 1:
+		return plane.Point{x[0], x[2]}
+	}
+	return plane.Point{x[0], x[1]}
 }
 
 // columnMap maps onto the space between two levels over a trapezoid.

@@ -178,6 +178,10 @@ func (c *Curve) where(axis int, value, eps float64) float64 {
 
 // height returns the other coordinate where the one along axis has a value.
 func (c *Curve) height(axis int, value float64) float64 {
+	if run := c.u[axis]; c.kind == line && run != 0 {
+		t := min(max((value-c.origin[axis])/run, min(c.From, c.To)), max(c.From, c.To))
+		return c.origin[1-axis] + t*c.u[1-axis]
+	}
 	p, _ := c.At(c.where(axis, value, 0))
 	return p[1-axis]
 }
