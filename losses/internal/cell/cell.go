@@ -40,6 +40,16 @@ func (b *Box) Include(x Vec) {
 	}
 }
 
+// Meets reports whether two boxes have a point in common.
+func (b Box) Meets(other Box) bool {
+	for k := range MaxDim {
+		if b.Lo[k] > other.Hi[k] || other.Lo[k] > b.Hi[k] {
+			return false
+		}
+	}
+	return true
+}
+
 // Size returns the box's extent along each axis.
 func (b Box) Size() (size Vec) {
 	for k := range size {

@@ -161,8 +161,8 @@ func (c *Cell) along(axis int, t, origin Vec, size float64) (measure float64, mo
 		x, _, jacobian := c.Map.At(t)
 		measure += nodes.Weight[i] * jacobian
 		offset := x.Sub(origin)
-		if c.Axes == 1 { // points on curves are cheap, so ask for a second moment too
-			offset[2] = offset[0] * offset[0] / size
+		if c.Axes == 1 { // points on curves are cheap, so ask for second moments too
+			offset[2], offset[3] = offset[0]*offset[0]/size, offset[0]*offset[1]/size
 		}
 		moment = moment.Plus(nodes.Weight[i]*jacobian, offset)
 	}

@@ -24,9 +24,9 @@ func (r *refiner) inset(c *cell.Cell) float64 {
 	return min(max(r.tolerance/checkInsets, 1e-11, 2*r.roundoff/to.Sub(from).Norm()), 1e-5)
 }
 
-// checkRule returns the Lobatto rule that is as accurate as the cell's own.
-func checkRule(c *cell.Cell, axis int) *cell.Nodes {
-	return cell.Lobatto(max(c.Order[axis]+1+min(c.Power[axis], 1), 3))
+// checkRule returns the Lobatto rule that is at least as accurate as the cell's own.
+func checkRule(c *Cell, axis int) *cell.Nodes {
+	return cell.Lobatto(max(c.Order[axis]+1+min(c.Power[axis], 1), 3, c.scrutiny))
 }
 
 // inward moves t off the faces of a box.
@@ -62,7 +62,7 @@ func (r *refiner) assess(cells []Cell, checks [][]Node) (measure float64) {
 			}
 			c.Visit(add)
 			if checks == nil {
-				r.visitCheck(&c.Cell, add)
+				r.visitCheck(c, add)
 			} else {
 				for _, n := range checks[last] {
 					add(n.T, n.Weight)
@@ -80,12 +80,12 @@ func (r *refiner) assess(cells []Cell, checks [][]Node) (measure float64) {
 	return measure
 }
 
-func (r *refiner) visitCheck(c *cell.Cell, visit func(cell.Vec, float64)) {
+func (r *refiner) visitCheck(c *Cell, visit func(cell.Vec, float64)) {
 	var nodes [cell.MaxDim]*cell.Nodes
 	for a := range c.Axes {
 		nodes[a] = checkRule(c, a)
 	}
-	inset := checkInsets * r.inset(c)
+	inset := checkInsets * r.inset(&c.Cell)
 	c.Tensor(nodes[:c.Axes], func(t cell.Vec, weight float64) { visit(inward(&c.Box, t, inset), weight) })
 }
 
@@ -146,7 +146,7 @@ func isConstant(values []float64) bool {
 func (c *Cell) highestModes(values []float64) (modes cell.Vec) {
 	stride := 1
 	for a := range c.Axes {
-		weights := checkRule(&c.Cell, a).Weight
+		weights := checkRule(c, a).Weight
 		n := len(weights)
 		for block := 0; block < len(values); block += n * stride {
 			for start := block; start < block+stride; start++ {

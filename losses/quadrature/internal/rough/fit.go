@@ -87,7 +87,7 @@ func (r *refiner) extend(cells []Cell, plans []plan, stubs []stub, level int) (l
 		from := 0.0
 		for _, to := range append(breaks, 1) {
 			if to-from > 2*p.inset {
-				longer = s.grow(longer, &cells[s.cell].Cell, p, level, from, to)
+				longer = s.grow(longer, &cells[s.cell], p, level, from, to)
 				from = to
 			}
 		}
@@ -96,7 +96,7 @@ func (r *refiner) extend(cells []Cell, plans []plan, stubs []stub, level int) (l
 }
 
 // grow appends the stub's continuations on a stretch of its next axis.
-func (s stub) grow(longer []stub, c *cell.Cell, p *plan, level int, from, to float64) []stub {
+func (s stub) grow(longer []stub, c *Cell, p *plan, level int, from, to float64) []stub {
 	a, margin := p.axes[level], min(checkInsets*p.inset, (to-from)/2)
 	add := func(nodes *cell.Nodes, own bool) {
 		for i, at := range nodes.At {

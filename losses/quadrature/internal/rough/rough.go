@@ -40,6 +40,7 @@ type Cell struct {
 	priority  float64 // the worst relative error
 	measure   float64
 	depth     int
+	scrutiny  int // if not 0, the least number of check points along an axis
 }
 
 // verdict is what a cell's two rules say about one function.
@@ -104,8 +105,7 @@ type refiner struct {
 // Refine refines the cells until the functions' relative errors are below the
 // tolerance, or until that would take more than maxPoints points.
 func Refine(g *cell.Grid, cells []Cell, probe Probe, tolerance float64, maxPoints int) ([]Cell, error) {
-	points := Count(cells)
-	if len(cells) == 0 || cells[0].Axes == 0 || points >= maxPoints {
+	if len(cells) == 0 || cells[0].Axes == 0 || Count(cells) >= maxPoints {
 		return cells, nil
 	}
 	r := &refiner{grid: g, probe: probe, work: workPerPoint * maxPoints}
@@ -114,6 +114,16 @@ func Refine(g *cell.Grid, cells []Cell, probe Probe, tolerance float64, maxPoint
 	}
 	r.tolerance = max(tolerance, r.noise, 1e-14)
 	r.measure = r.assess(cells, nil)
+	if cells = r.iterate(cells, maxPoints); r.lookCloser(cells) {
+		cells = r.iterate(cells, maxPoints)
+	}
+	r.fitSmall(cells, maxPoints-Count(cells))
+	return cells, r.err
+}
+
+// iterate improves the worst cells, round after round.
+func (r *refiner) iterate(cells []Cell, maxPoints int) []Cell {
+	points := Count(cells)
 	for r.err == nil && r.work > 0 {
 		worst := r.choose(cells, maxPoints-points)
 		var parts []Cell
@@ -128,30 +138,7 @@ func Refine(g *cell.Grid, cells []Cell, probe Probe, tolerance float64, maxPoint
 			break
 		}
 	}
-	r.fitSmall(cells, maxPoints-points)
-	return cells, r.err
-}
-
-// fitSmall splits the rule at jumps through cells that are too small to matter
-// for the functions' integrals. The caller made them small because its own
-// integrands are concentrated there.
-func (r *refiner) fitSmall(cells []Cell, spare int) {
-	var small []int
-	var fitted []Cell
-	for i := range cells {
-		c := &cells[i]
-		c.priority = r.relativeError(c)
-		if c.Nodes == nil && c.depth == 0 && c.priority > max(1e-4, r.tolerance)*c.measure/r.measure {
-			small, fitted = append(small, i), append(fitted, *c)
-		}
-	}
-	r.fit(fitted)
-	for place, i := range small {
-		better := &fitted[place]
-		if extra := better.Count() - cells[i].Count(); extra <= spare && r.relativeError(better) < cells[i].priority/8 {
-			cells[i], spare = *better, spare-extra
-		}
-	}
+	return cells
 }
 
 // choose returns the cells to improve next, worst first: those that hold most of
@@ -241,7 +228,7 @@ func (r *refiner) improve(cells []Cell, chosen []int) [][]Cell {
 // divide appends c bisected along its rough axes, or along all if a jump runs
 // through it. A smooth cell that had its order lowered gets that back first.
 func (r *refiner) divide(parts []Cell, c *Cell, broken bool) []Cell {
-	part := Cell{Cell: c.Cell, depth: c.depth + 1}
+	part := Cell{Cell: c.Cell, depth: c.depth + 1, scrutiny: c.scrutiny * 2 / 3}
 	if c.Bounds().Size().Norm() < 1e3*r.roundoff {
 		part.depth = maxDepth
 		return append(parts, part)
