@@ -2,8 +2,10 @@ package quadrature_test
 
 import (
 	"math"
+	"runtime/debug"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/ritz-go/ritz/losses/domain"
@@ -96,9 +98,33 @@ func TestFillDependsOnTheIndexAlone(t *testing.T) {
 					}
 				}
 			}
-			if allocations := testing.AllocsPerRun(20, func() { set.Fill(0, b) }); allocations > 0 {
+			if allocations := testing.AllocsPerRun(20, func() { set.Fill(0, b) }); allocations > 0 && !racing() {
 				t.Errorf("%s: Fill allocates %g times", k.name, allocations)
 			}
+		}
+	}
+}
+
+// racing reports whether the race detector is on, under which sync.Pool drops items.
+func racing() bool {
+	info, ok := debug.ReadBuildInfo()
+	return ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"})
+}
+
+func TestRulesCanBeMadeAndReadConcurrently(t *testing.T) {
+	for _, d := range []domain.Domain{lShape(), readMesh("../domain/testdata/rod-41.msh"), minus(cube(3, -1), ball(0.5, 1, 0, 0))} {
+		var sums [4]float64
+		var group sync.WaitGroup
+		for i := range sums {
+			group.Go(func() {
+				random, _ := collect(d, must(quadrature.NewSampler(d, 500, 500)).Random(1, 1))
+				exact, _ := gauss(d, quadrature.GaussOptions{Order: 2})
+				first := func(x point) float64 { return x[0] }
+				sums[i] = integral(random, first) + integral(exact, first)
+			})
+		}
+		if group.Wait(); slices.Min(sums[:]) != slices.Max(sums[:]) {
+			t.Errorf("goroutines got different sums: %v", sums)
 		}
 	}
 }
