@@ -32,7 +32,8 @@ func (n node) entries() []node {
 // so that a table's decoding reads as a list of its keys.
 type decoder struct {
 	*File
-	definitions formula.Definitions // the constants
+	definitions formula.Definitions  // the constants
+	evaluated   map[string][]float64 // the formulas for numbers so far
 	err         error
 }
 
@@ -158,9 +159,13 @@ func (d *decoder) number(n node) float64 {
 	case d.err != nil:
 		return 0
 	case n.kind == textKind:
-		var err error
-		if x, err = d.constant(n.text); err != nil {
+		switch numbers, err := d.evaluate(n.text); {
+		case err != nil:
 			d.fail(n, "needs a number or a constant formula: %w", err)
+		case len(numbers) != 1:
+			d.fail(n, "needs a number, not a vector")
+		default:
+			x = numbers[0]
 		}
 	case n.kind != numberKind:
 		d.fail(n, "needs a number, not %s", n.describe())

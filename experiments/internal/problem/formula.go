@@ -1,9 +1,11 @@
 package problem
 
 import (
+	"fmt"
 	"math"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/ritz-go/ritz/graph/formula"
@@ -109,26 +111,36 @@ func (f *File) StrayConstants() []Named {
 	})
 }
 
-// constant evaluates a formula that stands for a number.
-func (d *decoder) constant(text string) (float64, error) {
+// evaluate returns the value of a formula that stands for a number or a vector.
+func (d *decoder) evaluate(text string) ([]float64, error) {
+	if x, err := strconv.ParseFloat(text, 64); err == nil {
+		return []float64{x}, nil
+	}
+	if known, found := d.evaluated[text]; found {
+		return known, nil
+	}
+	if len(d.evaluated) >= maxNumberFormulas {
+		return nil, fmt.Errorf("more than %d formulas stand for numbers", maxNumberFormulas)
+	}
 	parsed, err := formula.Parse(text)
 	if err != nil {
-		return 0, err
+		return nil, err
 	}
 	d.mention(parsed)
-	return parsed.Number(d.definitions)
+	numbers, err := parsed.Numbers(d.definitions)
+	if err == nil {
+		d.evaluated[text] = numbers
+	}
+	return numbers, err
 }
 
 // vector returns a list of numbers, which may also be written as one constant formula.
 func (d *decoder) vector(n node) []float64 {
 	if n.kind == textKind && d.err == nil {
-		if parsed, err := formula.Parse(n.text); err == nil {
-			if numbers, err := parsed.Numbers(d.definitions); err == nil {
-				d.mention(parsed)
-				n.Value = List()
-				for _, x := range numbers {
-					n.items = append(n.items, Number(x))
-				}
+		if numbers, err := d.evaluate(n.text); err == nil {
+			n.Value = List()
+			for _, x := range numbers {
+				n.items = append(n.items, Number(x))
 			}
 		}
 	}

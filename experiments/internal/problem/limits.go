@@ -8,12 +8,14 @@ const (
 	MaxCenters   = 100_000
 	MaxPoints    = 20_000_000 // of train.interior and of train.boundary
 
-	maxLinkedBytes = 1 << 30 // a mesh or a saved model
-	maxNesting     = 40
-	maxEntries     = 1000 // constants, outputs, boundary entries, shapes in a combination
-	maxVertices    = 100_000
-	maxWidth       = 4096
-	maxDepth       = 64
-	maxSteps       = 1_000_000_000
-	maxSeed        = 1<<53 - 1
+	maxLinkedBytes    = 1 << 30 // a mesh or a saved model
+	maxValues         = 400_000 // in a file, with the entries of its lists
+	maxNumberFormulas = 5000    // distinct formulas that stand for numbers
+	maxNesting        = 40
+	maxEntries        = 1000 // constants, outputs, boundary entries, shapes in a combination
+	maxVertices       = 100_000
+	maxWidth          = 4096
+	maxDepth          = 64
+	maxSteps          = 1_000_000_000
+	maxSeed           = 1<<53 - 1
 )

@@ -15,7 +15,8 @@ type treeBuilder struct {
 	source   []byte
 	newlines []int
 	root     Value
-	current  []string       // the path of the table that the last header opened
+	current  []string // the path of the table that the last header opened
+	values   int
 	headers  map[string]int // the line of each header so far
 }
 
@@ -106,7 +107,7 @@ func (b *treeBuilder) keyValue(table *Value, base, header []string, node *unstab
 
 // key appends a node's dotted key to path.
 func (b *treeBuilder) key(path []string, node *unstable.Node) (full []string, line int) {
-	for it := node.Key(); it.Next(); {
+	for it := node.Key(); it.Next() && len(path) <= maxNesting; {
 		path = append(path, foldName(path, string(it.Node().Data)))
 		line = b.lineAt(int(it.Node().Raw.Offset))
 	}
@@ -144,6 +145,9 @@ func (b *treeBuilder) update(table *Value, at, path []string, line int, change f
 func (b *treeBuilder) value(node *unstable.Node, path []string, line int) (Value, *Error) {
 	if len(path) > maxNesting {
 		return Value{}, tooDeep(line)
+	}
+	if b.values++; b.values > maxValues {
+		return Value{}, &Error{Line: line, Cause: fmt.Errorf("the file holds more than %d values", maxValues)}
 	}
 	if node.Raw.Length > 0 {
 		line = b.lineAt(int(node.Raw.Offset))

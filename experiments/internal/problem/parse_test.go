@@ -102,6 +102,8 @@ func TestMessagesNameThePlaceAndTheCause(t *testing.T) {
 		{plate + "[sweep]\n\"model.width\" = 3\n", `needs a list`},
 		{edit(`"k - x"`, strings.Repeat("[", 5000)+strings.Repeat("]", 5000)), `nested more than`},
 		{edit("source", strings.Repeat("s", 100_000)), `unknown key`},
+		{edit(`"k - x"`, "["+strings.Repeat("1,", maxValues)+"]"), `holds more than`},
+		{edit("[1, 1]", `[1, "[1, 2]"]`), `needs a number, not a vector`},
 		{"", `there is no [domain] table`},
 		{"$MeshFormat\n4.1 0 8\n", `this is a mesh`},
 	}

@@ -3,6 +3,8 @@ package problem
 import (
 	"cmp"
 	"slices"
+	"strings"
+	"unicode"
 
 	"github.com/ritz-go/ritz/graph/formula"
 )
@@ -10,9 +12,9 @@ import (
 // decode fills in the typed fields of a File from its tree.
 func decode(f *File) (*File, error) {
 	f.settings, f.uses, f.mentioned = map[string]string{}, map[string][]string{}, map[string]bool{}
-	d, root := &decoder{File: f}, node{Value: f.root}
+	d, root := &decoder{File: f, evaluated: map[string][]float64{}}, node{Value: f.root}
 	d.table(root, append([]string{"name"}, tableNames...)...)
-	f.Name = cmp.Or(d.text(root.at("name")), f.Stem())
+	f.Name = oneLine(cmp.Or(d.text(root.at("name")), f.Stem()))
 	f.Constants = d.named(root.at("constants"))
 	d.checkConstants()
 	d.definitions = f.Definitions()
@@ -36,6 +38,11 @@ func decode(f *File) (*File, error) {
 		return nil, d.err
 	}
 	return f, nil
+}
+
+// oneLine makes a title safe to print on a terminal.
+func oneLine(text string) string {
+	return strings.Join(strings.FieldsFunc(text, unicode.IsControl), " ")
 }
 
 func (d *decoder) named(n node) []Named {

@@ -20,10 +20,10 @@ func (f *File) TOML() []byte {
 	var out strings.Builder
 	fmt.Fprintf(&out, "name = %s\n", root.fields["name"].TOML())
 	for _, name := range tableNames {
-		switch v := root.fields[name]; {
-		case v.kind == tableKind:
+		switch v := root.fields[name]; v.kind {
+		case tableKind:
 			writeTable(&out, "["+name+"]", v)
-		case v.kind == listKind:
+		case listKind:
 			for _, item := range v.items {
 				writeTable(&out, "[["+name+"]]", item)
 			}

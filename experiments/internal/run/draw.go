@@ -21,7 +21,7 @@ func (j *job) draw(r Result, trained *train.Result, problemText string) {
 	in := report.Input{
 		Title: r.Name, Subtitle: r.Model, Headline: headline(r), Details: details(r),
 		History: reportHistory(trained.History), Problem: problemText,
-		Solution: report.Solution{Domain: j.setup.Domain, Model: trained.Model, Exact: j.setup.Exact},
+		Solution: report.Solution{Domain: j.setup.Domain, Model: trained.Model, Exact: j.setup.Exact, Loss: j.setup.Loss},
 		Files:    []string{ResultFile, HistoryFile, ProblemFile, ModelFile},
 	}
 	for _, p := range f.Parameters {

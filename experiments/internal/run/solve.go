@@ -171,7 +171,10 @@ func (j *job) explain(err error) error {
 		return interruption{err, "interrupted before the first step"}
 	case errors.As(err, &diverged):
 		j.recordFailure(diverged)
-		return fmt.Errorf("%w; see %s", err, j.dir)
+		if diverged.Saved < 0 {
+			return fmt.Errorf("%w; see %s", err, j.dir)
+		}
+		return fmt.Errorf("%w; %s has the history and the last good checkpoint, of step %d", err, j.dir, diverged.Saved)
 	}
 	return j.setup.Place(err)
 }

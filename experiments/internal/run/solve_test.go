@@ -130,8 +130,8 @@ func TestOutputs(t *testing.T) {
 }
 
 func TestLearnedMatrixServesMoreCentres(t *testing.T) {
-	const wave = "domain.dim=4 reference.exact=sin(sum(X)) equation.source=4*exact train.estimate=false train.interior=1024 train.boundary=512 "
-	few := mustSolve(t, example(t, "highdim", wave+"model.type=two-layer model.centers=8 train.steps=60"), Options{Dir: t.TempDir()})
+	const wave = "domain.dim=4 reference.exact=sin(sum(X)) equation.source=4*exact train.estimate=false "
+	few := mustSolve(t, example(t, "highdim", wave+"model.type=two-layer model.centers=8 train.steps=60 train.interior=1024 train.boundary=512"), Options{Dir: t.TempDir()})
 	from := problem.Override{Key: "model.from", Value: problem.Text(few.Folder)}
 	many := mustSolve(t, example(t, "highdim", wave+"model.centers=20 model.freeze=B", from), Options{Dir: t.TempDir()})
 	flat := mustSolve(t, example(t, "highdim", wave+"model.centers=20"), Options{Dir: t.TempDir()})
@@ -145,7 +145,7 @@ func TestLearnedMatrixServesMoreCentres(t *testing.T) {
 	if !slices.Equal(matrix(many), matrix(few)) || many.Parameters > 20 || many.Method != "direct" {
 		t.Errorf("B was not kept and frozen: %+v", many)
 	}
-	if !(*many.H1 < *flat.H1/2) {
+	if !(*many.H1 < *flat.H1/10) {
 		t.Errorf("the error is %g with the learned B, and %g without", *many.H1, *flat.H1)
 	}
 	mustRefuse(t, example(t, "rod", "", from), Options{Dir: t.TempDir()}, "has 4 inputs")
