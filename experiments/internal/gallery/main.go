@@ -1,0 +1,131 @@
+// Command gallery solves the built-in problems with default settings, and writes
+// docs/gallery.md with its pictures. Run it from the repository's root:
+//
+//	go run ./experiments/internal/gallery [NAME...]
+//
+// With names, it remakes only those pictures.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/ritz-go/ritz/experiments/internal/chart"
+	"github.com/ritz-go/ritz/experiments/internal/problem"
+	"github.com/ritz-go/ritz/experiments/internal/report"
+	"github.com/ritz-go/ritz/experiments/internal/run"
+	"github.com/ritz-go/ritz/experiments/internal/setup"
+)
+
+// cover is the example whose solution, error and centres make the README's picture.
+const cover = "singular"
+
+func main() {
+	log.SetFlags(0)
+	if err := remake(context.Background(), "docs", os.Args[1:]); err != nil {
+		log.Fatal(err)
+	}
+}
+
+func remake(ctx context.Context, docs string, only []string) error {
+	if err := os.WriteFile(filepath.Join(docs, "gallery.md"), []byte(markdown()), 0o666); err != nil {
+		return err
+	}
+	if err := os.MkdirAll(filepath.Join(docs, "images", "gallery"), 0o777); err != nil {
+		return err
+	}
+	for _, example := range problem.Examples() {
+		if len(only) > 0 && !slices.Contains(only, example.Name) {
+			continue
+		}
+		if err := draw(ctx, docs, example.Name); err != nil {
+			return fmt.Errorf("%s: %w", example.Name, err)
+		}
+	}
+	return nil
+}
+
+func picturePath(name string) string { return "images/gallery/" + name + ".svg" }
+
+func markdown() string {
+	var text strings.Builder
+	text.WriteString("# Gallery\n\n" +
+		"These problems are built in. `ritz solve NAME` solves one, and `ritz examples NAME` prints its file\n" +
+		"to start from. Each picture comes from the [report](results.md#the-report) of a solve with default\n" +
+		"settings. Slices go through the domain's middle, and narrow peaks go beyond their colour scale.\n" +
+		"`go run ./experiments/internal/gallery` remakes this page and its pictures.\n\n" +
+		"| name | problem |\n| --- | --- |\n")
+	for _, e := range problem.Examples() {
+		fmt.Fprintf(&text, "| [`%s`](#%[1]s) | %s |\n", e.Name, e.Title)
+	}
+	for _, e := range problem.Examples() {
+		fmt.Fprintf(&text, "\n## %s\n\n![%s](%s)\n\n```toml\n%s\n```\n", e.Name, e.Title, picturePath(e.Name), strings.TrimSpace(e.Text))
+	}
+	return text.String()
+}
+
+func draw(ctx context.Context, docs, name string) error {
+	solution, err := solve(ctx, name)
+	if err != nil {
+		return err
+	}
+	figures, err := solution.Figures()
+	if err != nil {
+		return err
+	}
+	if name == cover {
+		panels := figures[0].Panels // u, its error, its slope, the centres
+		picture := chart.Figure{Panels: []chart.Panel{panels[0], panels[3], panels[1]}, Columns: 3, Width: 380}
+		if err := os.WriteFile(filepath.Join(docs, "images", "readme.svg"), picture.SVG(), 0o666); err != nil {
+			return err
+		}
+	}
+	return os.WriteFile(filepath.Join(docs, picturePath(name)), firstRow(figures).SVG(), 0o666)
+}
+
+// firstRow returns the top row of the report or, if there are parameters, of what they do.
+func firstRow(figures []chart.Figure) chart.Figure {
+	figure := figures[len(figures)-1]
+	if figure.Columns == 0 {
+		figure.Columns, figure.Width = 2, 420
+	}
+	figure.Panels = figure.Panels[:min(len(figure.Panels), figure.Columns)]
+	figure.Note = "" // it also speaks of the other rows
+	return figure
+}
+
+func solve(ctx context.Context, name string) (solution report.Solution, err error) {
+	file, err := problem.Load(name)
+	if err != nil {
+		return solution, err
+	}
+	built, err := setup.Build(file)
+	if err != nil {
+		return solution, err
+	}
+	dir, err := os.MkdirTemp("", "ritz-gallery")
+	if err != nil {
+		return solution, err
+	}
+	defer func() { err = errors.Join(err, os.RemoveAll(dir)) }()
+	result, err := run.Solve(ctx, file, run.Options{Dir: dir, Light: true})
+	if err != nil {
+		return solution, err
+	}
+	log.Printf("%s: %s, %.1f s", name, result.Model, result.Seconds)
+	saved, err := run.Open(dir)
+	if err != nil {
+		return solution, err
+	}
+	solution = report.Solution{Domain: saved.Domain, Model: saved.Model, Exact: built.Exact, Loss: built.Loss}
+	for _, p := range saved.Parameters {
+		solution.Parameters = append(solution.Parameters, report.Parameter(p))
+	}
+	return solution, nil
+}
