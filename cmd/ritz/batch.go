@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 
@@ -65,7 +66,7 @@ func batchOptions(c *cli.Context) (options experiments.BatchOptions, finish func
 	if c.Bool("slurm") {
 		options.Slurm = &experiments.SlurmOptions{
 			Partition: c.String("partition"), Time: c.String("time"), Memory: c.String("mem"),
-			Cores: c.Int("cores"), Extra: c.StringSlice("sbatch"),
+			Cores: cmp.Or(c.Int("cores"), c.Int("threads")), Extra: c.StringSlice("sbatch"),
 		}
 	}
 	// Each stage has a bar of its own, so that the time left follows that stage's pace.

@@ -87,12 +87,12 @@ func TestSlurmGivesTheLocalTable(t *testing.T) {
 func TestSlurmCancelsToACheckpointAndResubmits(t *testing.T) {
 	awaitEmptyQueue(t)
 	local, dir := t.TempDir(), t.TempDir()
-	lists := []string{"--sweep", "model.width=8", "--set", "train.interior=4000", "--set", "train.steps=30000"}
+	lists := []string{"--sweep", "model.width=8", "--set", "train.interior=4000", "--set", "train.steps=20000"}
 	line := append(sweepLine(dir, lists...), "--slurm", "--cores", "2")
 
 	first := succeed[experiments.SweepResult](t, line...)
 	awaitFiles(t, dir, "runs/*/problem.toml", 1)
-	time.Sleep(time.Second) // into the training, and short of the first checkpoint that is due
+	time.Sleep(time.Second / 2) // into the training, and short of the first checkpoint that is due
 	slurmSays(t, "scancel", first.SlurmJobs[0])
 	awaitEmptyQueue(t)
 	checkpoints, _ := filepath.Glob(filepath.Join(dir, "runs/*/checkpoint.bin"))

@@ -124,7 +124,7 @@ func TestFailuresAreRecordedAndOnlyAccidentsAreTriedAgain(t *testing.T) {
 	for id, want := range map[string]struct {
 		starts int
 		reason string
-	}{"fail": {1, "ran away"}, "panic": {maxAccidents, "panic: index out of range"}, "disk": {maxAccidents, "such"}, "ok": {1, ""}} {
+	}{"fail": {1, "ran away"}, "panic": {maxAccidents, "panic: index out of range"}, "disk": {maxAccidents, "open " + filepath.Join("no", "such")}, "ok": {1, ""}} {
 		record := p.Record(id)
 		if count(p, "start "+id) != want.starts || !strings.Contains(record.Reason, want.reason) || (record.Status == OK) != (id == "ok") {
 			t.Errorf("%s started %d times and has %+v", id, count(p, "start "+id), record)

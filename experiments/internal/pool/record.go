@@ -3,6 +3,8 @@ package pool
 import (
 	"encoding/json"
 	"os"
+	"path/filepath"
+	"strings"
 
 	"github.com/ritz-go/ritz/experiments/internal/atomicfile"
 )
@@ -48,6 +50,8 @@ func (p *Pool) Record(id string) Record {
 }
 
 func (p *Pool) writeRecord(id string, r Record) error {
+	// Paths within the pool are kept relative, so that the folder can move and its table does not depend on its place.
+	r.Reason = strings.ReplaceAll(r.Reason, p.dir+string(filepath.Separator), "")
 	data, err := json.Marshal(r)
 	if err != nil {
 		return err

@@ -96,12 +96,14 @@ func parseQueue(queue string) []Task {
 
 // Cores returns the cores that Slurm granted to this process, or 0 outside a job.
 func Cores() int {
+	cores := 0
+	// The smaller counts, because a job that was submitted from another one may inherit the first.
 	for _, name := range []string{"SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE"} {
-		if n, err := strconv.Atoi(os.Getenv(name)); err == nil && n > 0 {
-			return n
+		if n, err := strconv.Atoi(os.Getenv(name)); err == nil && n > 0 && (cores == 0 || n < cores) {
+			cores = n
 		}
 	}
-	return 0
+	return cores
 }
 
 // call runs one of Slurm's commands and returns what it printed.

@@ -71,11 +71,11 @@ func TestCheckRefusesWhatBreaksTheBookkeeping(t *testing.T) {
 	}
 }
 
-func TestCoresPrefersTheTasksShare(t *testing.T) {
+func TestCoresIsTheSmallerGrant(t *testing.T) {
 	for _, c := range []struct {
 		task, node string
 		want       int
-	}{{"", "", 0}, {"", "8", 8}, {"2", "8", 2}} {
+	}{{"", "", 0}, {"", "8", 8}, {"2", "8", 2}, {"8", "1", 1}} {
 		t.Setenv("SLURM_CPUS_PER_TASK", c.task)
 		t.Setenv("SLURM_CPUS_ON_NODE", c.node)
 		if got := Cores(); got != c.want {

@@ -18,7 +18,7 @@ func TestReportInChromium(t *testing.T) {
 		Figures, Bold, Marked int
 		Links                 []string
 	}](t, filepath.Join(dir, ReportFile), `
-		const table = [...document.querySelectorAll("table")].at(-1);
+		const table = [...document.querySelectorAll("table")].at(-2), remarks = [...document.querySelectorAll("table")].at(-1);
 		const header = [...table.tHead.rows[0].cells].find(cell => cell.textContent === "centers");
 		const sorted = () => {
 			header.querySelector("button").click();
@@ -26,9 +26,9 @@ func TestReportInChromium(t *testing.T) {
 		};
 		return {
 			title: document.title, up: sorted(), down: sorted(),
-			reason: table.querySelector(".failed").lastElementChild.textContent,
+			reason: remarks.querySelector(".failed").lastElementChild.textContent,
 			figures: [...document.querySelectorAll("figure > svg")].filter(svg => svg.getBoundingClientRect().height > 100).length,
-			bold: table.querySelectorAll("b").length, marked: table.querySelectorAll(".mark").length,
+			bold: document.querySelectorAll("table b").length, marked: table.querySelectorAll(".mark").length,
 			links: [...table.querySelectorAll("a")].map(a => a.getAttribute("href")),
 		};`)
 	if got.Title != hostileName || got.Reason != table.Rows[len(table.Rows)-1].Reason || got.Bold > 0 {

@@ -204,5 +204,9 @@ func (t *Table) sizeSection() page.Section {
 	if n := len(t.levels(seedKey)); n > 1 {
 		heading += fmt.Sprintf(", as the median of %d seeds", n)
 	}
-	return page.Section{Heading: heading, Tables: []page.Table{tabulate(t.contests(), columns)}}
+	section := page.Section{Heading: heading, Tables: []page.Table{tabulate(t.contests(), columns)}}
+	if t.base.Model.Layout == "" {
+		section.Text = "The centres are spread evenly. With up to three inputs, --set model.layout=adaptive may suit the flat kernel far better."
+	}
+	return section
 }

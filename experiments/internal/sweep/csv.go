@@ -79,7 +79,7 @@ func (t *Table) fields() []field {
 	}
 	number("condition", func(r *Row) float64 { return orNaN(r.Result.Condition) })
 	add("method", func(r *Row) string { return r.Result.Method })
-	number("penalty", func(r *Row) float64 { return orNaN(r.Result.Penalty) })
+	number("penalty", penalty.of)
 	number("cpu_seconds", cpuSeconds.of)
 	number("rank", func(r *Row) float64 { return countOrNaN(r.Rank) })
 	number("group", func(r *Row) float64 { return countOrNaN(r.Group) })

@@ -113,29 +113,28 @@ func (t *Table) heatSection() page.Section {
 	return section
 }
 
-// heat returns the map of two keys, and whether it tells anything: it does not if each value of one goes with a
-// single value of the other.
+// heat returns the map of two keys over the rows that have both, and whether it tells anything: it does not if
+// each value of one goes with a single value of the other.
 func (t *Table) heat(rowKey, columnKey string, m measure) (chart.Heat, bool) {
-	heat := chart.Heat{XLabel: columnKey, YLabel: rowKey, Columns: t.levels(columnKey), Rows: t.levels(rowKey), Value: m.axis()}
-	if max(len(heat.Columns), len(heat.Rows)) > maxHeatLevel {
+	both := &Table{Keys: t.Keys, Rows: slices.DeleteFunc(slices.Clone(t.Rows), func(r Row) bool {
+		return t.Value(r, rowKey) == "" || t.Value(r, columnKey) == ""
+	})}
+	heat := chart.Heat{XLabel: columnKey, YLabel: rowKey, Columns: both.levels(columnKey), Rows: both.levels(rowKey), Value: m.axis()}
+	cell := func(r *Row) [2]string { return [2]string{t.Value(*r, rowKey), t.Value(*r, columnKey)} }
+	planned := len(groupBy(both.Rows, func(r Row) [2]string { return cell(&r) }))
+	if longer := max(len(heat.Columns), len(heat.Rows)); longer > maxHeatLevel || planned <= longer {
 		return heat, false
 	}
 	for range heat.Rows {
 		heat.Values = append(heat.Values, slices.Repeat([]float64{math.NaN()}, len(heat.Columns)))
 	}
-	both := []string{rowKey, columnKey}
-	for _, rows := range groupBy(t.solved(), func(r *Row) string { return t.identity(r, both) }) {
-		i, j := slices.Index(heat.Rows, t.Value(*rows[0], rowKey)), slices.Index(heat.Columns, t.Value(*rows[0], columnKey))
-		if i < 0 || j < 0 {
-			continue
-		}
+	for _, rows := range groupBy(both.solved(), cell) {
 		var medians []float64
 		for _, s := range t.settings(rows) {
 			medians = append(medians, s.spread(m).Median)
 		}
-		heat.Values[i][j] = SpreadOf(medians).Min
+		at := cell(rows[0])
+		heat.Values[slices.Index(heat.Rows, at[0])][slices.Index(heat.Columns, at[1])] = SpreadOf(medians).Min
 	}
-	cells := groupBy(t.Rows, func(r Row) string { return t.identity(&r, both) })
-	cells = slices.DeleteFunc(cells, func(rows []Row) bool { return t.Value(rows[0], rowKey) == "" || t.Value(rows[0], columnKey) == "" })
-	return heat, len(cells) > min(len(heat.Columns), len(heat.Rows))
+	return heat, true
 }

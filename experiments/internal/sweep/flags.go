@@ -49,6 +49,9 @@ func without(over problem.Sweep, key string) problem.Sweep {
 	return rest
 }
 
+// maxBrackets bounds the work of reading nested lists.
+const maxBrackets = 200
+
 var wholeRange = regexp.MustCompile(`^(-?\d{1,15})\.\.(-?\d{1,15})$`)
 
 func parseAxis(text string) (problem.Axis, error) {
@@ -57,8 +60,8 @@ func parseAxis(text string) (problem.Axis, error) {
 		return problem.Axis{}, problem.Invalid("--sweep %q: write a key and its values, as in model.width=4,8,16", problem.Clip(text))
 	}
 	axis, words := problem.Axis{Key: key}, splitAtCommas(list)
-	if len(words) == 1 && strings.HasPrefix(list, "[") && strings.HasSuffix(list, "]") {
-		words = splitAtCommas(strings.TrimSuffix(strings.TrimSpace(list[1:len(list)-1]), ","))
+	if inner, isList := listWords(list); isList && len(words) == 1 {
+		words = inner
 	}
 	for _, word := range words {
 		ends := wholeRange.FindStringSubmatch(word)
@@ -66,7 +69,7 @@ func parseAxis(text string) (problem.Axis, error) {
 		case word == "":
 			return axis, problem.Invalid("--sweep %s: a value is missing in %q", key, problem.Clip(list))
 		case ends == nil:
-			axis.Values = append(axis.Values, problem.ParseValue(word))
+			axis.Values = append(axis.Values, parseValue(word))
 			continue
 		}
 		first, _ := strconv.Atoi(ends[1])
@@ -88,9 +91,31 @@ func parseCase(text string) ([]problem.Override, error) {
 		if !ok || value == "" {
 			return nil, problem.Invalid(`--case %q: write settings between commas, as in "model.depth=1, model.width=[4,8]"`, problem.Clip(text))
 		}
-		settings = append(settings, problem.Override{Key: key, Value: problem.ParseValue(value)})
+		settings = append(settings, problem.Override{Key: key, Value: parseValue(value)})
 	}
 	return settings, nil
+}
+
+// parseValue reads a value as --set does, and also a list of words without quotes, such as [gelu, tanh].
+func parseValue(text string) problem.Value {
+	value := problem.ParseValue(text)
+	words, inBrackets := listWords(text)
+	if _, isList := value.Items(); isList || !inBrackets || slices.Contains(words, "") || strings.Count(text, "[") > maxBrackets {
+		return value
+	}
+	items := make([]problem.Value, len(words))
+	for i, word := range words {
+		items[i] = parseValue(word)
+	}
+	return problem.List(items...)
+}
+
+// listWords returns the entries of a text in square brackets.
+func listWords(text string) ([]string, bool) {
+	if !strings.HasPrefix(text, "[") || !strings.HasSuffix(text, "]") {
+		return nil, false
+	}
+	return splitAtCommas(strings.TrimSuffix(strings.TrimSpace(text[1:len(text)-1]), ",")), true
 }
 
 func cutSetting(text string) (key, value string, ok bool) {

@@ -1,6 +1,7 @@
 package sweep
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -190,7 +191,12 @@ func (r Row) explain(err error) error {
 		return err
 	}
 	var settings []string
+	var fault *problem.Error
+	placed := errors.As(err, &fault)
 	for _, setting := range r.settings {
+		if placed && strings.HasPrefix(fault.Key, setting.Key) {
+			fault.Overridden = false // or the message would blame --set
+		}
 		settings = append(settings, problem.Clip(setting.String()))
 	}
 	return fmt.Errorf("%w (in the case %s)", err, strings.Join(settings, ", "))

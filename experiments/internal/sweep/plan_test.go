@@ -137,6 +137,8 @@ func TestTheCommandLineAmendsTheFile(t *testing.T) {
 		{fixed: []string{"train.seed=0"}, lists: []string{"model.width=1..2,7"}, want: "1 2 7"},
 		{fixed: []string{"train.seed=0", "model.width=1"}, lists: []string{`model.activation=tanh,max(t, 0)^3,"sin"`}, want: "tanh max(t, 0)^3 sin"},
 		{fixed: []string{"train.seed=0", "model.width=1"}, lists: []string{"domain.max=[1],[2]"}, want: "[1] [2]"},
+		{fixed: []string{"train.seed=0", "model.width=1"}, cases: []string{"model.activation=[sin, max(t, 0)], train.method=[adam, lbfgs]"},
+			want: `sin|["adam", "lbfgs"] max(t, 0)|["adam", "lbfgs"]`},
 		{fixed: []string{"train.seed=0"}, cases: []string{"model.depth=1, model.width=[2,3]", "model.depth=2"}, want: "1|2 1|3 2|4 2|8"},
 	} {
 		over := must(Amend(f.Sweep, must(problem.ParseOverrides(c.fixed...)), c.lists, c.cases))

@@ -24,6 +24,7 @@ var (
 	h1Error      = measure{"H1 error", "%.2e", true, func(r *Row) float64 { return orNaN(r.Result.H1) }}
 	estimate     = measure{"error estimate", "%.1e", true, func(r *Row) float64 { return orNaN(r.Result.Estimate) }}
 	commonEnergy = measure{"common energy", "%.10g", false, func(r *Row) float64 { return orNaN(r.CommonEnergy) }}
+	penalty      = measure{"penalty", "%.4g", true, func(r *Row) float64 { return orNaN(r.Result.Penalty) }}
 	parameters   = measure{"parameters", "%.0f", true, func(r *Row) float64 { return float64(r.Result.Parameters) }}
 	cpuSeconds   = measure{"CPU seconds", "%.2f", true, func(r *Row) float64 { return r.Result.CPUSeconds }}
 )
@@ -89,7 +90,7 @@ func (t *Table) byLoss(rows []*Row) ([][]*Row, error) {
 		}
 		// Elsewhere the solution does not depend on the penalty, so those that auto chose can give way to a common one.
 		if row.Result.Loss == "penalty" {
-			losses[row] += fmt.Sprint(orNaN(row.Result.Penalty))
+			losses[row] += fmt.Sprint(penalty.of(row))
 		}
 	}
 	return groupBy(rows, func(r *Row) string { return losses[r] }), nil

@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"io/fs"
+	"os"
+	"path/filepath"
 	"slices"
 
 	"github.com/ritz-go/ritz/experiments/internal/pool"
@@ -191,6 +193,8 @@ func (t *Table) collect(p *pool.Pool) {
 		record := p.Record(row.ID)
 		row.Status, row.Reason, row.Result = record.Status, record.Reason, run.Result{}
 		if row.Status != OK {
+			_, err := os.Stat(filepath.Join(p.RunDir(row.ID), run.ReportFile))
+			row.hasReport = err == nil
 			continue
 		}
 		switch result, err := run.ReadResult(p.RunDir(row.ID)); {

@@ -48,6 +48,7 @@ type Row struct {
 	settings  []problem.Override
 	removals  []problem.Override // of the keys that auto leaves without effect
 	validated bool
+	hasReport bool // of a failed run
 }
 
 // Problem returns the problem that a row of this table solves.

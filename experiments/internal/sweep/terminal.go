@@ -24,7 +24,7 @@ func (t *Table) Listing() string {
 		column[Row]{"folder", func(r Row) page.Cell { return page.Text(r.folder()) }})
 	listing := aligned(tabulate(t.Rows, columns))
 	if t.Merged > 0 {
-		listing += fmt.Sprintf("%d more cases differ from these only in keys without effect.\n", t.Merged)
+		listing += fmt.Sprintf("Left out, as they differ from these only in keys without effect: %d.\n", t.Merged)
 	}
 	return listing
 }
@@ -49,6 +49,9 @@ func (t *Table) Summary() string {
 		fmt.Fprintf(&out, "failed: %s: %s\n", printable(t.label(row, t.Keys)), printable(row.Reason))
 	}
 	if section := t.sizeSection(); len(section.Tables) > 0 && len(solved) > 0 {
+		if section.Text != "" {
+			out.WriteString(section.Text + "\n")
+		}
 		fmt.Fprintf(&out, "\n%s:\n%s", section.Heading, aligned(section.Tables[0]))
 	}
 	return out.String()

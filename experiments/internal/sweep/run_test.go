@@ -1,0 +1,124 @@
+package sweep
+
+import (
+	"math"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/ritz-go/ritz/experiments/internal/pool"
+	"github.com/ritz-go/ritz/experiments/internal/problem"
+	"github.com/ritz-go/ritz/experiments/internal/run"
+)
+
+func options(dir string) Options {
+	return Options{Dir: dir, Owner: pool.Owner{Command: "sweep", Title: "rod"}, Light: true}
+}
+
+// solve runs and writes a sweep in this process.
+func solve(t *testing.T, o Options, text string) (*Table, Outcome) {
+	t.Helper()
+	table := must(Plan(parse(text)))
+	outcome := must(Run(t.Context(), o, table))
+	if err := table.Write(t.Context(), o.Dir, nil); err != nil {
+		t.Fatal(err)
+	}
+	return table, outcome
+}
+
+// The first case fits eight points, on which its loss is far below the true minimum.
+const honestAndLucky = `
+[model]
+type = "kernel"
+layout = "grid"
+[loss]
+penalty = 1000
+[[sweep.cases]]
+"model.centers" = 7
+"train.method" = "direct"
+"train.quadrature" = "fixed"
+"train.interior" = 8
+[[sweep.cases]]
+"model.centers" = [5, 9, 17]
+`
+
+func TestCommonEnergyOrdersRunsAsTheirTrueErrorsDo(t *testing.T) {
+	known, _ := solve(t, options(t.TempDir()), rod+exact+honestAndLucky)
+	blind, _ := solve(t, options(t.TempDir()), rod+honestAndLucky)
+	const minimum = -math.Pi * math.Pi / 4
+	for i, row := range blind.Rows {
+		if row.Status != OK || row.CommonEnergy == nil || row.Rank != 4-i || known.Rows[i].Rank != 4-i {
+			t.Fatalf("row %d is %+v, and has rank %d by its error", i, row, known.Rows[i].Rank)
+		}
+		if excess := *row.CommonEnergy - minimum; excess < 0 || i == 3 && excess > 1e-4 {
+			t.Errorf("row %d has a common energy %g above the minimum", i, excess)
+		}
+	}
+}
+
+func TestDifferentLossesAreRankedApart(t *testing.T) {
+	table, _ := solve(t, options(t.TempDir()), rod+`[model]
+		layout = "grid"
+		[sweep]
+		"equation.diffusion" = [1, 100]
+		"model.centers" = [5, 9]`)
+	for i, want := range [][2]int{{1, 2}, {1, 1}, {2, 2}, {2, 1}} {
+		if row := table.Rows[i]; [2]int{row.Group, row.Rank} != want {
+			t.Errorf("row %d has group %d and rank %d, want %v", i, row.Group, row.Rank, want)
+		}
+	}
+	for _, m := range table.measures() {
+		if m.name == commonEnergy.name {
+			t.Error("energies of different losses are plotted together")
+		}
+	}
+}
+
+func TestTablesShareTheirCommonCases(t *testing.T) {
+	const text = rod + "[model]\nlayout = \"grid\"\n[sweep]\n\"model.centers\" = "
+	a, b := must(Plan(parse(text+"[4, 5]"))), must(Plan(parse(text+"[5, 6]")))
+	outcome := must(Run(t.Context(), options(t.TempDir()), a, b))
+	if outcome.Cases != 3 || a.Count(OK)+b.Count(OK) != 4 || a.Rows[1].Result.Folder != b.Rows[0].Result.Folder {
+		t.Errorf("got %+v, %+v and %+v", outcome, a.Rows, b.Rows)
+	}
+}
+
+func TestADamagedResultIsKeptUntilARetryIsAskedFor(t *testing.T) {
+	const text = rod + exact + "[model]\nlayout = \"grid\"\ncenters = 4"
+	o := options(t.TempDir())
+	table, _ := solve(t, o, text)
+	file := filepath.Join(table.Rows[0].Result.Folder, run.ResultFile)
+	if err := os.WriteFile(file, []byte(`{"format": 99}`), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	if table, _ = solve(t, o, text); !strings.Contains(table.Rows[0].Reason, "newer ritz") || len(must(os.ReadFile(file))) != 14 {
+		t.Errorf("got %+v", table.Rows[0])
+	}
+	o.RetryFailed = true
+	if table, _ = solve(t, o, text); table.Rows[0].Status != OK {
+		t.Errorf("got %+v", table.Rows[0])
+	}
+}
+
+// The folder in testdata was written by the first version, and is never made anew: later versions must find its
+// cases by the same fingerprints, and read its records, results and models.
+func TestAFolderOfFormat1StillOpens(t *testing.T) {
+	dir := t.TempDir()
+	if err := os.CopyFS(dir, os.DirFS("testdata/format-1")); err != nil {
+		t.Fatal(err)
+	}
+	table, outcome := solve(t, options(dir), string(must(os.ReadFile("testdata/format-1.toml"))))
+	if outcome.Reused != 3 || table.Count(OK) != 2 || table.Count(Failed) != 1 {
+		t.Fatalf("got %+v and %+v", outcome, table.Rows)
+	}
+	if best := table.Rows[0]; best.Rank != 1 || math.Abs(*best.CommonEnergy+math.Pi*math.Pi/4) > 0.01 || table.Rows[1].Rank != 2 {
+		t.Errorf("got %+v", table.Rows)
+	}
+	if err := os.WriteFile(filepath.Join(dir, "sweep.json"), []byte(`{"format": 2}`), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := Run(t.Context(), options(dir), table); !problem.IsInvalid(err) {
+		t.Errorf("a newer folder gave %v", err)
+	}
+}
