@@ -108,25 +108,24 @@ func (m *Expansion) plainCoefficients(g *graph.Graph) graph.Expr {
 func (m *Expansion) features(x graph.Expr) graph.Expr {
 	g, count, dim := x.Graph(), len(m.centers), len(m.centers[0])
 	m.accepts(x, dim)
-	factors := m.factors(dim, m.kernel.stretch*m.shape)
+	centers := graph.Transpose(g.Matrix(count, dim, slices.Concat(m.centers...)))
 	if m.shapes != nil {
+		factors := m.factors(dim, m.kernel.stretch*m.shape)
 		weights := make([]float64, 0, count*dim)
 		for _, shapes := range m.shapes {
 			for k, shape := range shapes {
 				weights = append(weights, shape*shape*factors[k]*factors[k])
 			}
 		}
-		centers := g.Matrix(count, dim, slices.Concat(m.centers...))
-		return m.kernel.profile.Of(graph.WeightedSquaredDistances(x, centers, g.Matrix(count, dim, weights)))
+		return m.kernel.profile.Of(graph.WeightedSquaredDistances(m.warped(x), graph.Transpose(m.warped(centers)), g.Matrix(count, dim, weights)))
 	}
 	place := func(points graph.Expr) graph.Expr {
-		points = graph.Mul(m.shifted(points), g.Vector(factors...))
+		points = m.stretched(points, m.kernel.stretch*m.shape)
 		if m.matrix != nil {
 			return graph.MatMul(g.Use(m.matrix), points)
 		}
 		return points
 	}
-	centers := graph.Transpose(g.Matrix(count, dim, slices.Concat(m.centers...)))
 	return m.kernel.profile.Of(graph.SquaredDistances(place(x), graph.Transpose(place(centers))))
 }
 

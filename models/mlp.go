@@ -59,7 +59,7 @@ func (m *MLP) Value(x graph.Expr) graph.Expr {
 	g := x.Graph()
 	_, dim := m.layers[0].Dims()
 	m.accepts(x, dim)
-	h := graph.Mul(m.shifted(x), g.Vector(m.factors(x.Rows(), 1)...))
+	h := m.Inputs(x)
 	for i := 0; i < len(m.layers); i += 2 {
 		if i > 0 {
 			h = m.activation.function.Of(h)

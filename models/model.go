@@ -1,9 +1,7 @@
 package models
 
 import (
-	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/ritz-go/ritz/graph"
 )
@@ -63,85 +61,3 @@ func (e *Evaluator) At(points []float64) (u, gradient []float64, err error) {
 	}
 	return results[0], results[1], nil
 }
-
-// Frame lets a model work with numbers of order one, whatever the problem's
-// units: u(x) = Offset + Amplitude v((x - Origin) / Unit), axis by axis. A field
-// left at zero changes nothing.
-type Frame struct {
-	Origin    []float64 `json:"origin,omitempty"`
-	Unit      []float64 `json:"unit,omitempty"`
-	Offset    float64   `json:"offset,omitempty"`
-	Amplitude float64   `json:"amplitude,omitempty"`
-}
-
-// shifted is x - Origin. It is a step of its own so that it is exact.
-func (f Frame) shifted(x graph.Expr) graph.Expr {
-	if f.Origin == nil {
-		return x
-	}
-	return graph.Sub(x, x.Graph().Vector(f.Origin...))
-}
-
-// factors returns stretch / Unit for each of dim axes.
-func (f Frame) factors(dim int, stretch float64) []float64 {
-	factors := slices.Repeat([]float64{stretch}, dim)
-	for k := range min(dim, len(f.Unit)) {
-		factors[k] /= f.Unit[k]
-	}
-	return factors
-}
-
-func (f Frame) amplitude() float64 {
-	if f.Amplitude == 0 {
-		return 1
-	}
-	return f.Amplitude
-}
-
-func (f Frame) output(v graph.Expr) graph.Expr {
-	return graph.Shift(f.Offset, graph.Scale(f.amplitude(), v))
-}
-
-func (f *Frame) rescale(offset, factor float64) {
-	f.Offset, f.Amplitude = offset+factor*f.Offset, factor*f.amplitude()
-}
-
-// accepts records a mistake in the graph unless the frame and x have dim axes.
-// A single row would otherwise be repeated in silence.
-func (f Frame) accepts(x graph.Expr, dim int) {
-	if x.Rows() != dim {
-		x.Graph().Fail(fmt.Errorf("the model has %d inputs, but the points have %d", dim, x.Rows()))
-	} else if err := f.check(dim); err != nil {
-		x.Graph().Fail(err)
-	}
-}
-
-func (f Frame) check(dim int) error {
-	if (f.Origin != nil && len(f.Origin) != dim) || (f.Unit != nil && len(f.Unit) != dim) {
-		return fmt.Errorf("the frame does not have %d axes", dim)
-	}
-	if !allFinite(f.Origin) || !allFinite([]float64{f.Offset, f.Amplitude}) {
-		return errors.New("the frame is not finite")
-	}
-	if !allPositive(f.Unit) {
-		return fmt.Errorf("the frame's units %v must be positive", f.Unit)
-	}
-	return nil
-}
-
-// Rescale returns offset + factor m, with a factor other than 0. A model of this
-// package is changed in place, and any other is wrapped.
-func Rescale(m Model, offset, factor float64) Model {
-	if framed, ok := m.(interface{ rescale(offset, factor float64) }); ok {
-		framed.rescale(offset, factor)
-		return m
-	}
-	return &rescaled{m, Frame{Offset: offset, Amplitude: factor}}
-}
-
-type rescaled struct {
-	Model
-	Frame
-}
-
-func (r *rescaled) Value(x graph.Expr) graph.Expr { return r.output(r.Model.Value(x)) }

@@ -59,6 +59,10 @@ func TestAdaptiveCentersSolveEachKindOfProblemAndKnowTheirError(t *testing.T) {
 			domain: must(domain.Extrude(unitCube(1), []float64{100}, []float64{900})), parameters: []string{"k"},
 			exact: "exp(-sqrt(k)/10 * x)", reaction: "k/100",
 		}, 2e-3},
+		"parameter over two decades": {known{
+			domain: must(domain.Extrude(unitCube(1), []float64{0.1}, []float64{10})), parameters: []string{"mu"},
+			exact: "sin(pi*x) / mu", diffusion: "mu", source: "pi^2 * sin(pi*x)",
+		}, 2e-3},
 		"penalty":    {known{exact: wave.exact, source: wave.source, loss: losses.Penalty}, 1e-3},
 		"convection": {known{exact: "exp(5*x) + y", residual: "-lap(u) + dot([5, 0], grad(u))", loss: losses.Residual}, 1e-3},
 		"nonlinear residual": {known{

@@ -47,7 +47,7 @@ func newAdapter(r *run, ansatz Ansatz, scales scales) *adapter {
 		for k := range size {
 			size[k] /= divisions
 		}
-		a.root = newTree(r.loss.Problem().Domain, size)
+		a.root = newTree(scales.chart, size)
 	}
 	return a
 }
@@ -75,10 +75,13 @@ func (a *adapter) model(t *tree) (*models.Expansion, error) {
 		return nil, err
 	}
 	m, err := models.NewLocal(kernel, centers, shapesFor(sizes, localShapes[a.ansatz.Kernel]))
-	if err == nil && *a.ansatz.Normalize {
-		m.Frame = models.Frame{Offset: a.scales.offset, Amplitude: a.scales.amplitude}
+	if err != nil {
+		return nil, err
 	}
-	return m, err
+	if m.Logarithmic = t.logarithmic; *a.ansatz.Normalize {
+		m.Offset, m.Amplitude = a.scales.offset, a.scales.amplitude
+	}
+	return m, nil
 }
 
 // solved returns the last stage's model and tree.

@@ -32,7 +32,7 @@ func (a Ansatz) resolve(loss *losses.Loss, s Settings) (Ansatz, error) {
 }
 
 func (a *Ansatz) resolveNetwork(dim int) (err error) {
-	width := 16
+	width := 12
 	if dim > 32 {
 		width = 8
 	}
@@ -88,12 +88,12 @@ func (a *Ansatz) resolveKernel(dim int, s Settings) error {
 	}
 }
 
-func (a *Ansatz) resolveBasis(t traits, s Settings) error {
+func (a *Ansatz) resolveBasis(t traits, s Settings, dim int) error {
 	switch {
 	case s.uses(Interpolate): // every basis gives the same function
 		a.Basis = Plain
 	case a.Basis != "":
-	case a.Type == TwoLayer && !t.linear, s.Ridge > 0, s.Methods[0] == CG, a.Centers > autoDirect:
+	case a.Type == TwoLayer && !t.linear, s.Ridge > 0, s.Methods[0] == CG, a.Centers > autoDirect, dim > gramDim:
 		a.Basis = Plain
 	case s.Methods[0] == Adam && a.Kernel != "gaussian" && a.Layout != Adaptive:
 		a.Basis = Lagrange
@@ -105,6 +105,8 @@ func (a *Ansatz) resolveBasis(t traits, s Settings) error {
 		return badSetting("model.basis", "unknown basis %.40q", a.Basis)
 	case a.Basis != Plain && a.Centers > maxDense:
 		return badSetting("model.basis", "%s takes at most %d centers: use plain", a.Basis, maxDense)
+	case a.Basis == Orthonormal && dim > gramDim:
+		return badSetting("model.basis", "orthonormal takes at most %d inputs: use plain", gramDim)
 	case a.Basis == Lagrange && a.Layout == Adaptive:
 		return badSetting("model.basis", "lagrange needs one shape parameter for all centres, and adaptive ones have their own")
 	default:

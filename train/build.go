@@ -93,7 +93,7 @@ func (a Ansatz) frame(s scales) models.Frame {
 	if a.From != nil {
 		return models.Describe(a.From).Frame
 	}
-	frame := models.Frame{Origin: s.origin, Unit: slices.Clone(s.unit), Offset: s.offset, Amplitude: s.amplitude}
+	frame := models.Frame{Origin: s.middle(), Logarithmic: s.logarithmic, Unit: slices.Clone(s.unit), Offset: s.offset, Amplitude: s.amplitude}
 	switch {
 	case !*a.Normalize:
 		frame = models.Frame{}
@@ -124,7 +124,7 @@ func (a Ansatz) buildKernel(d domain.Domain, frame models.Frame, seed uint64) (m
 		}
 		centers = from.Centers
 	case a.Layout == GridLayout:
-		if centers = domain.GridCenters(d, a.Centers); len(centers) == 0 {
+		if centers = newChart(d, frame.Logarithmic).spread(domain.GridCenters(d, a.Centers)); len(centers) == 0 {
 			return nil, badSetting("model.centers", "%d are too few for a grid on this domain", a.Centers)
 		}
 	default:
@@ -188,14 +188,5 @@ func (a Ansatz) greedyPool(d domain.Domain, shape float64, frame models.Frame, s
 	}
 	rule := sampler.Random(seed, poolBatch)
 	points := slices.Concat(quadrature.Collect(rule.Interior, d.Dim(), false).X, quadrature.Collect(rule.Boundary, d.Dim(), true).X)
-	return a.expansion(slices.Collect(slices.Chunk(points, d.Dim())), shape, frame)
-}
-
-func extents(d domain.Domain) []float64 {
-	lower, upper := d.Bounds()
-	lengths := make([]float64, len(lower))
-	for k := range lengths {
-		lengths[k] = upper[k] - lower[k]
-	}
-	return lengths
+	return a.expansion(newChart(d, frame.Logarithmic).spread(slices.Collect(slices.Chunk(points, d.Dim()))), shape, frame)
 }

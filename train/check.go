@@ -18,7 +18,7 @@ func NewModel(ctx context.Context, loss *losses.Loss, ansatz Ansatz, settings Se
 	if err != nil {
 		return nil, err
 	}
-	scales, err := measureScales(ctx, loss)
+	scales, err := measureScales(ctx, loss, *ansatz.Normalize)
 	if err != nil {
 		return nil, err
 	}

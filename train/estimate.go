@@ -60,6 +60,8 @@ const (
 	testShape = 0.5
 	// Cells of the test functions' tree: at least, and at most unless the model adapts.
 	fewestTestCells, mostTestCells = 128, 2500
+	// A method without dense matrices should not need large ones for its estimate.
+	leanTestCells = 600
 	// Above lowDim there are this many kernels.
 	testKernels = 300
 	// The model's tangent space joins them, as far as a sample can pin it down.
@@ -78,6 +80,9 @@ func (t *trainer) newEstimator() (*estimator, error) {
 	inner, err := newTrainer(newRun(t.ctx, t.loss.Consistent(), settings), trial, tree)
 	if err != nil {
 		return nil, err
+	}
+	if t.rules.local {
+		inner.rules = t.rules.accurate()
 	}
 	e := &estimator{trainer: inner, trial: trial, level: 1}
 	form := inner.form
@@ -114,7 +119,13 @@ func (t *trainer) testSpace() (trial *corrected, grid *tree, err error) {
 	}
 	grid = t.rules.tree
 	if !t.rules.local {
-		grid = grid.sized(fewestTestCells, mostTestCells)
+		most := leanTestCells
+		if t.settings.usesMatrices() {
+			most = mostTestCells
+		}
+		if grid = grid.sized(fewestTestCells, most); t.rules.centers != nil && len(t.rules.centers) > 2*most {
+			t.warn("the estimate may be too low, because its test functions are coarser than the model")
+		}
 	}
 	kernel, err := models.ParseKernel("matern", 2, d.Dim())
 	if err != nil {
@@ -122,10 +133,14 @@ func (t *trainer) testSpace() (trial *corrected, grid *tree, err error) {
 	}
 	centers, sizes := grid.nodes(true)
 	trial.test, err = models.NewLocal(kernel, centers, shapesFor(sizes, testShape))
+	if err == nil {
+		trial.test.Logarithmic = grid.logarithmic
+	}
 	return trial, grid, err
 }
 
-// scatteredKernels are so wide that they act like polynomials of low degree.
+// scatteredKernels are about as wide as their spacing. In many dimensions that is the
+// whole domain, and they act like polynomials of low degree.
 func scatteredKernels(loss *losses.Loss) (*models.Expansion, error) {
 	d := loss.Problem().Domain
 	sampler, err := quadrature.NewSampler(d, testKernels, 1)
@@ -137,15 +152,18 @@ func scatteredKernels(loss *losses.Loss) (*models.Expansion, error) {
 		return nil, err
 	}
 	centers := slices.Collect(slices.Chunk(quadrature.Collect(sampler.Sobol(0).Interior, d.Dim(), false).X, d.Dim()))
-	test, err := models.NewFlat(kernel, centers, 2/math.Sqrt(float64(d.Dim())))
+	test, err := models.NewFlat(kernel, centers, max(2/math.Sqrt(float64(d.Dim())), math.Pow(testKernels, 1/float64(d.Dim()))-1))
 	if err == nil {
 		test.Frame = models.Frame{Origin: centers[0], Unit: extents(d)}
 	}
 	return test, err
 }
 
-// estimate returns the relative error in the energy norm.
+// estimate returns the relative error in the energy norm, or NaN if it cannot.
 func (t *trainer) estimate() (float64, error) {
+	if t.loss.Problem().Domain.Dim() > gramDim {
+		return math.NaN(), nil
+	}
 	if t.estimator == nil {
 		var err error
 		if t.estimator, err = t.newEstimator(); err != nil {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/losses"
 	"github.com/ritz-go/ritz/models"
 )
@@ -39,7 +40,7 @@ func CommonEnergies(ctx context.Context, loss *losses.Loss, count int, load func
 	d := loss.Problem().Domain
 	common := &rules{loss: loss, settings: Settings{Quadrature: Sobol}}
 	if d.Dim() <= lowDim {
-		common.tree, common.settings.Quadrature = evenTree(d, extents(d), 512), Gauss
+		common.tree, common.settings.Quadrature = evenTree(newChart(d, nil), extents(d), 512), Gauss
 	}
 	for i := 0; i < count && common.tree != nil; i++ {
 		model, err := load(i)
@@ -58,15 +59,23 @@ func CommonEnergies(ctx context.Context, loss *losses.Loss, count int, load func
 		if err != nil || ctx.Err() != nil {
 			return nil, errors.Join(err, ctx.Err())
 		}
-		form, err := loss.Build(model.Value)
-		if err != nil {
+		if energies[i], err = lossOf(loss, model, 1, sources); err != nil {
 			return nil, err
 		}
-		results, err := compute(sources, form.Combine(form.Integrals()))
-		if err != nil {
-			return nil, err
-		}
-		energies[i] = results[0][0]
 	}
 	return energies, nil
+}
+
+// lossOf takes the factor of an automatic penalty.
+func lossOf(loss *losses.Loss, model models.Model, penalty float64, sources []graph.Source) (float64, error) {
+	form, err := loss.Build(model.Value)
+	if err != nil {
+		return 0, err
+	}
+	form.Penalty.Data()[0] = penalty
+	results, err := compute(sources, form.Combine(form.Integrals()))
+	if err != nil {
+		return 0, err
+	}
+	return results[0][0], nil
 }

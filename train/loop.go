@@ -26,6 +26,8 @@ type run struct {
 	quiet bool
 	// unit is the size of the loss's terms in the pilot solve, or 0.
 	unit float64
+	// terms names the loss's integrands.
+	terms []string
 
 	started time.Time
 	keeper
@@ -148,6 +150,7 @@ func (r *run) record(t *trainer, method Method, e evaluation, withErrors bool) (
 		Step: r.state.Step, Method: method, Loss: e.loss, Terms: e.terms, Estimate: t.latestEstimate, Parameters: t.variables.size(),
 	}
 	t.latestEstimate = 0
+	r.nameTerms(t.form)
 	if withErrors && r.settings.Exact != nil {
 		if record.L2, record.H1, err = t.errors(r.settings); err != nil {
 			return err
@@ -156,6 +159,13 @@ func (r *run) record(t *trainer, method Method, e evaluation, withErrors bool) (
 	record.Seconds = r.seconds()
 	r.state.History = append(r.state.History, record)
 	return nil
+}
+
+func (r *run) nameTerms(form *losses.Form) {
+	r.terms = nil
+	for _, term := range form.Integrands {
+		r.terms = append(r.terms, term.Name)
+	}
 }
 
 // failure saves the last good state, and says so in an error of training.
@@ -169,7 +179,7 @@ func (r *run) failure(err error) error {
 	}
 	saved, saveErr := r.saveLatest()
 	if diverged != nil && !r.quiet {
-		diverged.Step, diverged.Saved, diverged.History = r.state.Step, saved, r.state.History
+		diverged.Step, diverged.Saved, diverged.Terms, diverged.History = r.state.Step, saved, r.terms, r.state.History
 	}
 	return errors.Join(err, saveErr)
 }

@@ -123,7 +123,9 @@ func (e *estimator) leafErrors() ([]leafError, error) {
 	for i, w := range interior.Weight {
 		var slopes [lowDim]float64
 		for k := range grid.dim() {
-			slopes[k] = results[1][k*interior.Len()+i]
+			if slopes[k] = results[1][k*interior.Len()+i]; grid.isLogarithmic(k) {
+				slopes[k] *= interior.At(i)[k] * interior.At(i)[k]
+			}
 		}
 		at := grid.placeOf(interior.At(i))
 		leaf := grid.leafAt(at)

@@ -50,7 +50,11 @@ func (n *natural) step() (evaluation, Stop, error) {
 	if n.linear { // Newton's method is done once it moves far less than the tolerance
 		rounding = max(rounding, math.Pow(min(n.settings.Tolerance, defaultTolerance)/100, 2)*n.state.Rounding)
 	}
-	first, gain, err := d.run(n.innerSteps(), rounding, 1e-3*n.stillness())
+	steps, err := n.innerSteps(d.sources)
+	if err != nil {
+		return d.at, "", err
+	}
+	first, gain, err := d.run(steps, rounding, 1e-3*n.stillness())
 	if err != nil {
 		return d.at, "", err
 	}
@@ -70,7 +74,15 @@ func (n *natural) step() (evaluation, Stop, error) {
 }
 
 // innerSteps spends about as much on gradients as on the matrix.
-func (n *natural) innerSteps() int { return min(max(n.variables.size()/12, 8), 40) }
+func (n *natural) innerSteps(gradient []graph.Source) (int, error) {
+	const fewest, most = 6, 40
+	metric, err := n.metricSources()
+	if err != nil {
+		return 0, err
+	}
+	rows := (metric[0].Len() + metric[1].Len()) * (1 + n.form.Interior.Dim)
+	return min(max(rows*n.variables.size()/(12*(gradient[0].Len()+gradient[1].Len())), fewest), most), nil
+}
 
 // stillness is small where one matrix stays good for many steps.
 func (n *natural) stillness() float64 {
@@ -129,7 +141,7 @@ func newLBFGS(t *trainer) (stepper, error) {
 		t.state.Memory = memory{}
 	}
 	var start preconditioner
-	if t.linear && !t.literal && t.variables.size() <= autoDirect {
+	if t.linear && !t.literal && t.affordsSpace() {
 		s, err := t.linearSpace()
 		if err != nil {
 			return nil, err

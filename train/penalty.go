@@ -26,7 +26,7 @@ func (t *trainer) calibrate() error {
 		if factor = solverPenalty; t.settings.uses(Adam, LBFGS, Interpolate) {
 			factor = adamPenalty
 		}
-	case size > autoDirect || (size > autoNatural && !t.settings.uses(Direct, Natural, CG)):
+	case !t.affordsSpace():
 		// Too large to measure: a guess from the resolution along an axis.
 		factor = max(200, 30*math.Pow(float64(size), 1/float64(t.loss.Problem().Domain.Dim())))
 	default:
@@ -49,6 +49,14 @@ func (t *trainer) calibrate() error {
 	t.state.Penalty = factor
 	t.usePenalty(factor)
 	return nil
+}
+
+// leanSpace is the largest model for which a method that needs no dense matrix still
+// makes one at its start.
+const leanSpace = 1500
+
+func (t *trainer) affordsSpace() bool {
+	return t.loss.Problem().Domain.Dim() <= gramDim && (t.settings.usesMatrices() || t.variables.size() <= leanSpace)
 }
 
 func (t *trainer) tangentSpace() (*space, error) {

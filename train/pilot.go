@@ -7,104 +7,82 @@ import (
 
 	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/losses"
+	"github.com/ritz-go/ritz/models"
 )
 
 // scales are a problem's own units, so that the user's do not matter.
 type scales struct {
 	// dim is the number of coordinates, which the parameters follow.
 	dim int
-	// origin is the middle of the domain, and unit the length along each axis over
-	// which the solution changes by about its amplitude.
-	origin, unit      []float64
+	chart
+	// unit is the length along each axis over which the solution changes by about its
+	// amplitude.
+	unit              []float64
 	offset, amplitude float64
 	// magnitude is the size of the loss's terms near the solution, or 0.
 	magnitude float64
 }
 
-// polynomial is the small linear model of a pilot solve. Unlike a kernel it needs
-// no scale, and is exactly constant along an axis where it should be.
-type polynomial struct {
-	origin, inverse []float64
-	powers          [][]int // nil above lowDim, where it has 1, each x and each x^2
-	coefficients    *graph.Variable
-}
+// wideRange is the ratio of a parameter's ends from which its logarithm is tried.
+const wideRange = 4
 
-const pilotDegree = 4
-
-func newPolynomial(origin, lengths []float64) *polynomial {
-	p := &polynomial{origin: origin}
-	for _, length := range lengths {
-		p.inverse = append(p.inverse, 2/length)
-	}
-	size := 1 + 2*len(origin)
-	if len(origin) <= lowDim {
-		for _, powers := range lattice(slices.Repeat([]int{pilotDegree + 1}, len(origin))) {
-			if sumOf(powers) <= pilotDegree {
-				p.powers = append(p.powers, powers)
+// bestChart takes the logarithm of each parameter for which that lowers the pilot's
+// loss.
+func bestChart(ctx context.Context, loss *losses.Loss) chart {
+	d := loss.Problem().Domain
+	best := newChart(d, nil)
+	lower, upper := d.Bounds()
+	for k := d.Dim() - loss.Problem().Parameters; k < d.Dim(); k++ {
+		if lower[k] <= 0 || upper[k] < wideRange*lower[k] {
+			continue
+		}
+		charts := []chart{best, newChart(d, append(slices.Clone(best.logarithmic), k))}
+		var solved []models.Model
+		penalty := 0.0
+		for _, c := range charts {
+			if t, err := solvePilot(ctx, loss, c); err == nil {
+				solved, penalty = append(solved, t.model), max(penalty, t.state.Penalty)
 			}
 		}
-		size = len(p.powers)
-	}
-	p.coefficients = graph.NewVariable("c", size, 1)
-	return p
-}
-
-func sumOf(values []int) (sum int) {
-	for _, v := range values {
-		sum += v
-	}
-	return sum
-}
-
-// lattice lists all indices below the counts, the first axis fastest.
-func lattice(counts []int) [][]int {
-	indices := [][]int{nil}
-	for _, count := range counts {
-		var longer [][]int
-		for i := range count {
-			for _, index := range indices {
-				longer = append(longer, append(slices.Clone(index), i))
-			}
+		if values, err := pilotLosses(loss, charts[1], solved, penalty); err == nil && len(values) == 2 && values[1] < values[0] {
+			best = charts[1]
 		}
-		indices = longer
 	}
-	return indices
+	return best
 }
 
-func (p *polynomial) Parameters() []*graph.Variable { return []*graph.Variable{p.coefficients} }
-
-func (p *polynomial) Value(x graph.Expr) graph.Expr {
-	g := x.Graph()
-	t := graph.Mul(graph.Sub(x, g.Vector(p.origin...)), g.Vector(p.inverse...))
-	terms := []graph.Expr{g.Scalar(1), t, graph.Square(t)}
-	if p.powers != nil {
-		terms = nil
+// pilotLosses uses one rule and one penalty for all the models.
+func pilotLosses(loss *losses.Loss, c chart, solved []models.Model, penalty float64) (values []float64, err error) {
+	common := &rules{loss: loss, settings: Settings{Quadrature: Sobol}}
+	if len(c.length) <= lowDim {
+		common.tree, common.settings.Quadrature = evenTree(c, c.length, 64), Gauss
 	}
-	for _, powers := range p.powers {
-		term := g.Scalar(1)
-		for k, power := range powers {
-			term = graph.Mul(term, graph.Pow(graph.Row(t, k), g.Scalar(float64(power))))
+	sources, err := common.sources(1)
+	if err != nil {
+		return nil, err
+	}
+	for _, model := range solved {
+		value, err := lossOf(loss.Consistent(), model, penalty, sources)
+		if err != nil {
+			return nil, err
 		}
-		terms = append(terms, term)
+		values = append(values, value)
 	}
-	return graph.MatMul(graph.Transpose(g.Use(p.coefficients)), graph.Stack(terms[0], terms[1:]...))
+	return values, nil
 }
 
 // measureScales solves the problem with a polynomial of low degree. If that fails,
 // the domain's size must do, and training reports the cause.
-func measureScales(ctx context.Context, loss *losses.Loss) (scales, error) {
+func measureScales(ctx context.Context, loss *losses.Loss, normalize bool) (scales, error) {
 	d := loss.Problem().Domain
-	lengths := extents(d)
-	s := scales{dim: d.Dim() - loss.Problem().Parameters, unit: slices.Clone(lengths), amplitude: 1}
-	lower, _ := d.Bounds()
-	for k := range lower {
-		s.origin = append(s.origin, lower[k]+lengths[k]/2)
+	s := scales{dim: d.Dim() - loss.Problem().Parameters, chart: newChart(d, nil), amplitude: 1}
+	if normalize {
+		s.chart = bestChart(ctx, loss)
 	}
+	lengths := s.length
 	longest := slices.Max(lengths[:s.dim])
-	for k := range s.dim {
-		s.unit[k] = longest
-	}
-	moments, magnitude, err := pilot(ctx, loss, newPolynomial(s.origin, lengths))
+	s.unit = append(slices.Repeat([]float64{longest}, s.dim), lengths[s.dim:]...)
+	moments, magnitude, err := pilot(ctx, loss, s.chart)
 	if err != nil || !allFinite(moments) {
 		return s, ctx.Err()
 	}
@@ -125,14 +103,21 @@ func measureScales(ctx context.Context, loss *losses.Loss) (scales, error) {
 	return s, nil
 }
 
-// pilot returns the mean, the variance and the mean squared derivatives.
-func pilot(ctx context.Context, loss *losses.Loss, model *polynomial) (moments []float64, magnitude float64, err error) {
+func solvePilot(ctx context.Context, loss *losses.Loss, c chart) (*trainer, error) {
 	d := loss.Problem().Domain
 	settings := Settings{Quadrature: Sobol, Interior: 1024, Boundary: 1024, Steps: []int{20}}
+	if d.Dim() > gramDim {
+		settings.Methods = []Method{LBFGS}
+	}
 	if d.Dim() <= lowDim {
 		settings = Settings{Quadrature: Gauss, Interior: 2000, Steps: []int{20}}
 	}
-	t, err := solveQuietly(ctx, loss.Consistent(), model, nil, nil, settings)
+	return solveQuietly(ctx, loss.Consistent(), newPolynomial(c), nil, nil, settings)
+}
+
+// pilot returns the mean, the variance and the mean squared derivatives.
+func pilot(ctx context.Context, loss *losses.Loss, c chart) (moments []float64, magnitude float64, err error) {
+	t, err := solvePilot(ctx, loss, c)
 	if err != nil {
 		return nil, 0, err
 	}

@@ -14,6 +14,8 @@ import (
 const (
 	// lowDim is the most inputs for which Gauss rules and adaptive centres exist.
 	lowDim = 3
+	// gramDim is the most for a Gram matrix, which takes a reverse pass for each.
+	gramDim = 200
 
 	// Limits, beyond which a request is refused before anything is allocated.
 	maxCenters    = 200_000
@@ -84,7 +86,7 @@ func Resolve(loss *losses.Loss, ansatz Ansatz, settings Settings) (Ansatz, Setti
 		return ansatz, settings, err
 	}
 	if t.kernel {
-		err = ansatz.resolveBasis(t, settings)
+		err = ansatz.resolveBasis(t, settings, dim)
 	}
 	return ansatz, settings, err
 }
@@ -93,6 +95,8 @@ func (s Settings) uses(methods ...Method) bool {
 	return slices.ContainsFunc(s.Methods, func(m Method) bool { return slices.Contains(methods, m) })
 }
 
+func (s Settings) usesMatrices() bool { return s.uses(Direct, Natural, CG, Interpolate) }
+
 func (s Settings) samples() bool {
 	return s.Quadrature == Random || s.Quadrature == Fixed || s.Quadrature == Grid
 }
@@ -100,7 +104,7 @@ func (s Settings) samples() bool {
 func (s Settings) resolve(loss *losses.Loss, t traits) (Settings, error) {
 	dim := loss.Problem().Domain.Dim()
 	if len(s.Methods) == 0 {
-		s.Methods = autoMethods(s, t)
+		s.Methods = autoMethods(s, t, dim)
 	}
 	if err := s.check(loss, t); err != nil {
 		return s, err
@@ -150,11 +154,13 @@ func (s *Settings) resolveAdam(t traits) {
 	}
 }
 
-func autoMethods(s Settings, t traits) []Method {
+func autoMethods(s Settings, t traits, dim int) []Method {
 	switch {
 	case s.Quadrature == Random || (!t.linear && !t.smooth):
 		// A model with moving kinks would learn to hide them between fixed points.
 		return []Method{Adam}
+	case dim > gramDim:
+		return []Method{Adam, LBFGS}
 	case t.linear && t.quadratic && t.size <= autoDirect:
 		return []Method{Direct}
 	case t.size <= autoNatural:
@@ -176,6 +182,8 @@ func (s Settings) check(loss *losses.Loss, t traits) error {
 			return badSetting("train.method", "%s needs a linear equation and a quadratic loss: use natural", method)
 		case method == Interpolate && (s.Exact == nil || !t.kernel):
 			return badSetting("train.method", "interpolate needs a kernel model and the exact solution")
+		case method != Adam && method != LBFGS && method != Interpolate && d.Dim() > gramDim:
+			return badSetting("train.method", "%s takes at most %d inputs, not %d: use adam or lbfgs", method, gramDim, d.Dim())
 		case method != Adam && method != LBFGS && t.size > maxDense:
 			return badSetting("train.method", "%s needs a dense matrix and takes at most %d parameters, not %d: "+
 				"use adam or lbfgs, or fewer centers", method, maxDense, t.size)

@@ -81,7 +81,9 @@ type DivergedError struct {
 	// Cause says what happened, and what is the likely reason.
 	Cause string
 	// Saved is the step of the last good checkpoint, or -1 without one.
-	Saved   int
+	Saved int
+	// Terms and History are as in a Result.
+	Terms   []string
 	History []Record
 }
 

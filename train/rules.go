@@ -71,17 +71,19 @@ func resolution(loss *losses.Loss, model models.Model) *tree {
 	if d.Dim() > lowDim {
 		return nil
 	}
-	unit := extents(d)
-	if frame := models.Describe(model).Frame; frame.Unit != nil && loss.Problem().Parameters == 0 && slices.Max(frame.Unit) != 1 {
+	frame := models.Describe(model).Frame
+	c := newChart(d, frame.Logarithmic)
+	unit := c.length
+	if frame.Unit != nil && loss.Problem().Parameters == 0 && slices.Max(frame.Unit) != 1 {
 		unit = slices.Clone(frame.Unit)
 		for k := range unit {
 			unit[k] *= 2
 		}
 	}
 	if centered, ok := model.(models.Centered); ok {
-		return treeAround(d, unit, centered.Centers())
+		return treeAround(c, unit, centered.Centers())
 	}
-	return evenTree(d, unit, min(max(models.Size(model)/4, 16), 1024))
+	return evenTree(c, unit, min(max(models.Size(model)/4, 16), 1024))
 }
 
 // refines reports whether training may change its rule, which it may unless the user
@@ -164,6 +166,9 @@ func (r *rules) sobolCounts(level int) (interior, boundary int) {
 // gaussOrders holds the points along a cell's axis, by dimension and level.
 var gaussOrders = [lowDim][topLevel + 2]int{{5, 10, 14, 20, 28, 32}, {4, 7, 10, 14, 20, 24}, {3, 5, 7, 9, 11, 13}}
 
+// probeTolerances says how accurately rough data are integrated, likewise.
+var probeTolerances = [lowDim][3]float64{{1e-3, 1e-7, 1e-8}, {1e-3, 1e-7, 1e-8}, {1e-3, 1e-5, 1e-6}}
+
 func (r *rules) gauss(level int) (quadrature.Rule, error) {
 	d, t := r.loss.Problem().Domain, r.tree
 	options, err := r.loss.Probes()
@@ -173,15 +178,18 @@ func (r *rules) gauss(level int) (quadrature.Rule, error) {
 	options.Order = gaussOrders[d.Dim()-1][level]
 	if r.settings.Interior > 0 {
 		options.Order = gaussOrders[d.Dim()-1][0] + 1
-		t = evenTree(d, extents(d), max(1, r.settings.Interior<<level/int(math.Pow(float64(options.Order), float64(d.Dim())))))
+		t = evenTree(t.chart, t.length, max(1, r.settings.Interior<<level/int(math.Pow(float64(options.Order), float64(d.Dim())))))
 	}
 	// A few wide functions need as many points as a few dozen.
 	for few := len(t.cells); few < 1<<(2*d.Dim()) && options.Order < 16; few <<= d.Dim() {
 		options.Order += options.Order / 2
 	}
 	base := len(t.cells) * int(math.Pow(float64(options.Order), float64(d.Dim())))
-	options.Divisions, options.Limit = t.divisions, t.limit
-	options.Tolerance, options.MaxPoints = []float64{1e-3, 1e-7, 1e-8}[min(level, 2)], 2*base+[]int{1000, 20_000, 100_000}[min(level, 2)]
+	options.Divisions, options.Limit = slices.Clone(t.divisions), t.limit
+	for _, k := range t.logarithmic {
+		options.Divisions[k] = 1
+	}
+	options.Tolerance, options.MaxPoints = probeTolerances[d.Dim()-1][min(level, 2)], 2*base+[]int{1000, 20_000, 100_000}[min(level, 2)]
 	return quadrature.Gauss(d, options)
 }
 

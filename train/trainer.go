@@ -47,6 +47,7 @@ func newTrainer(r *run, model models.Model, local *tree) (*trainer, error) {
 	if err != nil {
 		return nil, err
 	}
+	r.nameTerms(form)
 	return &trainer{
 		run: r, objective: newObjective(form, variables, r.settings.Engine), model: model,
 		rules: newRules(r.loss, model, local, r.settings), linear: isLinear(form, variables),
@@ -141,7 +142,7 @@ func (t *trainer) begin() error {
 	if err != nil {
 		return err
 	}
-	if t.linear && !t.form.Quadratic && t.variables.size() <= autoDirect && allZero(t.variables.get()) {
+	if t.linear && !t.form.Quadratic && t.affordsSpace() && allZero(t.variables.get()) {
 		if err := t.guess(sources); err != nil {
 			return err
 		}

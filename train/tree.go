@@ -30,18 +30,16 @@ type cell struct {
 // tree says how fine a model is where, in up to three dimensions. It bisects a
 // lattice on the domain's bounding box, and places both centres and Gauss points.
 type tree struct {
-	domain        domain.Domain
-	lower, length []float64 // of the bounding box
-	divisions     []int
-	cells         []cell
+	chart
+	divisions []int
+	cells     []cell
 	// seeds are points of the domain, for cells that hold only a sliver of it.
 	seeds *quadrature.Points
 }
 
 // newTree makes root cells that are about size long, or as long as the domain.
-func newTree(d domain.Domain, size []float64) *tree {
-	t := &tree{domain: d, length: extents(d)}
-	t.lower, _ = d.Bounds()
+func newTree(c chart, size []float64) *tree {
+	t, d := &tree{chart: c}, c.domain
 	var root cell
 	for k, length := range t.length {
 		t.divisions = append(t.divisions, max(1, int(math.Round(length/size[k]))))
@@ -62,9 +60,9 @@ func newTree(d domain.Domain, size []float64) *tree {
 }
 
 // evenTree has about count cells in the domain, which are cubes in the given units.
-func evenTree(d domain.Domain, unit []float64, count int) *tree {
+func evenTree(c chart, unit []float64, count int) *tree {
 	const mostRoots = 1 << 14
-	lengths, box := extents(d), 1.0
+	d, lengths, box := c.domain, c.length, 1.0
 	for _, length := range extents(domain.Base(d)) {
 		box *= length
 	}
@@ -78,13 +76,13 @@ func evenTree(d domain.Domain, unit []float64, count int) *tree {
 			cells *= max(1, math.Round(lengths[k]/size[k]))
 		}
 	}
-	return newTree(d, size)
+	return newTree(c, size)
 }
 
 // treeAround has about one cell for each centre, and on a full grid of centres
 // exactly that grid's cells.
-func treeAround(d domain.Domain, unit []float64, centers [][]float64) *tree {
-	size, full := extents(d), 1
+func treeAround(c chart, unit []float64, centers [][]float64) *tree {
+	size, full := slices.Clone(c.length), 1
 	for k := range size {
 		coordinates := make([]float64, len(centers))
 		for j, center := range centers {
@@ -95,9 +93,9 @@ func treeAround(d domain.Domain, unit []float64, centers [][]float64) *tree {
 		size[k], full = size[k]/float64(max(distinct-1, 1)), full*distinct
 	}
 	if full == len(centers) {
-		return newTree(d, size)
+		return newTree(c, size)
 	}
-	t := evenTree(d, unit, len(centers))
+	t := evenTree(c, unit, len(centers))
 	t.separate(centers)
 	return t
 }
@@ -141,14 +139,14 @@ func (t *tree) step(k int) float64 { return t.length[k] / float64(t.divisions[k]
 func (t *tree) point(p place) []float64 {
 	x := make([]float64, t.dim())
 	for k := range x {
-		x[k] = t.lower[k] + float64(p[k])*t.step(k)
+		x[k] = t.unwarp(k, t.lower[k]+float64(p[k])*t.step(k))
 	}
 	return x
 }
 
 func (t *tree) placeOf(x []float64) (p place) {
 	for k := range t.dim() {
-		p[k] = int64(math.Floor((x[k] - t.lower[k]) / t.step(k)))
+		p[k] = int64(math.Floor((t.warp(k, x[k]) - t.lower[k]) / t.step(k)))
 	}
 	return p
 }
@@ -205,7 +203,7 @@ func (t *tree) leaves() []int {
 	for i, c := range t.cells {
 		inside := func(probe []int) bool {
 			for k, share := range probe {
-				x[k] = t.lower[k] + (float64(c.Lower[k])+shares[share]*float64(c.Upper[k]-c.Lower[k]))*t.step(k)
+				x[k] = t.unwarp(k, t.lower[k]+(float64(c.Lower[k])+shares[share]*float64(c.Upper[k]-c.Lower[k]))*t.step(k))
 			}
 			return t.domain.Contains(x)
 		}
@@ -280,7 +278,7 @@ func (t *tree) sized(fewest, most int) *tree {
 		for k := range unit {
 			unit[k] *= float64(slices.Max(t.divisions))
 		}
-		return evenTree(t.domain, unit, most)
+		return evenTree(t.chart, unit, most)
 	}
 	finer := t.clone()
 	for round := 0; round < 8 && len(finer.leaves()) < fewest>>(lowDim-t.dim()); round++ {

@@ -14,8 +14,8 @@ func (t *tree) limit(lower, upper, extent []float64) {
 	for k := range extent {
 		// Half a step inwards, so that rounding takes in no neighbour.
 		last := int64(t.divisions[k])*rootWidth - 1
-		from[k] = min(max(int64((lower[k]-t.lower[k])/t.step(k)+0.5), 0), last)
-		to[k] = min(max(int64((upper[k]-t.lower[k])/t.step(k)-0.5), from[k]), last)
+		from[k] = min(max(int64((t.warp(k, lower[k])-t.lower[k])/t.step(k)+0.5), 0), last)
+		to[k] = min(max(int64((t.warp(k, upper[k])-t.lower[k])/t.step(k)-0.5), from[k]), last)
 		extent[k], counts[k] = math.Inf(1), int(to[k]>>treeDepth-from[k]>>treeDepth)+1
 		roots *= counts[k]
 	}
@@ -42,6 +42,9 @@ func (t *tree) limit(lower, upper, extent []float64) {
 			root, stride = root/count, stride*t.divisions[k]
 		}
 		visit(&t.cells[index])
+	}
+	for _, k := range t.logarithmic { // such cells cannot match the tree's, only come close
+		extent[k] = lower[k] * math.Expm1(1.4*extent[k])
 	}
 }
 

@@ -47,7 +47,7 @@ func (j *job) draw(r Result, trained *train.Result, problemText string) {
 // recordFailure leaves the history of a run that diverged, and a page with its loss curve.
 func (j *job) recordFailure(diverged *train.DivergedError) {
 	f := j.setup.File
-	j.tryWrite(HistoryFile, func(w io.Writer) error { return writeHistory(w, nil, diverged.History) })
+	j.tryWrite(HistoryFile, func(w io.Writer) error { return writeHistory(w, diverged.Terms, diverged.History) })
 	if !j.options.Light {
 		in := report.Input{
 			Title: f.Name, Subtitle: "The run failed", Warnings: append([]string{diverged.Error()}, j.warnings...),

@@ -2,7 +2,6 @@ package run
 
 import (
 	"encoding/csv"
-	"fmt"
 	"io"
 	"slices"
 	"strconv"
@@ -10,14 +9,8 @@ import (
 	"github.com/ritz-go/ritz/train"
 )
 
-// writeHistory writes history.csv. Terms names the loss's terms; those without a name are numbered.
+// writeHistory writes history.csv. Terms names the loss's terms.
 func writeHistory(w io.Writer, terms []string, history []train.Record) error {
-	terms = slices.Clone(terms)
-	for _, r := range history {
-		for len(terms) < len(r.Terms) {
-			terms = append(terms, fmt.Sprintf("term%d", len(terms)+1))
-		}
-	}
 	rows := [][]string{slices.Concat([]string{"step", "seconds", "method", "parameters", "loss"}, terms, []string{"l2", "h1", "estimate"})}
 	for _, r := range history {
 		values := make([]string, len(terms))
