@@ -20,6 +20,10 @@ func (a Ansatz) resolve(loss *losses.Loss, s Settings) (Ansatz, error) {
 	}
 	if a.Type == "" && dim > lowDim && a.Centers == 0 && a.Kernel == "" && a.Layout == "" && !s.uses(Direct, CG, Interpolate) {
 		a.Type = MLP
+		// One input further, a thousand Gaussians still beat a network, if they are solved for.
+		if dim == lowDim+1 && a.Width == 0 && a.Smoothness == nil && !s.uses(Adam, LBFGS) && !s.samples() {
+			a.Type, a.Kernel, a.Centers = Kernel, "gaussian", 1000
+		}
 	}
 	switch a.Type = cmp.Or(a.Type, Kernel); a.Type {
 	case MLP:

@@ -167,6 +167,8 @@ func (a Ansatz) defaultShape(d domain.Domain, frame models.Frame) float64 {
 	}
 	perAxis := math.Pow(float64(a.Centers), 1/dim)
 	switch {
+	case d.Dim() > lowDim && a.Kernel == "gaussian":
+		return max(1/dim, 16/(dim*dim)) / length
 	case d.Dim() > lowDim:
 		return 1 / dim / length
 	case a.Kernel == "gaussian":
