@@ -84,6 +84,8 @@ func (scale Scale) sizes(s study) sizes {
 func (z *sizes) shrink(k kind) {
 	z.Quick, z.Grids = true, []int{2, 4, 8, 12}
 	switch k {
+	case interpolation:
+		z.Grids = append(z.Grids, 20) // it costs little, and a rate needs more than two close grids
 	case adam:
 		z.Steps, z.Interior, z.Boundary = 1000, 2500, 500
 	case networks, activations, depths:
