@@ -104,9 +104,9 @@ func (n *node) uniform() (float64, bool) {
 	return 0, false
 }
 
-func (n *node) is(value float64) bool {
+func (n *node) isZero() bool {
 	v, ok := n.uniform()
-	return ok && v == value
+	return ok && v == 0
 }
 
 // Source supplies the data of a PointSet when a program runs.

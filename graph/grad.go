@@ -55,7 +55,7 @@ func (g *Graph) grad(f, x *node) *node {
 			continue
 		}
 		for i := range n.Rows {
-			if share := g.slice(adjoints.of(n), i, 1); !share.is(0) {
+			if share := g.slice(adjoints.of(n), i, 1); !share.isZero() {
 				total = g.binary(ir.Add, total, g.chain(share, g.field(g.grad(g.slice(n.args[0], i, 1), x))))
 			}
 		}
@@ -92,7 +92,7 @@ func (g *Graph) reverse(root *node, opaque, target func(*node) bool) adjoints {
 	for k := len(nodes) - 1; k >= 0; k-- {
 		n := nodes[k]
 		adjoint := result.sums[n]
-		if adjoint == nil || adjoint.is(0) || !active[n] {
+		if adjoint == nil || adjoint.isZero() || !active[n] {
 			continue
 		}
 		if target(n) || (opaque != nil && opaque(n)) {

@@ -12,10 +12,10 @@ func Switches(e Expr) []Expr {
 	var switches []Expr
 	g := e.n.graph
 	for _, n := range reachable(nil, e.n) {
-		switch {
-		case n.op == ir.Less || n.op == ir.LessEqual:
+		switch n.op {
+		case ir.Less, ir.LessEqual:
 			switches = append(switches, Expr{n})
-		case n.op == ir.Abs:
+		case ir.Abs:
 			switches = append(switches, Expr{g.binary(ir.Less, n.args[0], g.scalar(0))})
 		}
 	}

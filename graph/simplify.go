@@ -92,7 +92,7 @@ func (g *Graph) simplify(op ir.Op, args []*node) *node {
 			return g.scale(1/v, args[0])
 		}
 	case ir.Select:
-		if args[0].is(0) || args[1] == args[2] {
+		if args[0].isZero() || args[1] == args[2] {
 			return args[2]
 		}
 		if _, ok := args[0].uniform(); ok {
@@ -104,9 +104,9 @@ func (g *Graph) simplify(op ir.Op, args []*node) *node {
 
 func (g *Graph) simplifySum(a, b *node) *node {
 	switch {
-	case a.is(0):
+	case a.isZero():
 		return b
-	case b.is(0):
+	case b.isZero():
 		return a
 	case a == b:
 		return g.scale(2, a)
@@ -118,9 +118,9 @@ func (g *Graph) simplifySum(a, b *node) *node {
 func (g *Graph) simplifyDifference(a, b *node) *node {
 	shared := func(i int) bool { return a.op == b.op && (a.op == ir.Add || a.op == ir.Sub) && a.args[i] == b.args[i] }
 	switch {
-	case b.is(0):
+	case b.isZero():
 		return a
-	case a.is(0):
+	case a.isZero():
 		return g.scale(-1, b)
 	case a == b && !a.risky:
 		return g.scalar(0)
@@ -170,11 +170,11 @@ func (g *Graph) structural(o operation, args ...*node) *node {
 		}
 	case ir.Distance:
 	case ir.MatMul:
-		if a.is(0) || args[1].is(0) {
+		if a.isZero() || args[1].isZero() {
 			return g.filled(o.Shape, 0)
 		}
 	default:
-		if a.is(0) {
+		if a.isZero() {
 			return g.filled(o.Shape, 0)
 		}
 	}

@@ -93,7 +93,7 @@ func (b *builder) anchor(f *Form, energy, boundary graph.Expr) graph.Expr {
 	f.Imbalance = graph.Div(graph.Add(s.Integral(graph.Grad(energy, s.U)), b.boundary.Integral(graph.Grad(boundary, b.boundary.U))),
 		s.Integral(b.graph.Scalar(1)))
 	energy = graph.Sub(energy, graph.Mul(b.graph.Use(f.Balance), s.U))
-	return graph.Add(energy, graph.Scale(anchorStrength*b.facts.diffusion/(b.length*b.length), halfSquare(s.U)))
+	return graph.Add(energy, graph.Scale(anchorStrength*b.facts.softest/(b.length*b.length), halfSquare(s.U)))
 }
 
 // useEnergyNorm measures with the diffusion of an energy whose flux is linear.
@@ -142,7 +142,7 @@ func (b *builder) rayleigh(f *Form) {
 	s := b.interior
 	// Shifted by the lowest reaction, the operator is positive, and its inverse
 	// separates the lowest eigenvalue best.
-	shift := b.facts.diffusion/(b.length*b.length) - b.facts.lowestReaction
+	shift := b.facts.softest/(b.length*b.length) - b.facts.lowestReaction
 	f.Reference = func(v graph.Expr) graph.Expr {
 		return graph.Add(b.energy(Point{X: s.X, U: v, Dim: s.Dim}), graph.Scale(shift, halfSquare(v)))
 	}

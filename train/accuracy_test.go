@@ -1,7 +1,9 @@
 package train_test
 
 import (
+	"cmp"
 	"math"
+	"strings"
 	"testing"
 
 	"github.com/ritz-go/ritz/graph"
@@ -11,11 +13,16 @@ import (
 	"github.com/ritz-go/ritz/train"
 )
 
-// energyError is the true relative error in the H1 seminorm.
+// energyError is the true relative error in the energy norm.
 func energyError(t *testing.T, k known, model models.Model) float64 {
 	t.Helper()
+	square := "dot(G, G) * (" + cmp.Or(k.diffusion, "1") + ")"
+	if strings.HasPrefix(k.diffusion, "[") {
+		square = "dot(G, dot(" + k.diffusion + ", G))"
+	}
 	squares := must(train.Integrate(t.Context(), k.build().Problem(), model, []losses.Integral{
-		{Density: k.density("norm(grad(u - exact))^2")}, {Density: k.density("norm(grad(exact))^2")},
+		{Density: k.density(strings.ReplaceAll(square, "G", "grad(u - exact)"))},
+		{Density: k.density(strings.ReplaceAll(square, "G", "grad(exact)"))},
 	}))
 	return math.Sqrt(squares[0] / squares[1])
 }
@@ -53,8 +60,11 @@ func TestAdaptiveCentersSolveEachKindOfProblemAndKnowTheirError(t *testing.T) {
 		}, 1e-3},
 		"negative reaction": {known{exact: wave.exact, reaction: "-15", source: "-lap(exact) - 15*exact"}, 1e-3},
 		"insulated":         {known{exact: "cos(pi*x) * cos(pi*y)", source: "-lap(exact)", boundary: insulated}, 1e-3},
-		"jump":              {known{exact: "min(x, 0.35 + x/2)", diffusion: "if(x < 0.7, 1, 2)", boundary: heldAtEnds}, 5e-2},
-		"ball":              {known{domain: must(domain.Ball([]float64{0, 0, 0}, 1)), exact: "1 / norm(X - [3, 0, 0])"}, 3e-3},
+		"insulated and anisotropic": {known{
+			exact: "cos(pi*y)", diffusion: "[[1e6, 0], [0, 1]]", source: "pi^2 * exact", boundary: insulated,
+		}, 1e-2},
+		"jump": {known{exact: "min(x, 0.35 + x/2)", diffusion: "if(x < 0.7, 1, 2)", boundary: heldAtEnds}, 5e-2},
+		"ball": {known{domain: must(domain.Ball([]float64{0, 0, 0}, 1)), exact: "1 / norm(X - [3, 0, 0])"}, 3e-3},
 		"parameter": {known{
 			domain: must(domain.Extrude(unitCube(1), []float64{100}, []float64{900})), parameters: []string{"k"},
 			exact: "exp(-sqrt(k)/10 * x)", reaction: "k/100",
@@ -143,7 +153,7 @@ func TestEveryMethodFindsTheSameMinimum(t *testing.T) {
 
 func TestNonlinearModelsReachSmallErrors(t *testing.T) {
 	ridge := known{domain: unitCube(5), exact: "sin(pi/5 * sum(X))", source: "-lap(exact)"}
-	few := train.Settings{Steps: []int{20}, Interior: 4096}
+	few := train.Settings{Steps: []int{20}, Interior: 16384}
 	t.Run("network", func(t *testing.T) { checkEstimate(t, wave, wave.solve(t, network(8), train.Settings{}), 2e-4) })
 	t.Run("network in 5-D", func(t *testing.T) { checkEstimate(t, ridge, ridge.solve(t, network(6), few), 2e-2) })
 	t.Run("two-layered kernel in 5-D", func(t *testing.T) {
@@ -170,6 +180,13 @@ func TestRayleighGivesTheLowestEigenpair(t *testing.T) {
 		if miss := energyError(t, drum, result.Model); miss > 5e-3 {
 			t.Errorf("%s: the eigenfunction, with its sign and norm, is off by %.1e", result.Ansatz.Type, miss)
 		}
+	}
+}
+
+func TestAConstantEigenfunctionIsFound(t *testing.T) {
+	result := known{exact: "1", boundary: insulated, loss: losses.Rayleigh}.solve(t, train.Ansatz{}, train.Settings{})
+	if math.Abs(*result.Eigenvalue) > 1e-8 || *result.L2 > 1e-5 || result.Stop != train.ToleranceReached {
+		t.Errorf("eigenvalue %.1e, L2 error %.1e, %s", *result.Eigenvalue, *result.L2, result.Stop)
 	}
 }
 

@@ -198,8 +198,13 @@ func (e *estimator) measure() (float64, error) {
 
 	inside := e.form.Interior
 	u, change := e.trial.base.Value(inside.X), e.trial.change(inside.X)
-	// A solution that is constant up to rounding has no error to speak of.
-	floor := graph.Mul(graph.Square(graph.Scale(1e-8/slices.Max(extents(e.loss.Problem().Domain)), u)), e.form.Seminorm(graph.Row(inside.X, 0)))
+	// A solution that is constant up to rounding has no error to speak of. An
+	// eigenfunction has no offset to ignore, so its size counts.
+	level := 1e-8
+	if e.form.Freedom == losses.FreeScale {
+		level = 0.1
+	}
+	floor := graph.Mul(graph.Square(graph.Scale(level/slices.Max(extents(e.loss.Problem().Domain)[:inside.Dim]), u)), e.form.Seminorm(graph.Row(inside.X, 0)))
 	coarse, err := e.rules.sources(0)
 	if err != nil {
 		return 0, err

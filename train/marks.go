@@ -2,6 +2,7 @@ package train
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"sort"
 
@@ -19,6 +20,9 @@ type mark struct {
 const (
 	// markedShare of the squared error is refined at each stage.
 	markedShare = 0.65
+	// The energy alone would spend all centres on a strong singularity. Weighting by
+	// this power of a cell's size leans a little towards the error in u itself.
+	sizeBias = 0.25
 	// An axis is halved if the error varies along it by this share of the most.
 	axisShare = 0.15
 	// A large stage grows by at least this factor, since those cost most.
@@ -147,15 +151,18 @@ func (e *estimator) leafErrors() ([]leafError, error) {
 
 // add takes a point's squared error, and its squared slopes up to a factor.
 func (l *leafError) add(c *cell, at place, weight, density float64, slopes [lowDim]float64) {
-	child, total := 0, 0.0
+	child, axes, total, volume := 0, 0, 0.0, 1.0
 	for k, size := range c.Size {
-		if size > 0 && 2*at[k] >= c.Lower[k]+c.Upper[k] {
+		if size == 0 {
+			break
+		}
+		if axes, volume = axes+1, volume*size; 2*at[k] >= c.Lower[k]+c.Upper[k] {
 			child |= 1 << k
 		}
 		slopes[k] *= size * size
 		total += slopes[k]
 	}
-	share := weight * density
+	share := weight * density * math.Pow(volume, sizeBias/float64(axes))
 	if !(share > 0 && total > 0) {
 		return
 	}
