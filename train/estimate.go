@@ -8,8 +8,6 @@ import (
 
 	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/losses"
-	"github.com/ritz-go/ritz/losses/quadrature"
-	"github.com/ritz-go/ritz/models"
 )
 
 // estimator takes one Newton step from a model in a space of test functions that is
@@ -22,51 +20,6 @@ type estimator struct {
 	inverse  preconditioner
 	residual func([]graph.Source) ([][]float64, error)
 }
-
-// corrected is a model that stays as it is, plus a change.
-type corrected struct {
-	base models.Model
-	test *models.Expansion
-	// moved are copies of the base's parameters, if the change includes its own
-	// tangent space.
-	moved parameters
-	// gain multiplies the change, so that the copies need move only a little.
-	gain *graph.Variable
-}
-
-func (c *corrected) Parameters() []*graph.Variable {
-	return slices.Concat(c.test.Parameters(), c.moved)
-}
-
-func (c *corrected) Value(x graph.Expr) graph.Expr { return graph.Add(c.base.Value(x), c.change(x)) }
-
-func (c *corrected) change(x graph.Expr) graph.Expr {
-	if c.moved == nil {
-		return c.test.Value(x)
-	}
-	base := c.base.Value(x)
-	other := exchange(base, c.base.Parameters(), c.moved)
-	return graph.Mul(x.Graph().Use(c.gain), graph.Add(c.test.Value(x), graph.Sub(other, base)))
-}
-
-func (c *corrected) reset() {
-	c.gain.Data()[0] = 1
-	clear(c.test.Parameters()[0].Data())
-	copyParameters(c.moved, c.base.Parameters())
-}
-
-const (
-	// testShape is the test functions' shape parameter times their spacing.
-	testShape = 0.5
-	// Cells of the test functions' tree: at least, and at most unless the model adapts.
-	fewestTestCells, mostTestCells = 128, 2500
-	// A method without dense matrices should not need large ones for its estimate.
-	leanTestCells = 600
-	// Above lowDim there are this many kernels.
-	testKernels = 300
-	// The model's tangent space joins them, as far as a sample can pin it down.
-	mostTangents, tangentDim = 1500, 20
-)
 
 func (t *trainer) newEstimator() (*estimator, error) {
 	trial, tree, err := t.testSpace()
@@ -107,58 +60,6 @@ func (e *estimator) strongResidual() []graph.Expr {
 	return graph.Gradient(graph.Add(total, rest), e.variables)
 }
 
-func (t *trainer) testSpace() (trial *corrected, grid *tree, err error) {
-	d := t.loss.Problem().Domain
-	trial = &corrected{base: t.model, gain: graph.NewVariable("gain", 1, 1)}
-	if t.rules.tree == nil {
-		if models.Size(t.model) <= mostTangents && d.Dim() <= tangentDim {
-			trial.moved = parameters(t.model.Parameters()).twins()
-		}
-		trial.test, err = scatteredKernels(t.loss)
-		return trial, nil, err
-	}
-	grid = t.rules.tree
-	if !t.rules.local {
-		most := leanTestCells
-		if t.settings.usesMatrices() {
-			most = mostTestCells
-		}
-		if grid = grid.sized(fewestTestCells, most); t.rules.centers != nil && len(t.rules.centers) > 2*most {
-			t.warn("the estimate may be too low, because its test functions are coarser than the model")
-		}
-	}
-	kernel, err := models.ParseKernel("matern", 2, d.Dim())
-	if err != nil {
-		return nil, nil, err
-	}
-	centers, sizes := grid.nodes(true)
-	trial.test, err = models.NewLocal(kernel, centers, shapesFor(sizes, testShape))
-	if err == nil {
-		trial.test.Logarithmic = grid.logarithmic
-	}
-	return trial, grid, err
-}
-
-// scatteredKernels are about as wide as their spacing. In many dimensions that is the
-// whole domain, and they act like polynomials of low degree.
-func scatteredKernels(loss *losses.Loss) (*models.Expansion, error) {
-	d := loss.Problem().Domain
-	sampler, err := quadrature.NewSampler(d, testKernels, 1)
-	if err != nil {
-		return nil, err
-	}
-	kernel, err := models.ParseKernel("gaussian", 0, d.Dim())
-	if err != nil {
-		return nil, err
-	}
-	centers := slices.Collect(slices.Chunk(quadrature.Collect(sampler.Sobol(0).Interior, d.Dim(), false).X, d.Dim()))
-	test, err := models.NewFlat(kernel, centers, max(2/math.Sqrt(float64(d.Dim())), math.Pow(testKernels, 1/float64(d.Dim()))-1))
-	if err == nil {
-		test.Frame = models.Frame{Origin: centers[0], Unit: extents(d)}
-	}
-	return test, err
-}
-
 // estimate returns the relative error in the energy norm, or NaN if it cannot.
 func (t *trainer) estimate() (float64, error) {
 	if t.loss.Problem().Domain.Dim() > gramDim {
@@ -189,33 +90,52 @@ func (e *estimator) measure() (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	step, share := e.inverse(gradient), 1.0
-	if e.trial.moved != nil { // short enough to stay in the tangent space
-		share = 1e-6 / max(1, floats.Norm(step[testKernels:], math.Inf(1)))
+	step, share, misfit := e.inverse(gradient), 1.0, math.Inf(1)
+	if e.trial.moved != nil {
+		share = 1e-6 / max(1, floats.Norm(step[testKernels:], math.Inf(1))) // short enough to stay in the tangent space
+		before, err := e.squares()
+		if err != nil {
+			return 0, err
+		}
+		misfit = before.misfit
 	}
 	e.variables.set(floats.AddScaledTo(step, e.variables.get(), -share, step))
 	e.trial.gain.Data()[0] = 1 / share
+	s, err := e.squares()
+	if err != nil || s.change+s.misfit == 0 {
+		return 0, err
+	}
+	// A step that adds much misfit is made of tangents that the sample did not pin down.
+	if s.misfit > max(misfit, s.change/2) {
+		s.change, s.misfit = s.change*misfit/s.misfit, misfit
+	}
+	return math.Sqrt((s.change + s.misfit) / s.solution), nil
+}
 
+// squares are squared energy norms: of the trial model's change, of what it would
+// still take to mend the boundary values, and of the trial model itself.
+type squares struct{ change, misfit, solution float64 }
+
+func (e *estimator) squares() (squares, error) {
 	inside := e.form.Interior
-	u, change := e.trial.base.Value(inside.X), e.trial.change(inside.X)
 	// A solution that is constant up to rounding has no error to speak of. An
 	// eigenfunction has no offset to ignore, so its size counts.
 	level := 1e-8
 	if e.form.Freedom == losses.FreeScale {
 		level = 0.1
 	}
-	floor := graph.Mul(graph.Square(graph.Scale(level/slices.Max(extents(e.loss.Problem().Domain)[:inside.Dim]), u)), e.form.Seminorm(graph.Row(inside.X, 0)))
-	coarse, err := e.rules.sources(0)
+	length := slices.Max(extents(e.loss.Problem().Domain)[:inside.Dim])
+	floor := graph.Mul(graph.Square(graph.Scale(level/length, inside.U)), e.form.Seminorm(graph.Row(inside.X, 0)))
+	sources, err := e.rules.sources(0)
 	if err != nil {
-		return 0, err
+		return squares{}, err
 	}
-	// What the test functions cannot mend on the boundary counts too.
-	norms, err := compute(coarse, graph.Add(inside.Integral(e.form.Seminorm(change)), e.form.Boundary.Integral(e.form.Misfit)),
-		inside.Integral(graph.Add(e.form.Seminorm(graph.Add(u, change)), floor)))
-	if err != nil || norms[0][0] == 0 {
-		return 0, err
+	norms, err := compute(sources, inside.Integral(e.form.Seminorm(e.trial.change(inside.X))), e.form.Boundary.Integral(e.form.Misfit),
+		inside.Integral(graph.Add(e.form.Seminorm(inside.U), floor)))
+	if err != nil {
+		return squares{}, err
 	}
-	return math.Sqrt(norms[0][0] / norms[1][0]), nil
+	return squares{norms[0][0], norms[1][0], norms[2][0]}, nil
 }
 
 func (e *estimator) firstVariation(sources []graph.Source) ([]float64, error) {

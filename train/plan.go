@@ -123,7 +123,9 @@ func (s Settings) resolve(loss *losses.Loss, t traits) (Settings, error) {
 	}
 	steps := make([]int, len(s.Methods))
 	for i, method := range s.Methods {
-		steps[i] = defaultSteps[method]
+		if steps[i] = defaultSteps[method]; method == Natural && dim > lowDim {
+			steps[i] = sampledNaturalSteps
+		}
 		if len(s.Steps) > 0 && method != Direct && method != Interpolate {
 			steps[i] = cmp.Or(s.Steps[min(i, len(s.Steps)-1)], steps[i])
 		}
@@ -136,6 +138,9 @@ func (s Settings) resolve(loss *losses.Loss, t traits) (Settings, error) {
 }
 
 var defaultSteps = map[Method]int{Adam: 10_000, LBFGS: 5000, Natural: 200, Direct: 1, CG: 10_000, Interpolate: 1}
+
+// sampledNaturalSteps are fewer, because each takes up to a million Sobol points.
+const sampledNaturalSteps = 60
 
 // paperMilestones are those of Kleikamp and Wenzel's networks.
 var paperMilestones = []int{150, 300, 500, 750, 1300, 2000, 3000, 5000, 8000, 16_000, 25_000, 50_000, 65_000, 80_000}
