@@ -1,9 +1,11 @@
 package train
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
+	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/models"
 )
 
@@ -19,7 +21,8 @@ type stageState struct {
 }
 
 // localShapes holds, for each kernel, its shape parameter times the local spacing.
-// Wider kernels are more accurate, until rounding makes them all alike.
+// Wider kernels are more accurate, until rounding makes them all alike. A checkpoint
+// holds only the tree, so other values need a new checkpoint version.
 var localShapes = map[string]float64{"matern": 0.04, "wendland": 0.015, "gaussian": 0.14}
 
 func shapesFor(sizes [][]float64, shape float64) [][]float64 {
@@ -43,11 +46,11 @@ type adapter struct {
 func newAdapter(r *run, ansatz Ansatz, scales scales) *adapter {
 	a := &adapter{run: r, ansatz: ansatz, scales: scales}
 	for divisions := 4.0; a.root == nil || (a.count(a.root) > ansatz.Centers && divisions >= 1); divisions-- {
-		size := slices.Clone(scales.unit)
+		size := slices.Clone(scales.Unit)
 		for k := range size {
 			size[k] /= divisions
 		}
-		a.root = newTree(scales.chart, size)
+		a.root = newTree(newChart(r.loss.Problem().Domain, scales.Logarithmic), size)
 	}
 	return a
 }
@@ -68,7 +71,7 @@ func (a *adapter) tree(cells []cell) *tree {
 func (a *adapter) model(t *tree) (*models.Expansion, error) {
 	centers, sizes := t.nodes(false)
 	if a.ansatz.Shape > 0 {
-		return a.ansatz.expansion(centers, a.ansatz.Shape, a.ansatz.frame(a.scales))
+		return a.ansatz.expansion(centers, a.ansatz.Shape, a.ansatz.frame(t.domain, a.scales))
 	}
 	kernel, err := models.ParseKernel(a.ansatz.Kernel, *a.ansatz.Smoothness, t.dim())
 	if err != nil {
@@ -79,7 +82,7 @@ func (a *adapter) model(t *tree) (*models.Expansion, error) {
 		return nil, err
 	}
 	if m.Logarithmic = t.logarithmic; *a.ansatz.Normalize {
-		m.Offset, m.Amplitude = a.scales.offset, a.scales.amplitude
+		m.Offset, m.Amplitude = a.scales.Offset, a.scales.Amplitude
 	}
 	return m, nil
 }
@@ -148,7 +151,7 @@ func (a *adapter) stage() error {
 			return err
 		}
 	}
-	if previous != nil && stages.Estimate < roundingEstimate && next.Estimate > stages.Estimate {
+	if previous != nil && a.isSetback(t, next.Estimate) {
 		stages.Stop = NoProgress
 		return nil
 	}
@@ -168,6 +171,17 @@ func (a *adapter) stage() error {
 	return nil
 }
 
+// isSetback reports whether a stage shows a limit that more centres cannot pass.
+func (a *adapter) isSetback(t *trainer, estimate float64) bool {
+	before, penalty := a.state.Stages.Estimate, a.loss.Problem().Penalty
+	if penalty > 0 && t.form.Flux != (graph.Expr{}) && (t.indefinite || estimate > 2*before) {
+		a.warn(fmt.Sprintf("refinement ended early: with closer centres the penalty %.4g makes the form indefinite or nearly so, "+
+			"which auto would not", penalty))
+		return true
+	}
+	return before < roundingEstimate && estimate > before
+}
+
 func (a *adapter) reportStage(t *trainer, stage stageState) error {
 	e, err := t.current()
 	if err != nil {
@@ -178,10 +192,8 @@ func (a *adapter) reportStage(t *trainer, stage stageState) error {
 	if err := a.record(t, t.settings.Methods[0], e, true); err != nil {
 		return err
 	}
-	if stage.Stop != "" {
-		for _, warning := range t.state.Warnings {
-			a.warn(warning)
-		}
+	for _, warning := range t.state.Warnings {
+		a.warn(warning)
 	}
 	if a.settings.OnStep != nil {
 		// The work grows about as the square of the number of centres.

@@ -55,7 +55,7 @@ func (a *Ansatz) resolveNetwork(dim int) (err error) {
 
 func (a *Ansatz) resolveKernel(dim int, s Settings) error {
 	a.Kernel, a.Smoothness = cmp.Or(a.Kernel, "matern"), cmp.Or(a.Smoothness, new(2))
-	solves := !s.uses(Adam, LBFGS, CG, Interpolate) && (s.Quadrature == "" || s.Quadrature == Gauss) && s.Interior == 0
+	solves := !s.uses(Adam, LBFGS, CG, Interpolate) && !s.NoEarlyStop && (s.Quadrature == "" || s.Quadrature == Gauss) && s.Interior == 0
 	switch {
 	case a.Layout != "":
 	case dim > lowDim:

@@ -73,11 +73,12 @@ func copyParameters(to, from []*graph.Variable) {
 	}
 }
 
-// build makes a model whose centres, if it has any, do not adapt.
-func (a Ansatz) build(d domain.Domain, scales scales, seed uint64) (models.Model, error) {
-	frame := a.frame(scales)
+// build makes a model whose centres, if it has any, do not adapt. Greedy ones
+// may be known from a checkpoint.
+func (a Ansatz) build(d domain.Domain, scales scales, greedy [][]float64, seed uint64) (models.Model, error) {
+	frame := a.frame(d, scales)
 	if a.Type != MLP {
-		return a.buildKernel(d, frame, seed)
+		return a.buildKernel(d, frame, greedy, seed)
 	}
 	m, err := models.NewMLP(d.Dim(), *a.Depth, a.Width, a.Activation, seed)
 	if err != nil {
@@ -89,11 +90,11 @@ func (a Ansatz) build(d domain.Domain, scales scales, seed uint64) (models.Model
 	return m, nil
 }
 
-func (a Ansatz) frame(s scales) models.Frame {
+func (a Ansatz) frame(d domain.Domain, s scales) models.Frame {
 	if a.From != nil {
 		return models.Describe(a.From).Frame
 	}
-	frame := models.Frame{Origin: s.middle(), Logarithmic: s.logarithmic, Unit: slices.Clone(s.unit), Offset: s.offset, Amplitude: s.amplitude}
+	frame := models.Frame{Origin: newChart(d, s.Logarithmic).middle(), Logarithmic: s.Logarithmic, Unit: slices.Clone(s.Unit), Offset: s.Offset, Amplitude: s.Amplitude}
 	switch {
 	case !*a.Normalize:
 		frame = models.Frame{}
@@ -105,7 +106,7 @@ func (a Ansatz) frame(s scales) models.Frame {
 		// A given shape parameter is in the units of the coordinates. A parameter's
 		// range counts like the domain's length.
 		for k := range frame.Unit {
-			if frame.Unit[k] /= slices.Max(s.unit[:s.dim]); k < s.dim {
+			if frame.Unit[k] /= slices.Max(s.Unit[:s.Dim]); k < s.Dim {
 				frame.Unit[k] = 1
 			}
 		}
@@ -113,9 +114,8 @@ func (a Ansatz) frame(s scales) models.Frame {
 	return frame
 }
 
-func (a Ansatz) buildKernel(d domain.Domain, frame models.Frame, seed uint64) (models.Model, error) {
+func (a Ansatz) buildKernel(d domain.Domain, frame models.Frame, centers [][]float64, seed uint64) (models.Model, error) {
 	shape := cmp.Or(a.Shape, a.defaultShape(d, frame))
-	var centers [][]float64
 	switch {
 	case a.From != nil && a.keepsCenters():
 		from := models.Describe(a.From)
@@ -127,7 +127,7 @@ func (a Ansatz) buildKernel(d domain.Domain, frame models.Frame, seed uint64) (m
 		if centers = newChart(d, frame.Logarithmic).spread(domain.GridCenters(d, a.Centers)); len(centers) == 0 {
 			return nil, badSetting("model.centers", "%d are too few for a grid on this domain", a.Centers)
 		}
-	default:
+	case centers == nil:
 		pool, err := a.greedyPool(d, shape, frame, seed)
 		if err != nil {
 			return nil, err

@@ -26,7 +26,7 @@ func NewModel(ctx context.Context, loss *losses.Loss, ansatz Ansatz, settings Se
 		a := newAdapter(newRun(ctx, loss, settings), ansatz, scales)
 		return a.model(a.root)
 	}
-	return ansatz.build(loss.Problem().Domain, scales, settings.Seed)
+	return ansatz.build(loss.Problem().Domain, scales, nil, settings.Seed)
 }
 
 // CheckGradient compares the loss's gradient with central differences along a few

@@ -8,12 +8,20 @@ import (
 	"errors"
 	"fmt"
 	"time"
+
+	"gonum.org/v1/gonum/mat"
 )
 
 // state is all that changes during a run, and what a checkpoint holds. Gob matches
-// its fields by name, so they may be added to but not renamed. Centres, basis and
-// rules follow from it and the settings, bit for bit.
+// its fields by name, so they may be added to but not renamed. Rules and matrices
+// follow from it and the settings, bit for bit.
 type state struct {
+	// These give the parameters their meaning. Another processor's rounding could
+	// choose other greedy centres or another orthonormal basis.
+	Scales  *scales
+	Centers [][]float64
+	Basis   *mat.Dense
+
 	// Phase counts the methods, Step all steps and PhaseStep those of this method.
 	Phase, Step, PhaseStep int
 	Seconds                float64

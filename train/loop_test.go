@@ -33,7 +33,11 @@ func TestResumingGivesTheSameBitsOnAnyNumberOfThreads(t *testing.T) {
 		train.Ansatz
 		train.Settings
 	}{
-		"adam":       {floating, gridOf(16), train.Settings{Methods: methods(train.Adam), Steps: []int{12}, Interior: 500, Boundary: 100}},
+		"adam": {floating, gridOf(16), train.Settings{Methods: methods(train.Adam), Steps: []int{12}, Interior: 500, Boundary: 100}},
+		"greedy, orthonormal": {
+			wave, train.Ansatz{Layout: train.Greedy, Centers: 12, Basis: train.Orthonormal},
+			train.Settings{Methods: methods(train.Adam), Steps: []int{4}, Interior: 500, Boundary: 100},
+		},
 		"chain":      {wave, network(3), train.Settings{Methods: methods(train.Adam, train.LBFGS, train.Natural), Steps: []int{6, 30, 12}}},
 		"projection": {wave, train.Ansatz{Type: train.TwoLayer, Centers: 9}, train.Settings{Steps: []int{9}}},
 		"cg":         {wave, gridOf(16), train.Settings{Methods: methods(train.CG), Steps: []int{12}}},
@@ -122,6 +126,11 @@ func TestAnIndefiniteFormIsNeverSilent(t *testing.T) {
 		if got := strings.Contains(strings.Join(result.Warnings, " "), "indefinite"); got != warned {
 			t.Errorf("penalty %v: warnings %q", penalty, result.Warnings)
 		}
+	}
+	held := corner
+	held.penalty = 300
+	if result := held.solve(t, train.Ansatz{Centers: 300}, train.Settings{}); *result.L2 > 5e-3 || !strings.Contains(result.Warnings[0], "indefinite") {
+		t.Errorf("adaptive centres outgrew the penalty: L2 error %.1e, warnings %q", *result.L2, result.Warnings)
 	}
 	// The lowest eigenvalue of the square is 19.7.
 	_, err := train.Solve(t.Context(), known{exact: "0", reaction: "-25", source: "1"}.build(), train.Ansatz{}, train.Settings{})

@@ -5,7 +5,10 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/ritz-go/ritz/graph"
+	"github.com/ritz-go/ritz/graph/dense"
 	"github.com/ritz-go/ritz/losses"
 )
 
@@ -140,4 +143,29 @@ func (t *trainer) followPenalty() (bool, error) {
 	t.state.Penalty = min(2.5*results[0][0], 4*t.state.Penalty)
 	t.usePenalty(t.state.Penalty)
 	return true, nil
+}
+
+// coercivePenalty is twice the least automatic penalty that is sure to bound
+// Nitsche's terms: the largest ratio of the flux's norm to the reference norm.
+func (s *space) coercivePenalty() (float64, error) {
+	flux, err := s.gram(s.form.Flux)
+	if err != nil {
+		return 0, err
+	}
+	const iterations = 20
+	v, next, ratio := make([]float64, len(s.kept)), make([]float64, len(s.kept)), 0.0
+	for i := range v {
+		v[i] = math.Sin(float64(i*i + 1)) // any start without a pattern
+	}
+	for range iterations {
+		floats.Scale(1/floats.Norm(v, 2), v)
+		dense.SolveLowerT(s.lower, v)
+		dense.MulVec(next, flux, v)
+		dense.SolveLower(s.lower, next)
+		if ratio = floats.Norm(next, 2); ratio == 0 {
+			break
+		}
+		v = slices.Clone(next)
+	}
+	return 2 * (ratio + referencePenalty), nil
 }

@@ -11,16 +11,17 @@ import (
 )
 
 // scales are a problem's own units, so that the user's do not matter.
+// Its fields are exported for checkpoints.
 type scales struct {
-	// dim is the number of coordinates, which the parameters follow.
-	dim int
-	chart
-	// unit is the length along each axis over which the solution changes by about its
+	// Dim is the number of coordinates, which the parameters follow.
+	Dim         int
+	Logarithmic []int
+	// Unit is the length along each axis over which the solution changes by about its
 	// amplitude.
-	unit              []float64
-	offset, amplitude float64
-	// magnitude is the size of the loss's terms near the solution, or 0.
-	magnitude float64
+	Unit              []float64
+	Offset, Amplitude float64
+	// Magnitude is the size of the loss's terms near the solution, or 0.
+	Magnitude float64
 }
 
 // wideRange is the ratio of a parameter's ends from which its logarithm is tried.
@@ -75,29 +76,29 @@ func pilotLosses(loss *losses.Loss, c chart, solved []models.Model, penalty floa
 // the domain's size must do, and training reports the cause.
 func measureScales(ctx context.Context, loss *losses.Loss, normalize bool) (scales, error) {
 	d := loss.Problem().Domain
-	s := scales{dim: d.Dim() - loss.Problem().Parameters, chart: newChart(d, nil), amplitude: 1}
+	c := newChart(d, nil)
 	if normalize {
-		s.chart = bestChart(ctx, loss)
+		c = bestChart(ctx, loss)
 	}
-	lengths := s.length
-	longest := slices.Max(lengths[:s.dim])
-	s.unit = append(slices.Repeat([]float64{longest}, s.dim), lengths[s.dim:]...)
-	moments, magnitude, err := pilot(ctx, loss, s.chart)
+	s, lengths := scales{Dim: d.Dim() - loss.Problem().Parameters, Logarithmic: c.logarithmic, Amplitude: 1}, c.length
+	longest := slices.Max(lengths[:s.Dim])
+	s.Unit = append(slices.Repeat([]float64{longest}, s.Dim), lengths[s.Dim:]...)
+	moments, magnitude, err := pilot(ctx, loss, c)
 	if err != nil || !allFinite(moments) {
 		return s, ctx.Err()
 	}
-	s.offset, s.magnitude = moments[0], magnitude
-	if spread := math.Sqrt(moments[1]); spread > 1e-9*math.Abs(s.offset) {
-		s.amplitude = 2 * spread
+	s.Offset, s.Magnitude = moments[0], magnitude
+	if spread := math.Sqrt(moments[1]); spread > 1e-9*math.Abs(s.Offset) {
+		s.Amplitude = 2 * spread
 	}
 	// A thin axis gets a unit of its own only as far as the solution changes across it.
-	changes := make([]float64, s.dim)
+	changes := make([]float64, s.Dim)
 	for k := range changes {
 		changes[k] = math.Sqrt(moments[2+k]) * lengths[k]
 	}
 	for k, change := range changes {
 		if unit := lengths[k] * max(1, slices.Max(changes)/change/3); unit < longest/3 {
-			s.unit[k] = unit
+			s.Unit[k] = unit
 		}
 	}
 	return s, nil

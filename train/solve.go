@@ -45,16 +45,21 @@ func Solve(ctx context.Context, loss *losses.Loss, ansatz Ansatz, settings Setti
 	if err := r.resume(); err != nil {
 		return nil, err
 	}
-	scales, err := measureScales(ctx, loss, *ansatz.Normalize)
-	if err != nil {
-		return nil, err
+	if r.state.Scales == nil {
+		scales, err := measureScales(ctx, loss, *ansatz.Normalize)
+		if err != nil {
+			return nil, err
+		}
+		r.state.Scales = &scales
+	} else if len(r.state.Scales.Unit) != loss.Problem().Domain.Dim() {
+		return nil, errOtherRun
 	}
-	r.unit = scales.magnitude
+	r.unit = r.state.Scales.Magnitude
 	solve := r.solveFixed
 	if ansatz.Type == Kernel && ansatz.Layout == Adaptive {
 		solve = r.solveAdaptive
 	}
-	result, err := solve(ansatz, scales)
+	result, err := solve(ansatz, *r.state.Scales)
 	if err != nil {
 		return nil, err
 	}
@@ -66,9 +71,12 @@ func Solve(ctx context.Context, loss *losses.Loss, ansatz Ansatz, settings Setti
 }
 
 func (r *run) solveFixed(ansatz Ansatz, scales scales) (*Result, error) {
-	model, err := ansatz.build(r.loss.Problem().Domain, scales, r.settings.Seed)
+	model, err := ansatz.build(r.loss.Problem().Domain, scales, r.state.Centers, r.settings.Seed)
 	if err != nil {
 		return nil, err
+	}
+	if ansatz.Layout == Greedy {
+		r.state.Centers = models.Describe(model).Centers
 	}
 	return r.fitInBasis(ansatz, model, nil)
 }
@@ -129,6 +137,9 @@ func (r *run) changeBasis(ansatz Ansatz, model *models.Expansion, local *tree) e
 	if !allZero(coefficients.get()) {
 		return badSetting("model.basis", "orthonormal cannot keep the coefficients of model.from for adam or cg: use plain")
 	}
+	if r.state.Basis != nil {
+		return model.UseBasis(r.state.Basis)
+	}
 	t, err := newTrainer(r, model, local)
 	if err != nil {
 		return err
@@ -147,5 +158,6 @@ func (r *run) changeBasis(ansatz Ansatz, model *models.Expansion, local *tree) e
 	if r.unit > 0 {
 		functions.Scale(math.Sqrt(r.unit/float64(len(s.kept))), functions)
 	}
+	r.state.Basis = functions
 	return model.UseBasis(functions)
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -102,37 +101,6 @@ func (s *space) reference(inside graph.Expr) (interior, norm *mat.Dense, err err
 		return nil, nil, errNotFinite
 	}
 	return interior, norm, nil
-}
-
-func inverseRoots(m *mat.Dense) []float64 {
-	scale := make([]float64, m.RawMatrix().Rows)
-	for i := range scale {
-		if d := math.Abs(m.At(i, i)); d > 0 {
-			scale[i] = 1 / math.Sqrt(d)
-		}
-	}
-	return scale
-}
-
-func scaleBoth(m *mat.Dense, scale []float64) {
-	for i, left := range scale {
-		row := m.RawRowView(i)
-		for j, right := range scale {
-			row[j] *= left * right
-		}
-	}
-}
-
-// shifted returns the Cholesky factor of m plus shift times the identity, or nil.
-func shifted(m *mat.Dense, shift float64) *mat.Dense {
-	lower := mat.DenseCopyOf(m)
-	for i := range lower.RawMatrix().Rows {
-		lower.Set(i, i, lower.At(i, i)+shift)
-	}
-	if dense.Cholesky(lower) != nil {
-		return nil
-	}
-	return lower
 }
 
 // findBasis reports whether the scaled matrix needs, and has, a better basis.
@@ -245,13 +213,6 @@ func (s *space) inverse(lower *mat.Dense) preconditioner {
 	}
 }
 
-// solveCholesky works in place, and returns x.
-func solveCholesky(lower *mat.Dense, x []float64) []float64 {
-	dense.SolveLower(lower, x)
-	dense.SolveLowerT(lower, x)
-	return x
-}
-
 // damped inverts m plus the least multiple of the reference norm, from damping up,
 // that makes it positive definite. It returns that multiple too.
 func (s *space) damped(m *mat.Dense, damping float64) (preconditioner, float64) {
@@ -281,29 +242,4 @@ func (s *space) orthonormal() *mat.Dense {
 		functions.SetCol(i, s.toParameters(inverse.RawRowView(i)))
 	}
 	return functions
-}
-
-// coercivePenalty is twice the least automatic penalty that is sure to bound
-// Nitsche's terms: the largest ratio of the flux's norm to the reference norm.
-func (s *space) coercivePenalty() (float64, error) {
-	flux, err := s.gram(s.form.Flux)
-	if err != nil {
-		return 0, err
-	}
-	const iterations = 20
-	v, next, ratio := make([]float64, len(s.kept)), make([]float64, len(s.kept)), 0.0
-	for i := range v {
-		v[i] = math.Sin(float64(i*i + 1)) // any start without a pattern
-	}
-	for range iterations {
-		floats.Scale(1/floats.Norm(v, 2), v)
-		dense.SolveLowerT(s.lower, v)
-		dense.MulVec(next, flux, v)
-		dense.SolveLower(s.lower, next)
-		if ratio = floats.Norm(next, 2); ratio == 0 {
-			break
-		}
-		v = slices.Clone(next)
-	}
-	return 2 * (ratio + referencePenalty), nil
 }

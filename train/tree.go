@@ -92,10 +92,12 @@ func treeAround(c chart, unit []float64, centers [][]float64) *tree {
 		distinct := len(slices.Compact(coordinates))
 		size[k], full = size[k]/float64(max(distinct-1, 1)), full*distinct
 	}
+	var t *tree
 	if full == len(centers) {
-		return newTree(c, size)
+		t = newTree(c, size)
+	} else {
+		t = evenTree(c, unit, len(centers))
 	}
-	t := evenTree(c, unit, len(centers))
 	t.separate(centers)
 	return t
 }
