@@ -116,6 +116,8 @@ func (a *adapter) adapt() error {
 const (
 	// mostStages ends a refinement that a singular point would draw out.
 	mostStages = 60
+	// mostNewtonSteps bounds a stage of a nonlinear loss, which starts from the last one.
+	mostNewtonSteps = 30
 	// Below roundingEstimate, quadrature and rounding start to matter, and a stage
 	// that is worse than the one before shows their limit.
 	roundingEstimate = 1e-5
@@ -136,7 +138,7 @@ func (a *adapter) stage() error {
 		return err
 	}
 	t, err := solveQuietly(a.ctx, a.loss, model, previous, grid, Settings{
-		Steps: []int{30}, Engine: a.settings.Engine, Tolerance: min(a.settings.Tolerance, defaultTolerance),
+		Steps: []int{mostNewtonSteps}, Engine: a.settings.Engine, Tolerance: min(a.settings.Tolerance, defaultTolerance),
 	})
 	if err != nil {
 		return err
