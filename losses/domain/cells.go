@@ -37,10 +37,10 @@ func Cells(d Domain, resolution int) (*Tessellation, error) {
 	}
 	lower, upper := d.Bounds()
 	grid := cell.NewGrid(lower, upper, 1)
-	for k, length := range body.RelativeLengths(d.Geometry()) {
+	for k, length := range body.RelativeLengths(body.Of(d)) {
 		grid.Divisions[k] = max(int(math.Round(length*float64(resolution))), (resolution+3)/4)
 	}
-	interior, boundary := d.Geometry().Cover(grid)
+	interior, boundary := body.Of(d).Cover(grid)
 	if err := grid.Err(); err != nil {
 		return nil, err
 	}

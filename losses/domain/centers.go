@@ -17,7 +17,7 @@ func GridCenters(d Domain, atMost int) [][]float64 {
 	if atMost < 1 {
 		return nil
 	}
-	return gridCenters(d.Geometry(), atMost)
+	return gridCenters(body.Of(d), atMost)
 }
 
 func gridCenters(b body.Body, atMost int) (centers [][]float64) {
@@ -167,7 +167,7 @@ func spread(pieces []sample.Piece, count, dim int, boundary bool) (points [][]fl
 // scaled to a rectangle or a sector.
 func ErrorGrid(d Domain) ([][]float64, error) {
 	var points [][]float64
-	if s, ok := d.Geometry().(*body.Sector); ok && !s.Disc {
+	if s, ok := body.Of(d).(*body.Sector); ok && !s.Disc {
 		const n = 65
 		for a := -n; a <= n; a++ {
 			for b := -n; b <= n; b++ {
@@ -179,7 +179,7 @@ func ErrorGrid(d Domain) ([][]float64, error) {
 		}
 		return points, nil
 	}
-	if b, ok := d.Geometry().(*body.Box); ok && d.Dim() == 2 {
+	if b, ok := body.Of(d).(*body.Box); ok && d.Dim() == 2 {
 		lower, upper := b.Bounds()
 		body.Lattice(lower, upper, []int{101, 101}, 1, func(x []float64) { points = append(points, slices.Clone(x)) })
 		return points, nil

@@ -38,7 +38,7 @@ func (s *shape) flattened() *mix {
 	if s.mix != nil {
 		return s.mix
 	}
-	return &mix{bodies: []body.Body{s.body}, parts: []parts{s.parts}}
+	return &mix{bodies: []body.Body{s.Body}, parts: []parts{s.parts}}
 }
 
 func (m *mix) relabelled(change func([]label) []label) *mix {
@@ -69,12 +69,12 @@ func combine(name string, operation body.Operation, domains []Domain) (Domain, e
 		m.bodies, m.parts = append(m.bodies, operand.bodies...), append(m.parts, operand.parts...)
 		s.recipe.Of = append(s.recipe.Of, d.self().recipe)
 	}
-	if len(m.bodies) > MaxShapes {
-		return nil, wrong("of", "at most %d shapes can be combined, not %d", MaxShapes, len(m.bodies))
+	if len(m.bodies) > maxShapes {
+		return nil, wrong("of", "at most %d shapes can be combined, not %d", maxShapes, len(m.bodies))
 	}
 	var table patchTable
 	var err error
-	s.body, err = body.Combine(m.tree, m.bodies, func(sources []body.Source) int {
+	s.Body, err = body.Combine(m.tree, m.bodies, func(sources []body.Source) int {
 		var labels []label
 		for _, source := range sources {
 			labels = append(labels, m.parts[source.Body].patches[source.Patch]...)
@@ -107,7 +107,7 @@ func checkOperands(name string, domains []Domain) error {
 			return wrong("of", "shape %d has %d dimensions and shape 1 has %d", i+1, d.Dim(), domains[0].Dim())
 		case d.self().base != nil:
 			return wrong("of", "shape %d is extruded: combine first, then extrude", i+1)
-		case len(domains) > 1 && !body.Combinable(d.Geometry()):
+		case len(domains) > 1 && !body.Combinable(body.Of(d)):
 			return wrong("of", "shape %d is a three-dimensional mesh, which cannot be combined: do that in gmsh", i+1)
 		}
 	}

@@ -21,9 +21,9 @@ import (
 
 // Limits on input, far above real use.
 const (
-	MaxDim      = 1000             // axes
-	MaxVertices = 100_000          // of a polygon, with its holes
-	MaxShapes   = body.MaxCombined // in a union, intersection or difference, at all levels together
+	maxDim      = 1000             // axes
+	maxVertices = 100_000          // of a polygon, with its holes
+	maxShapes   = body.MaxCombined // in a union, intersection or difference, at all levels together
 )
 
 // Domain is a closed, bounded set. Only this package's functions make one.
@@ -40,39 +40,37 @@ type Domain interface {
 	// Patches returns the patches of a part, given by its name in any capitals
 	// or by its number in a mesh.
 	Patches(part string) ([]int, error)
-	// Geometry is how package quadrature reads the domain.
-	Geometry() body.Body
 
+	body.Owner // lets package quadrature read the geometry
 	self() *shape
 }
 
 // shape is the one implementation of Domain.
 type shape struct {
-	body   body.Body
+	body.Holder
 	parts  parts
 	recipe recipe
 	base   *shape // of an extrusion
 	mix    *mix   // of a union, intersection or difference
 }
 
-func (s *shape) self() *shape        { return s }
-func (s *shape) Geometry() body.Body { return s.body }
-func (s *shape) Dim() int            { return body.Dim(s.body) }
-func (s *shape) Parts() []string     { return s.parts.names() }
+func (s *shape) self() *shape    { return s }
+func (s *shape) Dim() int        { return body.Dim(s.Body) }
+func (s *shape) Parts() []string { return s.parts.names() }
 
 func (s *shape) Patches(part string) ([]int, error) { return s.parts.find(part) }
 
-func (s *shape) Contains(x []float64) bool { return len(x) == s.Dim() && s.body.Contains(x) }
+func (s *shape) Contains(x []float64) bool { return len(x) == s.Dim() && s.Body.Contains(x) }
 
 func (s *shape) Bounds() (lower, upper []float64) {
-	lower, upper = s.body.Bounds()
+	lower, upper = s.Body.Bounds()
 	return slices.Clone(lower), slices.Clone(upper)
 }
 
 // Measure returns the length, area or volume of d, and that of its boundary. An
 // end of an interval has measure 1. For unions, intersections and differences
 // above three dimensions both are estimates from sampling.
-func Measure(d Domain) (volume, boundary float64) { return d.Geometry().Measure() }
+func Measure(d Domain) (volume, boundary float64) { return body.Of(d).Measure() }
 
 // ArgumentError says what is wrong with an argument of a constructor.
 type ArgumentError struct {

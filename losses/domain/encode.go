@@ -50,7 +50,7 @@ func Decode(data []byte) (Domain, error) {
 }
 
 func (r *recipe) build(depth int) (Domain, error) {
-	if depth > 2*MaxShapes {
+	if depth > 2*maxShapes {
 		return nil, errors.New("its shapes are nested too deeply")
 	}
 	operands := make([]Domain, len(r.Of))

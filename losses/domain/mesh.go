@@ -72,7 +72,7 @@ func fromMesh(mesh *gmsh.Mesh) (Domain, error) {
 	if err != nil {
 		return nil, fmt.Errorf("the mesh cannot be used: %w", err)
 	}
-	return &shape{body: shaped, parts: parts{m.table.patches, m.reasons()}, recipe: recipe{Shape: "mesh", Mesh: mesh}}, nil
+	return &shape{Holder: body.Holder{Body: shaped}, parts: parts{m.table.patches, m.reasons()}, recipe: recipe{Shape: "mesh", Mesh: mesh}}, nil
 }
 
 func (m *meshBuilder) mergeNodes() {
@@ -172,8 +172,8 @@ func (m *meshBuilder) planar() (body.Body, error) {
 		return nil, err
 	}
 	edges := m.unpairedEdges()
-	if len(edges) > MaxVertices {
-		return nil, fmt.Errorf("its boundary has %d edges, and the limit is %d", len(edges), MaxVertices)
+	if len(edges) > maxVertices {
+		return nil, fmt.Errorf("its boundary has %d edges, and the limit is %d", len(edges), maxVertices)
 	}
 	var curves []plane.Curve
 	for i, e := range edges {

@@ -46,7 +46,7 @@ func Polygon(vertices [][]float64, holes ...[][]float64) (Domain, error) {
 	if err := checkNesting(rings, regions); err != nil {
 		return nil, err
 	}
-	s.body = body.NewPlanar(plane.Straighten(curves))
+	s.Body = body.NewPlanar(plane.Straighten(curves))
 	return s, nil
 }
 
@@ -63,8 +63,8 @@ func readRings(lists [][][]float64) ([]ring, error) {
 	for number, list := range lists {
 		r := &rings[number]
 		r.number = number
-		if total += len(list); total > MaxVertices {
-			return nil, r.wrong("a polygon may have at most %d vertices", MaxVertices)
+		if total += len(list); total > maxVertices {
+			return nil, r.wrong("a polygon may have at most %d vertices", maxVertices)
 		}
 		if err := r.read(list); err != nil {
 			return nil, err

@@ -25,7 +25,7 @@ func Box(lower, upper []float64) (Domain, error) {
 		return nil, err
 	}
 	lower, upper = slices.Clone(lower), slices.Clone(upper)
-	s := &shape{body: body.NewBox(lower, upper), recipe: recipe{Shape: "box", Min: lower, Max: upper}}
+	s := &shape{Holder: body.Holder{Body: body.NewBox(lower, upper)}, recipe: recipe{Shape: "box", Min: lower, Max: upper}}
 	for patch := range 2 * len(lower) {
 		end := [...]string{"min", "max"}[patch%2]
 		names := []string{fmt.Sprintf("x%d%s", patch/2+1, end)}
@@ -62,8 +62,8 @@ func checkCorners(lower, upper []float64) error {
 }
 
 func checkPoint(argument string, x []float64) error {
-	if len(x) == 0 || len(x) > MaxDim {
-		return wrong(argument, "the dimension must be from 1 to %d, not %d", MaxDim, len(x))
+	if len(x) == 0 || len(x) > maxDim {
+		return wrong(argument, "the dimension must be from 1 to %d, not %d", maxDim, len(x))
 	}
 	for k, v := range x {
 		if !usable(v) {
@@ -82,7 +82,7 @@ func resolvable(length, offset float64) bool {
 // measurable returns s, unless its measures are beyond float64, as happens in
 // high dimensions.
 func (s *shape) measurable(argument string) (Domain, error) {
-	if volume, boundary := s.body.Measure(); !(min(volume, boundary) > 1e-290 && max(volume, boundary) < 1e290) {
+	if volume, boundary := s.Body.Measure(); !(min(volume, boundary) > 1e-290 && max(volume, boundary) < 1e290) {
 		return nil, wrong(argument, "in %d dimensions the volume is too large or too small to compute with: change the unit of length", s.Dim())
 	}
 	return s, nil
@@ -103,9 +103,9 @@ func Ball(center []float64, radius float64) (Domain, error) {
 	case 1:
 		return Box([]float64{center[0] - radius}, []float64{center[0] + radius})
 	case 2:
-		s.body, s.parts.patches = body.NewDisc(plane.Point(center), radius), [][]label{builtIn("circle", "sphere")}
+		s.Body, s.parts.patches = body.NewDisc(plane.Point(center), radius), [][]label{builtIn("circle", "sphere")}
 	default:
-		s.body, s.parts.patches = body.NewBall(center, radius), [][]label{builtIn("sphere")}
+		s.Body, s.parts.patches = body.NewBall(center, radius), [][]label{builtIn("sphere")}
 	}
 	return s.measurable("radius")
 }
@@ -132,7 +132,7 @@ func Sector(radius, angle float64) (Domain, error) {
 		return nil, wrong("angle", "it is %g, but must be from %g to 2*pi (it is in radians)", angle, minAngle)
 	}
 	angle = min(angle, 2*math.Pi)
-	s := &shape{body: body.NewSector(radius, angle), recipe: recipe{Shape: "sector", Radius: radius, Angle: angle}}
+	s := &shape{Holder: body.Holder{Body: body.NewSector(radius, angle)}, recipe: recipe{Shape: "sector", Radius: radius, Angle: angle}}
 	s.parts.patches = [][]label{
 		body.ArcPatch:   builtIn("arc"),
 		body.StartPatch: builtIn("start", "edges"),
@@ -152,12 +152,12 @@ func Extrude(d Domain, lower, upper []float64) (Domain, error) {
 	if _, err := Box(lower, upper); err != nil {
 		return nil, err
 	}
-	if total := d.Dim() + len(lower); total > MaxDim {
-		return nil, wrong("min", "the dimension must be at most %d, not %d", MaxDim, total)
+	if total := d.Dim() + len(lower); total > maxDim {
+		return nil, wrong("min", "the dimension must be at most %d, not %d", maxDim, total)
 	}
 	lower, upper = slices.Clone(lower), slices.Clone(upper)
 	return &shape{
-		body:   body.NewExtrusion(d.Geometry(), lower, upper),
+		Holder: body.Holder{Body: body.NewExtrusion(body.Of(d), lower, upper)},
 		parts:  d.self().parts,
 		recipe: recipe{Shape: "extrusion", Min: lower, Max: upper, Of: []recipe{d.self().recipe}},
 		base:   Base(d).self(),

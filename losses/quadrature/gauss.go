@@ -45,7 +45,7 @@ func Gauss(d domain.Domain, options GaussOptions) (Rule, error) {
 	if err != nil {
 		return Rule{}, err
 	}
-	inside, outline := d.Geometry().Cover(grid)
+	inside, outline := body.Of(d).Cover(grid)
 	if err := grid.Err(); err != nil {
 		return Rule{}, err
 	}
@@ -71,7 +71,7 @@ func Gauss(d domain.Domain, options GaussOptions) (Rule, error) {
 }
 
 func (o *GaussOptions) grid(d domain.Domain) (*cell.Grid, error) {
-	if !body.Coverable(d.Geometry()) {
+	if !body.Coverable(body.Of(d)) {
 		return nil, fmt.Errorf("there is no Gauss rule for this domain in %d dimensions: use Sobol points", d.Dim())
 	}
 	if o.Order < 0 || o.Order > cell.MaxOrder {

@@ -26,7 +26,7 @@ func Grid(d domain.Domain, interior, boundary int) (Rule, error) {
 	if max(interior, boundary) > maxGridNumbers/d.Dim() {
 		return Rule{}, fmt.Errorf("a grid in %d dimensions may have at most %d points", d.Dim(), maxGridNumbers/d.Dim())
 	}
-	shape := d.Geometry()
+	shape := body.Of(d)
 	_, isBox := shape.(*body.Box)
 	rectangle, margin := isBox && d.Dim() == 2, 0.5
 	if rectangle {

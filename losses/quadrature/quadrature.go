@@ -16,8 +16,8 @@ package quadrature
 
 import "github.com/ritz-go/ritz/losses/internal/sample"
 
-// MaxCount is the largest number of points that may be asked of a set.
-const MaxCount = 1 << 30
+// maxCount is the largest number of points that may be asked of a set.
+const maxCount = 1 << 30
 
 // Block is room for a tile of Count points, stored axis by axis: coordinate k
 // of point i is X[k*Stride+i], and Normal is laid out likewise. Normal and
@@ -50,19 +50,11 @@ type Points struct {
 func (p *Points) Len() int { return len(p.Weight) }
 
 // At returns the coordinates of point i, which are not a copy.
-func (p *Points) At(i int) []float64 { return p.X[i*p.dim():][:p.dim():p.dim()] }
-
-// dim also serves a Points whose maker left Dim out.
-func (p *Points) dim() int {
-	if p.Dim == 0 && p.Len() > 0 {
-		return len(p.X) / p.Len()
-	}
-	return p.Dim
-}
+func (p *Points) At(i int) []float64 { return p.X[i*p.Dim:][:p.Dim:p.Dim] }
 
 // Fill implements Set.
 func (p *Points) Fill(first int, b Block) {
-	dim := p.dim()
+	dim := p.Dim
 	copy(b.Weight[:b.Count], p.Weight[first:])
 	transpose(b.X, b.Stride, p.X[first*dim:], dim, b.Count, dim)
 	if b.Normal != nil && p.Normal != nil {

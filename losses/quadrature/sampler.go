@@ -5,6 +5,7 @@ import (
 	"sort"
 
 	"github.com/ritz-go/ritz/losses/domain"
+	"github.com/ritz-go/ritz/losses/internal/body"
 	"github.com/ritz-go/ritz/losses/internal/sample"
 )
 
@@ -19,16 +20,16 @@ func NewSampler(d domain.Domain, interior, boundary int) (*Sampler, error) {
 	if err := checkCounts(interior, boundary); err != nil {
 		return nil, err
 	}
-	inside, outline := d.Geometry().Pieces()
+	inside, outline := body.Of(d).Pieces()
 	return &Sampler{newLayout(inside, interior), newLayout(outline, boundary)}, nil
 }
 
 func checkCounts(interior, boundary int) error {
-	if interior < 1 || interior > MaxCount {
-		return fmt.Errorf("interior: the number of points must be from 1 to %d, not %d", MaxCount, interior)
+	if interior < 1 || interior > maxCount {
+		return fmt.Errorf("interior: the number of points must be from 1 to %d, not %d", maxCount, interior)
 	}
-	if boundary < 0 || boundary > MaxCount {
-		return fmt.Errorf("boundary: the number of points must be from 0 to %d, not %d", MaxCount, boundary)
+	if boundary < 0 || boundary > maxCount {
+		return fmt.Errorf("boundary: the number of points must be from 0 to %d, not %d", maxCount, boundary)
 	}
 	return nil
 }

@@ -213,7 +213,7 @@ func TestCombinationsInHighDimension(t *testing.T) {
 }
 
 func TestSamplerRefusesBadCounts(t *testing.T) {
-	for _, counts := range [][2]int{{0, 1}, {1, -1}, {quadrature.MaxCount + 1, 1}} {
+	for _, counts := range [][2]int{{0, 1}, {1, -1}, {1<<30 + 1, 1}} {
 		if _, err := quadrature.NewSampler(cube(2, 0), counts[0], counts[1]); err == nil {
 			t.Errorf("%v points were accepted", counts)
 		}

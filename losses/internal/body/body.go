@@ -25,6 +25,18 @@ type Body interface {
 	Pieces() (interior, boundary []sample.Piece)
 }
 
+// Owner is a public type with a Body inside, which only [Of] can reach. That
+// keeps Body out of the exported API.
+type Owner interface{ owned() Body }
+
+// Holder makes an Owner of the type that embeds it.
+type Holder struct{ Body Body }
+
+func (h Holder) owned() Body { return h.Body }
+
+// Of returns the geometry of a domain.
+func Of(o Owner) Body { return o.owned() }
+
 // Coverable reports whether b can be covered with cells.
 func Coverable(b Body) bool {
 	if _, isBox := b.(*Box); isBox {
