@@ -65,7 +65,7 @@ func (f *File) Read(link Link) ([]byte, error) {
 	if info, err := os.Stat(path); err == nil && info.IsDir() && link.Key == "model.from" {
 		path = filepath.Join(path, ModelFile)
 	}
-	data, err := readLimited(path, maxLinkedBytes)
+	data, err := ReadLimited(path, maxLinkedBytes)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
 		return nil, f.Errorf(link.Key, "there is no file %s", path)

@@ -33,7 +33,7 @@ func Load(nameOrPath string, overrides ...Override) (*File, error) {
 		}
 		return nil, Invalid("%s is a folder, not a problem file", nameOrPath)
 	}
-	data, err := readLimited(nameOrPath, MaxFileBytes)
+	data, err := ReadLimited(nameOrPath, MaxFileBytes)
 	if err != nil {
 		return nil, &Error{Cause: err}
 	}
@@ -58,7 +58,8 @@ func notFound(name string) error {
 	return Invalid("there is no file and no built-in problem named %q%s", name, hint)
 }
 
-func readLimited(path string, limit int64) ([]byte, error) {
+// ReadLimited reads a file, and refuses one of more than limit bytes.
+func ReadLimited(path string, limit int64) ([]byte, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err

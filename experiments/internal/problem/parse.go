@@ -22,6 +22,9 @@ type treeBuilder struct {
 
 // parseTree reads a TOML document. Its errors lack only the file's name.
 func parseTree(source []byte) (Value, *Error) {
+	if line := overfullAt(string(source)); line > 0 {
+		return Value{}, tooMany(line)
+	}
 	b := treeBuilder{source: source, root: newTable(0), headers: map[string]int{}}
 	for i, c := range source {
 		if c == '\n' {
@@ -147,7 +150,7 @@ func (b *treeBuilder) value(node *unstable.Node, path []string, line int) (Value
 		return Value{}, tooDeep(line)
 	}
 	if b.values++; b.values > maxValues {
-		return Value{}, &Error{Line: line, Cause: fmt.Errorf("the file holds more than %d values", maxValues)}
+		return Value{}, tooMany(line)
 	}
 	if node.Raw.Length > 0 {
 		line = b.lineAt(int(node.Raw.Offset))
@@ -186,4 +189,28 @@ func (b *treeBuilder) value(node *unstable.Node, path []string, line int) (Value
 
 func tooDeep(line int) *Error {
 	return &Error{Line: line, Cause: fmt.Errorf("tables and lists are nested more than %d deep", maxNesting)}
+}
+
+func tooMany(line int) *Error {
+	return &Error{Line: line, Cause: fmt.Errorf("the file holds more than %d values", maxValues)}
+}
+
+// overfullAt returns the line on which punctuation alone shows that a document has too many values,
+// or 0. The parser builds a whole list before it hands over the first entry, at over 100 bytes for each.
+func overfullAt(source string) (line int) {
+	var seen [256]int
+	for i := 0; i < len(source); i++ {
+		switch c := source[i]; c {
+		case '#':
+			comment, _, _ := strings.Cut(source[i:], "\n")
+			i += len(comment)
+		case '"', '\'':
+			i += stringLength(source[i:]) - 1
+		case ',', '[', '{', '.':
+			if seen[c]++; seen[c] > maxValues {
+				return strings.Count(source[:i], "\n") + 1
+			}
+		}
+	}
+	return 0
 }

@@ -4,6 +4,7 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"runtime"
 	"strings"
 	"testing"
 
@@ -190,4 +191,19 @@ func FuzzParse(f *testing.F) {
 			t.Fatalf("%v became %v", file.settings, again.settings)
 		}
 	})
+}
+
+func TestAHugeListIsRefusedBeforeItIsBuilt(t *testing.T) {
+	commas := strings.Repeat("1,", maxValues+1)
+	if line := overfullAt("# " + commas + "\na = '" + commas + "'\nb = [" + commas + "]"); line != 3 {
+		t.Errorf("got line %d; only the list on line 3 has too many values", line)
+	}
+	source := []byte("a = [" + strings.Repeat(commas, 7) + "]")
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	_, fault := parseTree(source)
+	runtime.ReadMemStats(&after)
+	if used := after.TotalAlloc - before.TotalAlloc; fault == nil || used > 2*uint64(len(source)) {
+		t.Errorf("got %v after allocating %d bytes", fault, used)
+	}
 }

@@ -8,8 +8,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
-	"os"
 
 	"github.com/ritz-go/ritz/experiments/internal/problem"
 )
@@ -19,7 +17,7 @@ const maxStoredBytes = 1 << 30
 // ReadJSON reads a file whose format version is at most newest. For a missing file the error
 // matches fs.ErrNotExist.
 func ReadJSON(path string, newest int, into any) error {
-	data, err := readFile(path)
+	data, err := problem.ReadLimited(path, maxStoredBytes)
 	if err != nil {
 		return &problem.Error{Cause: err}
 	}
@@ -27,18 +25,6 @@ func ReadJSON(path string, newest int, into any) error {
 		return &problem.Error{File: path, Cause: err}
 	}
 	return nil
-}
-
-func readFile(path string) ([]byte, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close() //nolint:errcheck // only read
-	if info, err := file.Stat(); err == nil && info.Size() > maxStoredBytes {
-		return nil, fmt.Errorf("%s is larger than the limit of %d MB", path, maxStoredBytes>>20)
-	}
-	return io.ReadAll(io.LimitReader(file, maxStoredBytes))
 }
 
 // decodeJSON looks at the version first, since a newer format need not decode as this one.

@@ -72,7 +72,7 @@ func (m *Model) Encode() (data []byte, err error) {
 
 // ReadModel reads a model file.
 func ReadModel(path string) (*Model, error) {
-	data, err := readFile(path)
+	data, err := problem.ReadLimited(path, maxStoredBytes)
 	if err != nil {
 		return nil, &problem.Error{Cause: err}
 	}
