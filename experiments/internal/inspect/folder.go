@@ -14,6 +14,7 @@ import (
 	"github.com/ritz-go/ritz/experiments/internal/problem"
 	"github.com/ritz-go/ritz/experiments/internal/report"
 	"github.com/ritz-go/ritz/experiments/internal/run"
+	"github.com/ritz-go/ritz/experiments/internal/workdir"
 )
 
 // findingsFile also marks a folder as a check's, which the next check may replace.
@@ -31,7 +32,7 @@ func admit(f *problem.File, dir string, force bool) (string, error) {
 	checked := slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return e.Name() == findingsFile })
 	for _, entry := range entries {
 		name := entry.Name()
-		own := checked && (name == findingsFile || name == run.ReportFile) || name == ".DS_Store" || atomicfile.IsTemporary(name)
+		own := checked && (name == findingsFile || name == run.ReportFile) || workdir.IsLitter(name)
 		if !own && !force {
 			return "", problem.Invalid("%s holds other work (%s); choose another --out, or add --force", dir, name)
 		}

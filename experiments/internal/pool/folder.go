@@ -16,6 +16,7 @@ import (
 
 	"github.com/ritz-go/ritz/experiments/internal/atomicfile"
 	"github.com/ritz-go/ritz/experiments/internal/problem"
+	"github.com/ritz-go/ritz/experiments/internal/workdir"
 )
 
 const (
@@ -79,7 +80,7 @@ func Inspect(dir string, owner Owner, ids []string, force bool) (*Pool, error) {
 
 // isForeign tells users' files from what a sweep leaves when it is killed before its manifest is in place.
 func isForeign(entry fs.DirEntry) bool {
-	return entry.Name() != lockName && entry.Name() != ".DS_Store" && !atomicfile.IsTemporary(entry.Name())
+	return entry.Name() != lockName && !workdir.IsLitter(entry.Name())
 }
 
 func (p *Pool) readManifest() (manifest, error) {
@@ -135,7 +136,7 @@ func (p *Pool) has(id string) bool {
 
 // Exclusively calls do while no other process is in such a call on this pool.
 func (p *Pool) Exclusively(ctx context.Context, do func() error) error {
-	lock := newLock(filepath.Join(p.dir, lockName))
+	lock := workdir.NewLock(filepath.Join(p.dir, lockName))
 	if _, err := lock.TryLockContext(ctx, lockPause); err != nil {
 		if ctx.Err() != nil {
 			return ctx.Err()
@@ -147,18 +148,13 @@ func (p *Pool) Exclusively(ctx context.Context, do func() error) error {
 
 // ifFree calls do with the case locked, unless someone else holds its lock. It reports whether it did.
 func (p *Pool) ifFree(id string, do func() error) (bool, error) {
-	lock := newLock(p.caseFile(id, ".lock"))
+	lock := workdir.NewLock(p.caseFile(id, ".lock"))
 	if locked, err := lock.TryLock(); err != nil {
 		return false, lockError(lock, err)
 	} else if !locked {
 		return false, nil
 	}
 	return true, errors.Join(do(), lock.Unlock())
-}
-
-// newLock opens for writing, which an exclusive lock needs on NFS.
-func newLock(path string) *flock.Flock {
-	return flock.New(path, flock.SetFlag(os.O_CREATE|os.O_RDWR), flock.SetPermissions(0o666))
 }
 
 func lockError(lock *flock.Flock, err error) error {

@@ -8,9 +8,9 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/ritz-go/ritz/experiments/internal/atomicfile"
 	"github.com/ritz-go/ritz/experiments/internal/problem"
 	"github.com/ritz-go/ritz/experiments/internal/store"
+	"github.com/ritz-go/ritz/experiments/internal/workdir"
 )
 
 const identityFormat = 1
@@ -84,7 +84,7 @@ func inspect(dir string) (contents, error) {
 			if c.idErr = store.ReadJSON(filepath.Join(dir, name), identityFormat, id); c.idErr == nil {
 				c.id = id
 			}
-		case name != lockFile && name != ".DS_Store" && !atomicfile.IsTemporary(name):
+		case name != lockFile && !workdir.IsLitter(name):
 			c.foreign = name
 			c.finished = c.finished || name == ResultFile
 			c.checkpointed = c.checkpointed || name == CheckpointFile
@@ -96,32 +96,41 @@ func inspect(dir string) (contents, error) {
 	return c, nil
 }
 
-// admit decides whether a run may use a folder, and whether it goes on from what is there.
-func admit(f *problem.File, id identity, o Options) (resume bool, err error) {
+// start says what a run does with the work in its folder.
+type start int
+
+const (
+	afresh   start = iota // clears it first
+	resumed               // goes on from it
+	repeated              // keeps the finished run of the same problem until the new one has finished
+)
+
+// admit decides whether a run may use a folder, and how it starts there.
+func admit(f *problem.File, id identity, o Options) (start, error) {
 	c, err := inspect(o.Dir)
 	if err != nil {
-		return false, err
+		return afresh, err
 	}
 	if o.Resume && c.belongsTo(id) {
-		return true, nil
+		return resumed, nil
 	}
 	if input := inputAmongOutputs(f, o.Dir); input != "" {
-		return false, problem.Invalid("%s is an input of this run, and writing to %s would replace it; choose another --out", input, o.Dir)
+		return afresh, problem.Invalid("%s is an input of this run, and writing to %s would replace it; choose another --out", input, o.Dir)
 	}
 	const otherwise = "choose another --out, or add --force"
 	switch {
 	case o.Force || !c.hasWork():
-		return false, nil
+		return afresh, nil
 	case c.idErr != nil:
-		return false, problem.Invalid("%w; %s", c.idErr, otherwise)
+		return afresh, problem.Invalid("%w; %s", c.idErr, otherwise)
 	case c.id == nil:
-		return false, problem.Invalid("%s holds other work (%s); %s", o.Dir, c.foreign, otherwise)
+		return afresh, problem.Invalid("%s holds other work (%s); %s", o.Dir, c.foreign, otherwise)
 	case !c.belongsTo(id):
-		return false, problem.Invalid("%s holds a run of a different problem (%s); %s", o.Dir, c.id.difference(id), otherwise)
+		return afresh, problem.Invalid("%s holds a run of a different problem (%s); %s", o.Dir, c.id.difference(id), otherwise)
 	case !c.finished:
-		return false, problem.Invalid("%s holds an unfinished run of this problem; add --resume to go on, or --force to start again", o.Dir)
+		return afresh, problem.Invalid("%s holds an unfinished run of this problem; add --resume to go on, or --force to start again", o.Dir)
 	}
-	return false, nil
+	return repeated, nil
 }
 
 // inputAmongOutputs returns the path of a file that the run both reads and would write.

@@ -14,6 +14,7 @@ import (
 
 	"github.com/ritz-go/ritz/experiments/internal/atomicfile"
 	"github.com/ritz-go/ritz/experiments/internal/problem"
+	"github.com/ritz-go/ritz/experiments/internal/workdir"
 )
 
 // The files of a run folder. ResultFile is written last, and marks a finished run.
@@ -39,9 +40,9 @@ var ErrLocked = errors.New("another ritz process is working in this folder")
 
 // folder is a run folder that this process has locked.
 type folder struct {
-	dir     string
-	lock    *flock.Flock
-	resumed bool
+	dir   string
+	lock  *flock.Flock
+	start start
 }
 
 func (d *folder) path(name string) string { return filepath.Join(d.dir, name) }
@@ -55,7 +56,7 @@ func claim(f *problem.File, id identity, o Options) (*folder, error) {
 	if err := os.MkdirAll(o.Dir, 0o777); err != nil {
 		return nil, problem.Invalid("cannot make the run folder: %w", err)
 	}
-	d := &folder{dir: o.Dir, lock: newLock(o.Dir)}
+	d := &folder{dir: o.Dir, lock: workdir.NewLock(filepath.Join(o.Dir, lockFile))}
 	switch locked, err := d.lock.TryLock(); {
 	case errors.Is(err, errors.ErrUnsupported):
 		o.Warn(fmt.Sprintf("the file system of %s has no locks: do not start a second run in this folder", o.Dir))
@@ -65,15 +66,11 @@ func claim(f *problem.File, id identity, o Options) (*folder, error) {
 		return nil, &problem.Error{File: o.Dir, Cause: ErrLocked}
 	}
 	var err error
-	if d.resumed, err = admit(f, id, o); err != nil {
+	if d.start, err = admit(f, id, o); err != nil {
 		d.release()
 		return nil, err
 	}
 	return d, nil
-}
-
-func newLock(dir string) *flock.Flock {
-	return flock.New(filepath.Join(dir, lockFile), flock.SetPermissions(0o666), flock.SetFlag(os.O_CREATE|os.O_RDWR))
 }
 
 // isLocked reports whether another process holds a folder, without making a lock file.
@@ -86,15 +83,18 @@ func isLocked(dir string) bool {
 
 func (d *folder) release() { _ = d.lock.Close() } // the lock ends with the process in any case
 
-// begin removes what killed writers left and, unless the run is resumed, an earlier run's files.
+// begin removes what killed writers left and, if the run starts afresh, an earlier run's files.
 func (d *folder) begin(f *problem.File, id identity) error {
 	entries, err := os.ReadDir(d.dir)
 	if err != nil {
 		return err
 	}
 	var stale []string
-	if !d.resumed {
+	switch d.start {
+	case afresh:
 		stale = slices.Clone(ownFiles)
+	case repeated:
+		stale = []string{CheckpointFile}
 	}
 	for _, entry := range entries {
 		if atomicfile.IsTemporary(entry.Name()) {
@@ -106,7 +106,7 @@ func (d *folder) begin(f *problem.File, id identity) error {
 			return err
 		}
 	}
-	if !d.resumed {
+	if d.start == afresh {
 		if err := d.writeIdentity(id); err != nil {
 			return err
 		}

@@ -1,6 +1,7 @@
 package run
 
 import (
+	"context"
 	"errors"
 	"io/fs"
 	"os"
@@ -36,6 +37,26 @@ func TestOtherWorkIsKept(t *testing.T) {
 	}
 	if _, err := os.Stat(filepath.Join(dir, ReportFile)); !errors.Is(err, fs.ErrNotExist) {
 		t.Error("the report of the replaced run is still there")
+	}
+}
+
+func TestAnInterruptedRepeatKeepsTheFinishedRun(t *testing.T) {
+	dir, f := t.TempDir(), tiny(t, "train.method=adam train.interior=50 train.steps=5")
+	mustSolve(t, f, Options{Dir: dir})
+	result, model := read(t, dir, ResultFile), read(t, dir, ModelFile)
+
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	if _, err := Solve(ctx, f, Options{Dir: dir, Progress: func(Progress) { cancel() }}); !errors.Is(err, context.Canceled) {
+		t.Fatalf("an interrupted run gives %v", err)
+	}
+	if c, _ := inspect(dir); c.checkpointed || read(t, dir, ResultFile) != result || read(t, dir, ModelFile) != model {
+		t.Error("the folder has changed")
+	}
+
+	write(t, dir, ModelFile, "damaged")
+	if mustSolve(t, f, Options{Dir: dir}); read(t, dir, ModelFile) != model {
+		t.Error("a repeat that finishes must replace the run")
 	}
 }
 

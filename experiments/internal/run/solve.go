@@ -72,7 +72,7 @@ func Solve(ctx context.Context, f *problem.File, o Options) (Result, error) {
 		return Result{}, err
 	}
 	defer j.release()
-	if j.resumed {
+	if j.start == resumed {
 		if result, err := ReadResult(j.dir); !errors.Is(err, fs.ErrNotExist) {
 			for _, warning := range result.Warnings {
 				o.Warn(warning)
@@ -109,7 +109,10 @@ func (j *job) solve(ctx context.Context) (Result, error) {
 		j.warn(warning)
 	}
 	settings := j.setup.Settings
-	settings.OnStep, settings.OnWarning, settings.Save = j.onStep(), j.warn, j.saveCheckpoint
+	settings.OnStep, settings.OnWarning = j.onStep(), j.warn
+	if j.start != repeated { // or resuming would find a result beside the checkpoint
+		settings.Save = j.saveCheckpoint
+	}
 	var err error
 	if settings.Resume, err = j.readCheckpoint(); err != nil {
 		return Result{}, err
@@ -163,6 +166,10 @@ func (j *job) explain(err error) error {
 	var diverged *train.DivergedError
 	_, noCheckpoint := os.Stat(j.path(CheckpointFile))
 	switch {
+	case j.start == repeated && errors.Is(err, context.Canceled):
+		return interruption{err, fmt.Sprintf("interrupted; %s keeps its finished run", j.dir)}
+	case j.start == repeated && errors.As(err, &diverged):
+		return fmt.Errorf("%w; %s keeps its finished run", err, j.dir)
 	case errors.Is(err, train.ErrCheckpoint):
 		return &problem.Error{File: j.path(CheckpointFile), Cause: fmt.Errorf("%w; start again with --force and without --resume", err)}
 	case errors.Is(err, context.Canceled) && noCheckpoint == nil:
