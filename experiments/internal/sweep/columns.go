@@ -107,7 +107,7 @@ func choiceCell(choice string) page.Cell {
 	return cell
 }
 
-func (r *Row) remark() string { return cmp.Or(r.Reason, strings.Join(r.Result.Warnings, "; ")) }
+func (r *Row) remark() string { return cmp.Or(r.Reason, strings.Join(r.notableWarnings(), "; ")) }
 
 func (t *Table) remarkSection() page.Section {
 	rows := slices.DeleteFunc(t.ranked(), func(r *Row) bool { return r.remark() == "" })

@@ -61,10 +61,21 @@ func (t *Table) Notices() []string {
 	if n := t.Count(Pending); n > 0 {
 		notices = append(notices, fmt.Sprintf("%d of %d cases have not ended, and are left out; the same command goes on from here", n, len(t.Rows)))
 	}
-	if n := len(slices.DeleteFunc(t.solved(), func(r *Row) bool { return len(r.Result.Warnings) == 0 })); n > 0 {
+	if n := len(slices.DeleteFunc(t.solved(), func(r *Row) bool { return len(r.notableWarnings()) == 0 })); n > 0 {
 		notices = append(notices, fmt.Sprintf("%d of %d runs gave warnings, which the report lists", n, len(t.Rows)))
 	}
 	return notices
+}
+
+// notableWarnings leaves out that a run missed a tolerance which nobody asked for. Most cases of a fixed size do,
+// and the tables show their estimates. The run's result and results.csv keep that warning.
+func (r *Row) notableWarnings() []string {
+	if _, byDefault := r.Result.Choices["train.tolerance"]; !byDefault && r.Size == 0 { // a comparison sets sizes instead
+		return r.Result.Warnings
+	}
+	return slices.DeleteFunc(slices.Clone(r.Result.Warnings), func(warning string) bool {
+		return strings.HasPrefix(warning, "the tolerance ") && strings.Contains(warning, " was not reached")
+	})
 }
 
 func (t *Table) headline() []page.Fact {

@@ -75,6 +75,16 @@ func TestDifferentLossesAreRankedApart(t *testing.T) {
 	}
 }
 
+func TestOnlyAToleranceThatWasAskedForIsMissedAloud(t *testing.T) {
+	const text = rod + exact + "[model]\nlayout = \"grid\"\ncenters = 4\n"
+	for setting, want := range map[string]int{"": 0, "[train]\ntolerance = 1e-9": 1} {
+		table, _ := solve(t, options(t.TempDir()), text+setting)
+		if warnings := table.Rows[0].Result.Warnings; len(warnings) != 1 || len(table.Notices()) != want {
+			t.Errorf("with %q the run warns %q, and the sweep %q", setting, warnings, table.Notices())
+		}
+	}
+}
+
 func TestTablesShareTheirCommonCases(t *testing.T) {
 	const text = rod + "[model]\nlayout = \"grid\"\n[sweep]\n\"model.centers\" = "
 	a, b := must(Plan(parse(text+"[4, 5]"))), must(Plan(parse(text+"[5, 6]")))
