@@ -67,7 +67,8 @@ func highdimTable(number int) item {
 				table.Rows[i].Best = e.size == 20 || e.size == 16
 			}
 			table.Caption = "The paper prints the rows with 20 centres and with width 16. \"B along e\" is |Be|²/‖B‖² " +
-				"for the unit diagonal e, along which the solution varies: 0.1 at the start, and at most 1."
+				"for the unit diagonal e, along which the solution varies: 0.1 at the start, and at most 1. " +
+				"Our loss is less noisy than the paper's J, so training stops later and some errors are smaller."
 			return table, nil
 		}}
 }
