@@ -12,6 +12,11 @@ linters:
   settings:
     misspell:
       ignore-rules: [centre, centres]
+  exclusions:
+    rules:
+      # avo's instructions are meant to be written without a package name.
+      - path: graph/internal/asmgen/
+        text: dot-imports
 formatters:
   enable: [gofmt]
 run:

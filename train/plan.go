@@ -18,7 +18,7 @@ const (
 	gramDim = 200
 
 	// Limits, beyond which a request is refused before anything is allocated.
-	maxCenters    = 200_000
+	maxCenters    = 100_000
 	maxParameters = 5_000_000
 	maxDepth      = 1000
 	maxDense      = 12_000 // rows of a dense square matrix, at 1.2 GB each
