@@ -30,8 +30,9 @@ func (l *loop) runAhead() *loop {
 		current, end = store.args, end+1
 		current[0].buffer.read = true
 	}
+	distance.early, root.early = true, true
 	l.drafts = slices.Replace(l.drafts, at, end,
 		draft{op: vec.Load, args: next}, draft{op: vec.Store, args: current},
-		distance, root, draft{op: vec.Store, args: next}, draft{op: vec.Load, args: current})
+		distance, root, draft{op: vec.Store, args: next, early: true}, draft{op: vec.Load, args: current})
 	return first
 }

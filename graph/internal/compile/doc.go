@@ -12,7 +12,7 @@
 //     rows, and a loop takes in every operation that needs only the same row of
 //     what the loop computes. A kernel's distance, exponential and weighted sum
 //     are one loop over its centres.
-//   - emit writes each loop as instructions for a vec.Machine. A value that only
+//   - emit writes each loop as instructions for a vec.Loop. A value that only
 //     its own loop reads stays in registers, or takes one row of memory.
 //   - allocate lets values that are never needed together share memory.
 //

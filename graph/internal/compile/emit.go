@@ -24,6 +24,7 @@ type emitter struct {
 	now       int
 	// patches add the offsets of buffers to the instructions, once they are known.
 	patches []patch
+	loops   []*vec.Loop
 }
 
 type patch struct {
@@ -32,7 +33,7 @@ type patch struct {
 }
 
 // emit compiles the stages of a point set whose source writes so many rows.
-func emit(stages [][]*node, pointRows int, pool *pool) *routine {
+func emit(stages [][]*node, pointRows int, pool *pool, set vec.InstructionSet) *routine {
 	e := &emitter{routine: routine{points: newSpan(pointRows)}, pool: pool}
 	e.use(0, e.points)
 	for _, stage := range stages {
@@ -45,6 +46,9 @@ func emit(stages [][]*node, pointRows int, pool *pool) *routine {
 	e.memory = e.lifetimes.allocate()
 	for _, p := range e.patches {
 		p.operand.Offset += int32(p.buffer.offset)
+	}
+	for _, l := range e.loops {
+		l.Tune(set)
 	}
 	result := e.routine
 	return &result
@@ -135,8 +139,8 @@ func (e *emitter) fuse(stage []*node) {
 	}
 	for _, l := range []*loop{l.runAhead(), l} {
 		if l != nil {
-			code, rows := e.assemble(l), l.rows
-			e.steps = append(e.steps, func(w *worker) { w.Run(code, rows) })
+			code := &vec.Loop{Code: e.assemble(l), Rows: l.rows}
+			e.loops, e.steps = append(e.loops, code), append(e.steps, func(w *worker) { code.Run(&w.Machine) })
 		}
 	}
 }
@@ -150,7 +154,8 @@ func (e *emitter) assemble(l *loop) []vec.Instr {
 	start, end := e.now+1, e.now+len(drafts)
 	for i, d := range drafts {
 		e.use(rowCost * l.rows * (2 + min(d.n, vec.CachedRows)))
-		code[i] = vec.Instr{Op: d.op, N: int32(d.n)}
+		code[i] = vec.Instr{Op: d.op, N: int32(d.n), Early: d.early}
+		code[i].Transient = (d.op == vec.Store || d.op == vec.NormalCDF) && d.args[0].buffer.scratch
 		for k, o := range d.args {
 			code[i].Args[k] = o.Operand
 			if o.static && k < 2 {

@@ -20,6 +20,8 @@ type draft struct {
 	op   vec.Op
 	n    int
 	args []operand
+	// early is vec.Instr.Early.
+	early bool
 }
 
 // loop writes the instructions for one row of a stage.
@@ -32,7 +34,7 @@ type loop struct {
 }
 
 func (l *loop) emit(op vec.Op, n int, args ...operand) {
-	l.drafts = append(l.drafts, draft{op, n, args})
+	l.drafts = append(l.drafts, draft{op: op, n: n, args: args})
 }
 
 // whole addresses the same rows in every turn.
@@ -217,6 +219,15 @@ func (l *loop) addProduct(op vec.Op, sum, product *node) {
 	l.emit(op, 0, l.operand(a), l.operand(b))
 }
 
+// neverPositive knows the exponent of a radial kernel.
+func neverPositive(n *node) bool {
+	if n.op != ir.Poly || len(n.Data) != 2 || n.Data[0] > 0 || n.Data[1] > 0 {
+		return false
+	}
+	a := n.args[0]
+	return a.op == ir.Sqrt || a.op == ir.Distance && len(a.args) == 2
+}
+
 // function applies n to the accumulator, which holds its first operand.
 func (l *loop) function(n *node) {
 	switch {
@@ -225,6 +236,8 @@ func (l *loop) function(n *node) {
 		l.emit(vec.MulAdd, 0, l.numbers(n.Data[1]), l.numbers(n.Data[0]))
 	case n.op == ir.Poly || n.op == ir.Pow:
 		l.emit(vec.Op(n.op), len(n.Data)-1, l.numbers(n.Data...))
+	case n.op == ir.Exp && neverPositive(n.args[0]):
+		l.emit(vec.Exp, vec.Decaying)
 	case n.op == ir.NormalCDF:
 		density := scratch()
 		if i := slices.IndexFunc(n.users, func(u *node) bool { return u.op == opDensity }); i >= 0 {

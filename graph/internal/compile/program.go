@@ -44,7 +44,7 @@ func newProgram(job ir.Job, set vec.InstructionSet) *Program {
 	p.routines = make([]*routine, len(job.SetRows))
 	for i, rows := range job.SetRows {
 		if nodes := slices.DeleteFunc(slices.Clone(order), func(n *node) bool { return n.set() != i }); len(nodes) > 0 {
-			p.routines[i] = emit(schedule(nodes), rows, &p.pool)
+			p.routines[i] = emit(schedule(nodes), rows, &p.pool, set)
 		}
 	}
 	for _, n := range p.pool.nodes {

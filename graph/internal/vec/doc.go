@@ -5,12 +5,13 @@
 // else runs on a Machine, an interpreter whose accumulator is a whole row held
 // in vector registers. One instruction is eight vector operations, which hides
 // the cost of decoding it, and a chain of instructions touches memory only for
-// its operands. So any chain of element-wise operations is fused, without
-// writing machine code at run time.
+// its operands. So any chain of element-wise operations is fused. With AVX2, whose
+// registers are too few for that to be enough, a Loop translates its instructions
+// into machine code of its own (see package native).
 //
 // Each kernel exists for AVX-512, for AVX2 with FMA, and in plain Go, which
 // serves other processors, the build tag noasm and the tests. The assembly does
 // not check bounds. It is written by graph/internal/asmgen/vec.
 package vec
 
-//go:generate go run -C ../asmgen ./vec -out ../vec/kernels_amd64.s -go ../vec/kernels_amd64.go
+//go:generate go run -C ../asmgen ./vec -out ../vec/kernels_amd64.s -go ../vec/kernels_amd64.go -coefficients ../vec/coefficients.go

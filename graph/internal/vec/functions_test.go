@@ -10,17 +10,19 @@ import (
 )
 
 // apply returns the results of an instruction, and what it stores in its operand.
-func apply(set InstructionSet, op Op, exponent float64, x []float64) (result, stored []float64) {
-	rows := (len(x) + Width - 1) / Width
+func apply(run runner, op Op, exponent float64, x []float64) (result, stored []float64) {
+	rows := max(fewestTranslatedRows, (len(x)+Width-1)/Width)
 	size := rows * Width
-	m := Machine{Set: set, Tile: fill(make([]float64, 2*size), 1), Static: []float64{exponent}}
+	m := Machine{Tile: fill(make([]float64, 2*size), 1), Static: []float64{exponent}}
 	copy(m.Tile, x)
 	in := Instr{Op: op, Args: [4]Operand{{int32(size), Width}}}
 	if op == Pow {
 		in = Instr{Op: op, Scalars: 1}
+	} else if op == Exp && !slices.ContainsFunc(x, func(v float64) bool { return v > 0 }) {
+		in.N = Decaying
 	}
 	rowwise := [4]Operand{{0, Width}}
-	m.Run([]Instr{{Op: Load, Args: rowwise}, in, {Op: Store, Args: rowwise}, {Op: End}}, rows)
+	run(&m, []Instr{{Op: Load, Args: rowwise}, in, {Op: Store, Args: rowwise}, {Op: End}}, rows)
 	return m.Tile[:len(x)], m.Tile[size:]
 }
 
@@ -103,10 +105,10 @@ func TestFunctionsAreAccurate(t *testing.T) {
 		{Sqrt, 100, 0, nil}, {Exp, 750, 3, exactExp}, {Log, 100, 4, nil}, {Tanh, 25, 4, nil}, {Erf, 8, 4, nil},
 		{Sigmoid, 700, 4, nil}, {Softplus, 750, 5, nil}, {NormalPDF, 41, 5, exactPDF}, {NormalCDF, 41, 10, exactCDF},
 	}
-	eachAssembly(t, func(t *testing.T, set InstructionSet) {
+	eachRunner(t, func(t *testing.T, run runner) {
 		for _, c := range cases {
 			x, worst := arguments(c.reach), 0.0
-			got, _ := apply(set, c.op, 0, x)
+			got, _ := apply(run, c.op, 0, x)
 			for i, v := range x {
 				want := ir.Scalar(ir.Op(c.op), nil, v, 0, 0)
 				if c.reference != nil {
@@ -122,29 +124,44 @@ func TestFunctionsAreAccurate(t *testing.T) {
 	})
 }
 
+func TestDecayingExpIsAsAccurate(t *testing.T) {
+	eachRunner(t, func(t *testing.T, run runner) {
+		x := arguments(810)
+		for i, v := range x {
+			x[i] = -math.Abs(v)
+		}
+		got, _ := apply(run, Exp, 0, x)
+		for i, v := range x {
+			if want := exactExp(v); ulps(got[i], want) > 3 {
+				t.Fatalf("exp(%v) = %v, want %v", v, got[i], want)
+			}
+		}
+	})
+}
+
 // Near a zero the reference is the less accurate, so there the bound is absolute.
 func TestSinAndCosAreAccurate(t *testing.T) {
-	eachAssembly(t, func(t *testing.T, set InstructionSet) {
+	eachRunner(t, func(t *testing.T, run runner) {
 		x := slices.Concat(arguments(100), arguments(1e9))
 		for op, f := range map[Op]func(float64) float64{Sin: math.Sin, Cos: math.Cos} {
-			got, _ := apply(set, op, 0, x)
+			got, _ := apply(run, op, 0, x)
 			for i, v := range x {
 				if want := f(v); ulps(got[i], want) > 3 && (math.Abs(v) < 1 || !same(got[i], want, 0x1p-52)) {
 					t.Fatalf("%v(%v) = %v, want %v", ir.Op(op), v, got[i], want)
 				}
 			}
 		}
-		if got, _ := apply(set, Sin, 0, []float64{math.Pi}); ulps(got[0], 1.2246467991473532e-16) > 1 {
+		if got, _ := apply(run, Sin, 0, []float64{math.Pi}); ulps(got[0], 1.2246467991473532e-16) > 1 {
 			t.Errorf("sin(pi) = %v", got[0])
 		}
 	})
 }
 
 func TestPowIsAccurate(t *testing.T) {
-	eachAssembly(t, func(t *testing.T, set InstructionSet) {
+	eachRunner(t, func(t *testing.T, run runner) {
 		x := arguments(10)
 		for _, y := range []float64{0.25, -0.25, 1.5, -2.25, 3.25} {
-			got, _ := apply(set, Pow, y, x)
+			got, _ := apply(run, Pow, y, x)
 			for i, v := range x {
 				// Rows with an argument that is not positive go through math.Pow.
 				plain := math.Pow(v, y)
@@ -158,25 +175,27 @@ func TestPowIsAccurate(t *testing.T) {
 }
 
 func TestNormalCDFStoresTheDensity(t *testing.T) {
-	for set := None; set <= supported(); set++ {
+	check := func(t *testing.T, run runner) {
 		x := arguments(41)
-		want, _ := apply(set, NormalPDF, 0, x)
-		_, got := apply(set, NormalCDF, 0, x)
+		want, _ := apply(run, NormalPDF, 0, x)
+		_, got := apply(run, NormalCDF, 0, x)
 		for i := range x {
 			if ulps(got[i], want[i]) > 0 {
-				t.Fatalf("%v: density at %v is %v, want %v", set, x[i], got[i], want[i])
+				t.Fatalf("density at %v is %v, want %v", x[i], got[i], want[i])
 			}
 		}
 	}
+	check(t, interpreter(None))
+	eachRunner(t, check)
 }
 
 func TestExactValuesStayExact(t *testing.T) {
-	eachAssembly(t, func(t *testing.T, set InstructionSet) {
+	eachRunner(t, func(t *testing.T, run runner) {
 		for _, c := range []struct {
 			op      Op
 			x, want float64
 		}{{Exp, 0, 1}, {Cos, 0, 1}, {Sin, 1e-30, 1e-30}, {Log, 1, 0}, {NormalCDF, 0, 0.5}, {Sigmoid, 0, 0.5}, {Tanh, 30, 1}, {Erf, 9, 1}, {Pow, 1, 1}} {
-			if got, _ := apply(set, c.op, 0.3, []float64{c.x}); got[0] != c.want {
+			if got, _ := apply(run, c.op, 0.3, []float64{c.x}); got[0] != c.want {
 				t.Errorf("%v(%v) = %v", ir.Op(c.op), c.x, got[0])
 			}
 		}

@@ -75,6 +75,9 @@ const (
 	WeightedPullRow
 )
 
+// Decaying, as the N of Exp, promises that x is not positive.
+const Decaying = 1
+
 // Operand is at index Offset + row*Stride: a row of Machine.Tile, or a number
 // in Machine.Static.
 type Operand struct{ Offset, Stride int32 }
@@ -86,6 +89,9 @@ type Instr struct {
 	Op Op
 	// Scalars has bit 0 set if a is static, and bit 1 if b is.
 	Scalars uint8
-	N       int32
-	Args    [4]Operand
+	// Transient marks a write to a that only the same turn reads. Early marks work
+	// for the next turn, which needs nothing from the rest of this one.
+	Transient, Early bool
+	N                int32
+	Args             [4]Operand
 }

@@ -12,6 +12,8 @@ type Machine struct {
 	state state
 	// spread holds static operands, repeated for the plain kernels.
 	spread [2][Width]float64
+	// spare holds what a translated loop has no registers for.
+	spare []float64
 }
 
 // state is where a run stands. The assembly depends on its layout.

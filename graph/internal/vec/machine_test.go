@@ -2,8 +2,10 @@ package vec
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"testing"
 	"unsafe"
@@ -15,6 +17,31 @@ import (
 func eachAssembly(t *testing.T, test func(t *testing.T, set InstructionSet)) {
 	for set := AVX2; set <= supported(); set++ {
 		t.Run(set.String(), func(t *testing.T) { test(t, set) })
+	}
+}
+
+// runner is one way to execute code.
+type runner func(m *Machine, code []Instr, rows int)
+
+func interpreter(set InstructionSet) runner {
+	return func(m *Machine, code []Instr, rows int) {
+		m.Set = set
+		m.Run(code, rows)
+	}
+}
+
+func tuned(m *Machine, code []Instr, rows int) {
+	m.Set = AVX2
+	loop := Loop{Code: code, Rows: rows}
+	loop.Tune(m.Set)
+	loop.Run(m)
+}
+
+// eachRunner runs a test for every interpreter in assembly, and for translated loops.
+func eachRunner(t *testing.T, test func(t *testing.T, run runner)) {
+	eachAssembly(t, func(t *testing.T, set InstructionSet) { test(t, interpreter(set)) })
+	if supported() >= AVX2 {
+		t.Run("translated", func(t *testing.T) { test(t, tuned) })
 	}
 }
 
@@ -71,18 +98,18 @@ var mixes = map[Op][]uint8{
 
 // TestInstructionsMatchTheirTwins compares all of memory, so it sees stray writes too.
 func TestInstructionsMatchTheirTwins(t *testing.T) {
-	eachAssembly(t, func(t *testing.T, set InstructionSet) {
+	eachRunner(t, func(t *testing.T, run runner) {
 		for op, scalars := range mixes {
 			for _, mix := range scalars {
 				for _, n := range []int32{1, 2, 5} {
-					compareInstruction(t, set, Instr{Op: op, Scalars: mix, N: n}, n == 2)
+					compareInstruction(t, run, Instr{Op: op, Scalars: mix, N: n}, n == 2)
 				}
 			}
 		}
 	})
 }
 
-func compareInstruction(t *testing.T, set InstructionSet, in Instr, special bool) {
+func compareInstruction(t *testing.T, run runner, in Instr, special bool) {
 	const rows, region = 7, 16 * Width
 	rng := rand.New(rand.NewPCG(uint64(in.Op), uint64(in.N)))
 	plain := Machine{Tile: normals(rng, 4*region), Static: normals(rng, 80), Sums: normals(rng, 64)}
@@ -98,14 +125,29 @@ func compareInstruction(t *testing.T, set InstructionSet, in Instr, special bool
 	}
 	code := []Instr{{Op: Load, Args: [4]Operand{{Width, Width}}}, in,
 		{Op: Store, Args: [4]Operand{{3*region + Width, Width}}}, {Op: End}}
-	fast := Machine{Set: set, Tile: slices.Clone(plain.Tile), Static: slices.Clone(plain.Static), Sums: slices.Clone(plain.Sums)}
+	fast := Machine{Tile: slices.Clone(plain.Tile), Static: slices.Clone(plain.Static), Sums: slices.Clone(plain.Sums)}
 	plain.Run(code, rows)
-	fast.Run(code, rows)
+	run(&fast, code, rows)
 	want := slices.Concat(plain.Tile, plain.Static, plain.Sums)
 	for i, got := range slices.Concat(fast.Tile, fast.Static, fast.Sums) {
 		// Only rounding differs: 64 ulps of the terms, which are about 1.
 		if !same(got, want[i], 64*0x1p-52*scale(want[i])) {
 			t.Fatalf("%+v: entry %d is %v, want %v", in, i, got, want[i])
+		}
+	}
+}
+
+// The other tests would pass if Tune did nothing.
+func TestCommonOperationsAreTranslated(t *testing.T) {
+	if supported() < AVX2 || runtime.GOOS == "windows" {
+		t.Skip("loops are translated for AVX2 on Unix")
+	}
+	ops := slices.AppendSeq([]Op{Exp, Tanh, Sigmoid, Softplus, NormalPDF, NormalCDF}, maps.Keys(mixes))
+	for _, op := range ops {
+		loop := Loop{Code: []Instr{{Op: Load}, {Op: op, N: 2}, {Op: Store}, {Op: End}}, Rows: fewestTranslatedRows}
+		loop.Tune(AVX2)
+		if want := op != Pairs && op != Op(ir.Atan) && op != Op(ir.Atan2); (loop.translated != nil) != want {
+			t.Errorf("operation %d is translated: %v, want %v", op, !want, want)
 		}
 	}
 }
@@ -120,8 +162,10 @@ func BenchmarkInstruction(b *testing.B) {
 			code := []Instr{{Op: Load, Args: [4]Operand{{0, Width}}},
 				{Op: op, N: 2, Args: [4]Operand{{rows * Width, 0}, {(rows + 2) * Width, 0}}},
 				{Op: Store, Args: [4]Operand{{(rows + 4) * Width, 0}}}, {Op: End}}
+			loop := Loop{Code: code, Rows: rows}
+			loop.Tune(m.Set)
 			for b.Loop() {
-				m.Run(code, rows)
+				loop.Run(&m)
 			}
 			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N)/rows, "ns/row")
 		})

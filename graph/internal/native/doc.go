@@ -1,0 +1,14 @@
+// Package native writes a loop over the rows of a tile as AVX2 machine code.
+//
+// With sixteen narrow registers, an interpreter spends about half its time moving
+// values to and from memory, and its operations hardly overlap. A loop that is
+// written for one chain of operations does not. It is made in three passes:
+//
+//   - A Body records what one turn does to one vector of four points.
+//   - interleave repeats each operation for several vectors, so that the latency
+//     of one hides behind the others.
+//   - allocator gives the values registers, and encodes the instructions.
+//
+// The code's memory is never writable and executable at once. Where the system
+// refuses such memory, Compile fails and the caller keeps its interpreter.
+package native

@@ -1,0 +1,97 @@
+package native
+
+import "encoding/binary"
+
+// register is the number of a vector register or of a general one.
+type register uint8
+
+const vectorRegisters = 16
+
+// location is a vector register, or memory at a distance in bytes from a general one.
+type location struct {
+	register register
+	memory   bool
+	distance int32
+}
+
+func in(r register) location { return location{register: r} }
+
+// opcode is a VEX-encoded instruction on doubles. Chapter 2 of volume 2 of Intel's
+// Software Developer's Manual has the format.
+type opcode struct {
+	escape, code byte
+	// extension stands in the place of the first register, for a shift.
+	extension    register
+	wide, scalar bool
+}
+
+const (
+	escape0F = 1 + iota
+	escape38
+	escape3A
+)
+
+func basic(code byte) opcode { return opcode{escape: escape0F, code: code} }
+
+var (
+	loadVector  = basic(0x10)
+	storeVector = basic(0x11)
+	copyVector  = basic(0x28)
+	broadcast   = opcode{escape: escape38, code: 0x19}
+	addScalar   = opcode{escape: escape0F, code: 0x58, scalar: true}
+	storeScalar = opcode{escape: escape0F, code: 0x11, scalar: true}
+)
+
+// Of a fused operation with the destination d and the operands v and m, the opcode itself
+// means d m + v. These are added to it for v d + m and for v m + d.
+const addendLast, addendFirst = 0x10, 0x20
+
+// text is machine code.
+type text []byte
+
+// vector writes an instruction. An unused second register must be 0.
+func (t *text) vector(op opcode, first, second register, last location) {
+	const packed256, scalar, wide = 0b101, 0b011, 0x80
+	kind := byte(packed256)
+	if op.scalar {
+		kind = scalar
+	}
+	if op.wide {
+		kind |= wide
+	}
+	*t = append(*t, 0xc4, byte(^first&8)<<4|0x40|byte(^last.register&8)<<2|op.escape, byte(^second&15)<<3|kind, op.code)
+	// No base register is RSP or R12, which would need one more byte.
+	switch operands := byte(first&7<<3 | last.register&7); {
+	case !last.memory:
+		*t = append(*t, 0xc0|operands)
+	case last.distance == int32(int8(last.distance)):
+		*t = append(*t, 0x40|operands, byte(last.distance))
+	default:
+		t.withNumber(last.distance, 0x80|operands)
+	}
+}
+
+func (t *text) withNumber(n int32, start ...byte) {
+	*t = binary.LittleEndian.AppendUint32(append(*t, start...), uint32(n))
+}
+
+// rexW is the prefix of a 64-bit instruction on general registers.
+const rexW = 0x48
+
+func (t *text) add(r register, n int32) { t.withNumber(n, rexW|byte(r>>3), 0x81, 0xc0|byte(r&7)) }
+
+func (t *text) move(to, from register) {
+	*t = append(*t, rexW|byte(from>>3<<2|to>>3), 0x89, 0xc0|byte(from&7<<3|to&7))
+}
+
+// repeat writes a body that runs count > 0 times.
+func (t *text) repeat(counter register, count int, body func()) {
+	t.withNumber(int32(count), rexW|byte(counter>>3), 0xc7, 0xc0|byte(counter&7))
+	start := len(*t)
+	body()
+	t.add(counter, -1)
+	const jumpSize = 6
+	t.withNumber(int32(start-len(*t)-jumpSize), 0x0f, 0x85) // JNZ
+}
+
+func (t *text) leave() { *t = append(*t, 0xc5, 0xf8, 0x77, 0xc3) } // VZEROUPPER, RET

@@ -1,0 +1,64 @@
+package native
+
+import (
+	"errors"
+	"runtime"
+	"unsafe"
+)
+
+// Loop is compiled code. Several goroutines may run it at once.
+type Loop struct {
+	code      []byte
+	constants []float64
+	// Spare is how many numbers of memory a run needs for itself.
+	Spare int
+}
+
+// Shape is the extent of a loop.
+type Shape struct {
+	// Turns is the number of rows, and Width their length.
+	Turns, Width int
+	// Vectors is how many are interleaved: an even number, whose lanes divide Width.
+	Vectors int
+}
+
+// Compile writes the loop of a body, which it uses up. The caller must have checked
+// that the processor has AVX2 and FMA.
+func Compile(b *Body, shape Shape) (*Loop, error) {
+	f := &frame{width: int32(shape.Width)}
+	steps, loads := interleave(b, f, shape.Vectors)
+	if f.unreachable {
+		return nil, errors.New("the loop has places that its registers cannot reach")
+	}
+	var t text
+	t.move(movingRows, fixedRows)
+	for i, c := range f.cursors {
+		t.move(cursorRegisters[i], c.base)
+	}
+	t.repeat(turnCounter, shape.Turns, func() {
+		t.repeat(columnCounter, shape.Width/lanes/shape.Vectors, func() {
+			encode(&t, f, steps, loads)
+			t.add(fixedRows, int32(shape.Vectors)*vectorBytes)
+			t.add(movingRows, int32(shape.Vectors)*vectorBytes)
+		})
+		t.add(fixedRows, -f.width*numberBytes)
+		for i, c := range f.cursors {
+			t.add(cursorRegisters[i], c.stride*numberBytes)
+		}
+	})
+	t.leave()
+	code, err := executable(t)
+	if err != nil {
+		return nil, err
+	}
+	l := &Loop{code: code, constants: b.constants, Spare: int(f.spare) * lanes}
+	runtime.AddCleanup(l, discard, code)
+	return l, nil
+}
+
+// Run checks no bounds.
+func (l *Loop) Run(tile, static, sums, spare []float64) {
+	call(&l.code[0], unsafe.SliceData(tile), unsafe.SliceData(static), unsafe.SliceData(sums), unsafe.SliceData(spare),
+		unsafe.SliceData(l.constants))
+	runtime.KeepAlive(l)
+}
