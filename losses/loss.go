@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/ritz-go/ritz/graph"
 )
@@ -18,6 +19,8 @@ type Loss struct {
 	// integrals are a custom loss's.
 	integrals []Integral
 	facts     facts
+	// noisy is findNoise, run when it is first needed.
+	noisy func() []bool
 }
 
 // Name is "nitsche", "penalty", "residual", "rayleigh" or "formula".
@@ -38,7 +41,7 @@ func newLoss(l *Loss) (*Loss, error) {
 	case p.Residual != nil && l.name != residualName && l.integrals == nil:
 		return nil, blame(TermLoss, 0, "the loss %s needs an energy, and a residual has none: use the loss residual", l.name)
 	}
-	p.Boundary = slices.Clone(p.Boundary)
+	p.Boundary, l.noisy = slices.Clone(p.Boundary), sync.OnceValue(l.findNoise)
 	if err := l.survey(); err != nil {
 		return nil, err
 	}

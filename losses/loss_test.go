@@ -133,3 +133,20 @@ func TestResidualRefusesAModelWithKinks(t *testing.T) {
 		}
 	}
 }
+
+func TestRulesFollowRoughDataButNotRounding(t *testing.T) {
+	disc := sure(domain.Ball([]float64{0, 0}, 1))
+	count := func(source, value string) int {
+		options := sure(sure(losses.Nitsche(losses.Problem{Domain: disc, Source: of(source), Boundary: held(value)})).Probes())
+		options.Order, options.Divisions = 8, []int{4, 4}
+		rule := sure(quadrature.Gauss(disc, options))
+		return rule.Interior.Len() + rule.Boundary.Len()
+	}
+	plain := count("0", "0")
+	if got := count("lap(log(norm(X - [3, 0])))", "1 - x^2 - y^2"); got != plain {
+		t.Errorf("%d points for data that are zero but for rounding, and %d for zero", got, plain)
+	}
+	if got := count("0", "1e-30 * exp(-1000*y^2)"); got <= plain {
+		t.Errorf("%d points for a small sharp peak, and %d for zero", got, plain)
+	}
+}

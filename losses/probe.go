@@ -75,6 +75,11 @@ func (b *builder) data() []datum {
 func (l *Loss) Probes() (quadrature.GaussOptions, error) {
 	b := l.trialBuilder()
 	data := b.data()
+	for i, noisy := range l.noisy() {
+		if noisy {
+			data[i].value = b.graph.Scalar(0)
+		}
+	}
 	var options quadrature.GaussOptions
 	var err error
 	if options.Probe, err = b.probe(data, false); err == nil {
