@@ -49,7 +49,7 @@ func (t *trainer) solveStably() (evaluation, Stop, error) {
 	if _, _, err := coarse.run(3, 0, 1e-18); err != nil || !t.rules.refines() {
 		return coarse.at, Solved, err
 	}
-	e, err := t.polish()
+	e, err := t.polish(1e-4)
 	if err != nil || t.quiet {
 		return e, Solved, err
 	}
@@ -66,9 +66,10 @@ func (t *trainer) solveStably() (evaluation, Stop, error) {
 	return e, Solved, err
 }
 
-// polish takes the solution of a coarser rule to that of the current level.
-func (t *trainer) polish() (evaluation, error) {
-	const iterations, remainder = 12, 1e-4
+// polish takes the solution of a coarser rule to that of the current level, until a
+// step gains no more than the remainder's share.
+func (t *trainer) polish(remainder float64) (evaluation, error) {
+	const iterations = 12
 	d, err := t.descend(&memory{}, t.galerkin)
 	if err != nil {
 		return evaluation{}, err
@@ -94,7 +95,8 @@ func (t *trainer) settle(estimate float64) (float64, error) {
 			return estimate, err
 		}
 		t.state.Level++
-		if _, err := t.polish(); err != nil {
+		// The change is about as large as the error, so it need not be known as well.
+		if _, err := t.polish(1e-2); err != nil {
 			return 0, err
 		}
 		if !t.settings.NoEstimate {

@@ -23,7 +23,7 @@ func (t *trainer) guard(loss float64, last bool) error {
 		return &DivergedError{Cause: "the loss is not finite; " + t.likelyCause()}
 	case magnitude > 0 && (loss > runawayRise*magnitude || (last && loss > runawayEndsHigh*magnitude && t.state.Step > 10)):
 		return &DivergedError{Cause: fmt.Sprintf("the loss rose to %.3g; %s", loss, t.likelyCause())}
-	case loss >= 0 || t.indefinite:
+	case loss >= 0 || t.indefinite || (t.quiet && t.galerkin != nil):
 		return nil
 	}
 	// A loss that is not quadratic may have a sound local minimum and still no bound.

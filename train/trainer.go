@@ -147,6 +147,9 @@ func (t *trainer) begin() error {
 			return err
 		}
 	}
+	if t.quiet && t.settings.Methods[0] == Direct { // it finds by itself whether the loss is bounded
+		return nil
+	}
 	magnitude, err := t.magnitude(sources)
 	if !math.IsNaN(magnitude - magnitude) {
 		t.state.Magnitude = t.unit + magnitude
