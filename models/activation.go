@@ -1,7 +1,6 @@
 package models
 
 import (
-	"fmt"
 	"strings"
 
 	"github.com/ritz-go/ritz/graph"
@@ -23,11 +22,6 @@ func (a Activation) String() string { return a.text }
 
 // IsZero reports whether a is the zero Activation, which is none.
 func (a Activation) IsZero() bool { return a.function == nil }
-
-type constant struct {
-	Name    string `json:"name"`
-	Formula string `json:"formula"`
-}
 
 var activations = map[string]func(t graph.Expr) graph.Expr{
 	"gelu":     graph.GELU,
@@ -51,23 +45,15 @@ func ParseActivation(text string, definitions formula.Definitions) (Activation, 
 	if err != nil {
 		return Activation{}, err
 	}
-	activation := Activation{text: text}
-	for _, name := range parsed.Names(definitions) {
-		if definition := definitions[name]; definition != nil {
-			activation.constants = append(activation.constants, constant{name, definition.String()})
-		}
-	}
+	activation := Activation{text: text, constants: constantsOf(parsed, definitions)}
 	activation.function, err = parsed.Activation(definitions)
 	return activation, err
 }
 
 func storedActivation(text string, constants []constant) (Activation, error) {
-	definitions := formula.Definitions{}
-	for _, c := range constants {
-		var err error
-		if definitions[c.Name], err = formula.Parse(c.Formula); err != nil {
-			return Activation{}, fmt.Errorf("the constant %.40q: %w", c.Name, err)
-		}
+	definitions, err := parseConstants(constants)
+	if err != nil {
+		return Activation{}, err
 	}
 	return ParseActivation(text, definitions)
 }

@@ -14,6 +14,7 @@ type Description struct {
 	// Shape is 0 if each centre has its own.
 	Shape   float64
 	Centers [][]float64
+	Folds   []Fold
 
 	Depth, Width int
 	Activation   Activation
@@ -23,7 +24,7 @@ type Description struct {
 func Describe(m Model) Description {
 	switch m := m.(type) {
 	case *Expansion:
-		d := Description{Type: flatType, Frame: m.Frame, Kernel: m.kernel.name, Smoothness: m.kernel.smoothness, Centers: m.centers}
+		d := Description{Type: flatType, Frame: m.Frame, Kernel: m.kernel.name, Smoothness: m.kernel.smoothness, Centers: m.centers, Folds: m.folds}
 		if m.matrix != nil {
 			d.Type = twoLayerType
 		}
@@ -47,7 +48,8 @@ func (d Description) String() string {
 	}
 	switch d.Type {
 	case flatType:
-		return fmt.Sprintf("flat kernel, %s, %d centres", kernel, len(d.Centers))
+		folds := []string{"", ", 1 fold", fmt.Sprintf(", %d folds", len(d.Folds))}[min(len(d.Folds), 2)]
+		return fmt.Sprintf("flat kernel, %s, %d centres%s", kernel, len(d.Centers), folds)
 	case twoLayerType:
 		return fmt.Sprintf("two-layered kernel, %s, %d centres", kernel, len(d.Centers))
 	case mlpType:

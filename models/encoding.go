@@ -19,17 +19,18 @@ const (
 
 // record is a model as it is stored. Kernel coefficients are in the plain basis.
 type record struct {
-	Version    int         `json:"version"`
-	Type       string      `json:"type"`
-	Frame      Frame       `json:"frame"`
-	Kernel     string      `json:"kernel,omitempty"`
-	Smoothness int         `json:"smoothness,omitempty"`
-	Shape      float64     `json:"shape,omitempty"`
-	Centers    [][]float64 `json:"centers,omitempty"`
-	Shapes     [][]float64 `json:"shapes,omitempty"`
-	Activation string      `json:"activation,omitempty"`
-	Constants  []constant  `json:"constants,omitempty"`
-	Parameters [][]float64 `json:"parameters"`
+	Version    int          `json:"version"`
+	Type       string       `json:"type"`
+	Frame      Frame        `json:"frame"`
+	Kernel     string       `json:"kernel,omitempty"`
+	Smoothness int          `json:"smoothness,omitempty"`
+	Shape      float64      `json:"shape,omitempty"`
+	Centers    [][]float64  `json:"centers,omitempty"`
+	Shapes     [][]float64  `json:"shapes,omitempty"`
+	Folds      []storedFold `json:"folds,omitempty"`
+	Activation string       `json:"activation,omitempty"`
+	Constants  []constant   `json:"constants,omitempty"`
+	Parameters [][]float64  `json:"parameters"`
 }
 
 // Encode writes an Expansion or an MLP as JSON, with a format version. A model,
@@ -46,7 +47,7 @@ func Encode(m Model) ([]byte, error) {
 		}
 		r.Type, r.Frame, r.Kernel, r.Smoothness = flatType, m.Frame, m.kernel.name, m.kernel.smoothness
 		r.Shape, r.Centers, r.Shapes, r.Parameters[0] = m.shape, m.centers, m.shapes, m.plain()
-		if m.matrix != nil {
+		if r.Folds = m.storedFolds(); m.matrix != nil {
 			r.Type = twoLayerType
 		}
 	case *MLP:
@@ -130,8 +131,8 @@ func (r record) expansion(dim int) (Model, error) {
 	}
 	var m *Expansion
 	switch {
-	case r.Type == flatType && r.Shapes != nil:
-		m, err = NewLocal(kernel, r.Centers, r.Shapes)
+	case r.Type == flatType && (r.Shapes != nil || r.Folds != nil):
+		m, err = r.local(kernel)
 	case r.Type == flatType:
 		m, err = NewFlat(kernel, r.Centers, r.Shape)
 	case r.Type == twoLayerType && len(r.Parameters) == 2 && len(r.Parameters[1]) == dim*dim:
@@ -144,6 +145,18 @@ func (r record) expansion(dim int) (Model, error) {
 	}
 	m.Frame = r.Frame
 	return m, nil
+}
+
+func (r record) local(kernel Kernel) (*Expansion, error) {
+	folds, heights, err := parseFolds(r.Folds, len(r.Centers))
+	if err != nil {
+		return nil, err
+	}
+	m, err := NewLocal(kernel, r.Centers, r.Shapes, folds...)
+	if err == nil {
+		m.heights = heights
+	}
+	return m, err
 }
 
 func (r record) mlp(dim int) (Model, error) {

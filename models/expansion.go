@@ -18,7 +18,10 @@ type Expansion struct {
 	centers [][]float64
 	shape   float64
 	// shapes, if set, replaces shape for each centre and axis.
-	shapes       [][]float64
+	shapes [][]float64
+	// folds add axes, and heights has a row for each with the centres' coordinates.
+	folds        []Fold
+	heights      []float64
 	coefficients *graph.Variable
 	// basis, if set, maps the parameters to the kernels' own coefficients.
 	basis  *graph.Variable
@@ -59,17 +62,21 @@ func NewTwoLayer(kernel Kernel, centers [][]float64, shape float64) (*Expansion,
 }
 
 // NewLocal returns a flat kernel model in which each centre has a shape parameter
-// of its own along each axis.
-func NewLocal(kernel Kernel, centers, shapes [][]float64) (*Expansion, error) {
+// of its own along each axis, and then for each of the folds.
+func NewLocal(kernel Kernel, centers, shapes [][]float64, folds ...Fold) (*Expansion, error) {
 	m, err := NewFlat(kernel, centers, 1)
 	if err != nil {
 		return nil, err
 	}
-	wrong := func(row []float64) bool { return len(row) != len(centers[0]) || !allPositive(row) }
+	wrong := func(row []float64) bool { return len(row) != len(centers[0])+len(folds) || !allPositive(row) }
 	if len(shapes) != len(centers) || slices.ContainsFunc(shapes, wrong) {
 		return nil, errors.New("each centre needs a positive shape parameter for each axis")
 	}
-	m.shapes = shapes
+	if m.shapes, m.folds = shapes, folds; len(folds) > 0 {
+		if m.heights, err = heightsAt(folds, centers); err != nil {
+			return nil, err
+		}
+	}
 	return m, nil
 }
 
@@ -110,14 +117,7 @@ func (m *Expansion) features(x graph.Expr) graph.Expr {
 	m.accepts(x, dim)
 	centers := graph.Transpose(g.Matrix(count, dim, slices.Concat(m.centers...)))
 	if m.shapes != nil {
-		factors := m.factors(dim, m.kernel.stretch*m.shape)
-		weights := make([]float64, 0, count*dim)
-		for _, shapes := range m.shapes {
-			for k, shape := range shapes {
-				weights = append(weights, shape*shape*factors[k]*factors[k])
-			}
-		}
-		return m.kernel.profile.Of(graph.WeightedSquaredDistances(m.warped(x), graph.Transpose(m.warped(centers)), g.Matrix(count, dim, weights)))
+		return m.localFeatures(x, centers)
 	}
 	place := func(points graph.Expr) graph.Expr {
 		points = m.stretched(points, m.kernel.stretch*m.shape)
@@ -127,6 +127,22 @@ func (m *Expansion) features(x graph.Expr) graph.Expr {
 		return points
 	}
 	return m.kernel.profile.Of(graph.SquaredDistances(place(x), graph.Transpose(place(centers))))
+}
+
+func (m *Expansion) localFeatures(x, centers graph.Expr) graph.Expr {
+	g, count, stretch := x.Graph(), len(m.centers), m.kernel.stretch*m.shape
+	factors := append(m.factors(centers.Rows(), stretch), slices.Repeat([]float64{stretch}, len(m.folds))...)
+	weights := make([]float64, 0, count*len(factors))
+	for _, shapes := range m.shapes {
+		for k, shape := range shapes {
+			weights = append(weights, shape*shape*factors[k]*factors[k])
+		}
+	}
+	points, centers := m.warped(x), m.warped(centers)
+	if len(m.folds) > 0 {
+		points, centers = graph.Stack(points, heights(m.folds, x)), graph.Stack(centers, g.Matrix(len(m.folds), count, m.heights))
+	}
+	return m.kernel.profile.Of(graph.WeightedSquaredDistances(points, graph.Transpose(centers), g.Matrix(count, len(factors), weights)))
 }
 
 // featuresAt returns a row for each centre and a column for each point.

@@ -25,15 +25,6 @@ type stageState struct {
 // holds only the tree, so other values need a new checkpoint version.
 var localShapes = map[string]float64{"matern": 0.04, "wendland": 0.015, "gaussian": 0.14}
 
-func shapesFor(sizes [][]float64, shape float64) [][]float64 {
-	for _, size := range sizes {
-		for k := range size {
-			size[k] = shape / size[k]
-		}
-	}
-	return sizes
-}
-
 // adapter puts centres on the corners of a tree, and halves its cells where the
 // estimated error is largest.
 type adapter struct {
@@ -69,19 +60,19 @@ func (a *adapter) tree(cells []cell) *tree {
 }
 
 func (a *adapter) model(t *tree) (*models.Expansion, error) {
-	centers, sizes := t.nodes(false)
 	if a.ansatz.Shape > 0 {
+		centers, _ := t.nodes(false)
 		return a.ansatz.expansion(centers, a.ansatz.Shape, a.ansatz.frame(t.domain, a.scales))
 	}
 	kernel, err := models.ParseKernel(a.ansatz.Kernel, *a.ansatz.Smoothness, t.dim())
 	if err != nil {
 		return nil, err
 	}
-	m, err := models.NewLocal(kernel, centers, shapesFor(sizes, localShapes[a.ansatz.Kernel]))
+	m, err := t.kernels(kernel, localShapes[a.ansatz.Kernel], false, a.folds)
 	if err != nil {
 		return nil, err
 	}
-	if m.Logarithmic = t.logarithmic; *a.ansatz.Normalize {
+	if *a.ansatz.Normalize {
 		m.Offset, m.Amplitude = a.scales.Offset, a.scales.Amplitude
 	}
 	return m, nil
@@ -143,6 +134,7 @@ func (a *adapter) stage() error {
 	if err != nil {
 		return err
 	}
+	t.folds = a.folds
 	next := stageState{Cells: grid.cells, Penalty: t.state.Penalty}
 	if next.Estimate, err = t.estimate(); err != nil {
 		return err

@@ -13,6 +13,12 @@ import (
 // Integrate returns integrals of a trained model, on a rule that follows both the
 // model and the integrands.
 func Integrate(ctx context.Context, problem losses.Problem, model models.Model, integrals []losses.Integral) ([]float64, error) {
+	wanted := len(integrals)
+	// The rule is split where an integrand jumps, and so at these folds.
+	for _, f := range models.Describe(model).Folds {
+		side := func(p losses.Point) graph.Expr { return graph.Less(f.At(p.X), p.X.Graph().Scalar(0)) }
+		integrals = append(slices.Clip(integrals), losses.Integral{Density: side}, losses.Integral{Density: side, Boundary: true})
+	}
 	loss, err := losses.Custom(problem, integrals, nil)
 	if err != nil {
 		return nil, err
@@ -25,7 +31,7 @@ func Integrate(ctx context.Context, problem losses.Problem, model models.Model, 
 	if err != nil || ctx.Err() != nil {
 		return nil, errors.Join(err, ctx.Err())
 	}
-	results, err := compute(sources, form.Integrals()...)
+	results, err := compute(sources, form.Integrals()[:wanted]...)
 	return slices.Concat(results...), err
 }
 

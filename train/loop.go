@@ -26,6 +26,8 @@ type run struct {
 	quiet bool
 	// unit is the size of the loss's terms in the pilot solve, or 0.
 	unit float64
+	// folds are where the solution may have kinks.
+	folds []fold
 	// terms names the loss's integrands.
 	terms []string
 

@@ -144,6 +144,9 @@ type Ansatz struct {
 	Centers int
 	Layout  Layout
 	Basis   Basis
+	// Folds are surfaces on which the problem's data may jump. Adaptive centres without a
+	// Shape and the error estimate use those that cross the domain.
+	Folds []models.Fold
 
 	Depth      *int
 	Width      int

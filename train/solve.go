@@ -54,7 +54,7 @@ func Solve(ctx context.Context, loss *losses.Loss, ansatz Ansatz, settings Setti
 	} else if len(r.state.Scales.Unit) != loss.Problem().Domain.Dim() {
 		return nil, errOtherRun
 	}
-	r.unit = r.state.Scales.Magnitude
+	r.unit, r.folds = r.state.Scales.Magnitude, usableFolds(loss, ansatz.Folds)
 	solve := r.solveFixed
 	if ansatz.Type == Kernel && ansatz.Layout == Adaptive {
 		solve = r.solveAdaptive

@@ -79,11 +79,7 @@ func (t *trainer) testSpace() (trial *corrected, grid *tree, err error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	centers, sizes := grid.nodes(true)
-	trial.test, err = models.NewLocal(kernel, centers, shapesFor(sizes, testShape))
-	if err == nil {
-		trial.test.Logarithmic = grid.logarithmic
-	}
+	trial.test, err = grid.kernels(kernel, testShape, true, t.folds)
 	return trial, grid, err
 }
 

@@ -56,7 +56,7 @@ var knownExamples = map[string]known{
 	},
 	"insulated": {tolerance: 1e-3, box: cube(2, 0, 1), u: plane(func(x, y float64) float64 { return math.Cos(pi*x) * math.Cos(pi*y) })},
 	"l-shape":   {tolerance: 2e-2, numbers: map[string]float64{"total": 0.2140758, "area": 3, "perimeter": 8}},
-	"layers":    {tolerance: 3e-2, box: cube(2, 0, 1), u: plane(func(x, _ float64) float64 { return min(x, 0.45+x/10) / 0.55 })},
+	"layers":    {tolerance: 1e-4, box: cube(2, 0, 1), u: plane(func(x, _ float64) float64 { return min(x, 0.45+x/10) / 0.55 })},
 	"p-laplace": {tolerance: 3e-3, box: cube(2, -1, 1), u: plane(func(x, y float64) float64 { return math.Sqrt2 / 3 * (1 - math.Pow(x*x+y*y, 0.75)) })},
 	// The rims are regular polygons with 32 and 16 sides.
 	"ring-mesh": {

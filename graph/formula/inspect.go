@@ -68,7 +68,5 @@ func (f *Formula) CrossesJump(definitions Definitions) bool {
 		}
 		return nil
 	})
-	return slices.ContainsFunc((&Formula{conditions}).Names(definitions), func(name string) bool {
-		return definitions[name] == nil && !isPi(name)
-	})
+	return conditions.varies(definitions)
 }

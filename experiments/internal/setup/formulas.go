@@ -7,6 +7,7 @@ import (
 	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/graph/formula"
 	"github.com/ritz-go/ritz/losses"
+	"github.com/ritz-go/ritz/models"
 )
 
 // formulas turns a file's formulas into densities. A density reports a fault in its formula to the
@@ -52,6 +53,32 @@ func (fs formulas) scalarOrMatrix(f problem.Formula) losses.Density {
 		}
 		return value.Entries, err
 	})
+}
+
+// folds lists the surfaces on which the loss's terms inside the domain may jump.
+func (fs formulas) folds() []models.Fold {
+	e := fs.file.Equation
+	terms := []*formula.Formula{e.Diffusion.Parsed, e.Energy.Parsed, e.Reaction.Parsed, e.Source.Parsed}
+	if text := fs.file.Loss.Formula; text.Given() {
+		terms = nil
+		if split, err := text.Parsed.Split(fs.definitions); err == nil {
+			for _, integral := range split.Integrals {
+				if !integral.Boundary {
+					terms = append(terms, integral.Integrand)
+				}
+			}
+		}
+	}
+	var folds []models.Fold
+	for _, term := range terms {
+		if term == nil {
+			continue
+		}
+		for _, level := range term.Levels(fs.definitions) {
+			folds = append(folds, models.Fold{Level: level, Parameters: fs.parameters, Definitions: fs.definitions})
+		}
+	}
+	return folds
 }
 
 // integrals takes a formula apart into its integrals and the arithmetic on them.

@@ -14,7 +14,7 @@ func (s *Setup) buildAnsatz(fs formulas) (train.Ansatz, error) {
 		Type: train.ModelType(m.Type), Normalize: m.Normalize,
 		Kernel: m.Kernel, Smoothness: m.Smoothness, Shape: m.Shape,
 		Centers: m.Centers, Layout: train.Layout(m.Layout), Basis: train.Basis(m.Basis),
-		Depth: m.Depth, Width: m.Width,
+		Depth: m.Depth, Width: m.Width, Folds: fs.folds(),
 	}
 	var err error
 	if m.Activation != "" {

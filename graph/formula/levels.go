@@ -1,0 +1,72 @@
+package formula
+
+import "slices"
+
+// Levels returns a - b for each comparison of a with b, in the formula or in the
+// definitions that it uses. The formula can switch where one of them changes its sign.
+// A difference that may itself jump is left out.
+func (f *Formula) Levels(definitions Definitions) []*Formula {
+	var levels []*Formula
+	walk(f.root, definitions, func(n *node) bool {
+		for i, operator := range n.operators {
+			if !n.isComparison() || operator.text == "==" || operator.text == "!=" {
+				break
+			}
+			level, err := Parse(n.args[i].written() + " - " + n.args[i+1].subtrahend())
+			if err == nil && level.isContinuous(definitions) {
+				levels = append(levels, level)
+			}
+		}
+		return true
+	})
+	return levels
+}
+
+func (n *node) subtrahend() string {
+	if n.kind == chainNode || n.kind == prefixNode {
+		return "(" + n.written() + ")"
+	}
+	return n.written()
+}
+
+// isContinuous errs on the side of false.
+func (f *Formula) isContinuous(definitions Definitions) bool {
+	continuous := true
+	walk(f.root, definitions, func(n *node) bool {
+		continuous = continuous && !n.mayJump(definitions)
+		return continuous
+	})
+	return continuous
+}
+
+// mayJump counts poles too, since atan(y/x) turns one into a jump.
+func (n *node) mayJump(definitions Definitions) bool {
+	switch {
+	case n.kind == callNode && slices.Contains([]string{"if", "atan2", "tan", "grad", "div", "lap"}, n.name),
+		n.kind == prefixNode && n.name == "not":
+		return n.varies(definitions)
+	case n.kind != chainNode:
+		return false
+	}
+	for i, operator := range n.operators {
+		switch right := n.args[i+1]; operator.text {
+		case "+", "-", "*", "×", "·":
+		case "/":
+			if right.varies(definitions) {
+				return true
+			}
+		case "^":
+			exponent, err := (&Formula{right}).Number(definitions)
+			return (err != nil || exponent < 0) && n.args[0].varies(definitions)
+		default:
+			return n.varies(definitions)
+		}
+	}
+	return false
+}
+
+func (n *node) varies(definitions Definitions) bool {
+	return slices.ContainsFunc((&Formula{n}).Names(definitions), func(name string) bool {
+		return definitions[name] == nil && !isPi(name)
+	})
+}

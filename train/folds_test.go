@@ -1,0 +1,85 @@
+package train_test
+
+import (
+	"math"
+	"testing"
+
+	"github.com/ritz-go/ritz/graph/formula"
+	"github.com/ritz-go/ritz/losses"
+	"github.com/ritz-go/ritz/losses/domain"
+	"github.com/ritz-go/ritz/models"
+	"github.com/ritz-go/ritz/train"
+)
+
+func (k known) folds(text string) (folds []models.Fold) {
+	for _, level := range must(formula.Parse(text)).Levels(nil) {
+		folds = append(folds, models.Fold{Level: level, Parameters: k.parameters})
+	}
+	return folds
+}
+
+// Without folds, each of these has an error above 3e-2.
+func TestFoldsResolveTheKinkAtAJumpInTheDiffusion(t *testing.T) {
+	for name, c := range map[string]struct {
+		known
+		limit float64
+	}{
+		"three layers": {known{
+			diffusion: "if(y < 0.2, 0.04, if(y < 0.7, 1, 50))", exact: "min(y/0.04, 4.8 + y, 5.5 + (y - 0.7)/50)",
+		}, 2e-3},
+		"slanted, in micrometres": {known{
+			domain:    rectangle(0, 0, 1e-6, 1e-6),
+			diffusion: "if(x + 2*y < 1.3e-6, 1, 10)", exact: "min(x + 2*y - 1.3e-6, (x + 2*y - 1.3e-6)/10)",
+		}, 1e-3},
+		"core": {known{
+			domain: unitDisc(), source: "4",
+			diffusion: "if(x^2 + y^2 < 0.25, 1, 10)", exact: "max(0.325 - x^2 - y^2, (1 - x^2 - y^2)/10)",
+		}, 3e-3},
+		"moving with a parameter": {known{
+			domain: must(domain.Extrude(unitCube(1), []float64{0.2}, []float64{0.8})), parameters: []string{"a"},
+			diffusion: "if(x < a, 1, 10)", exact: "min(x - a, (x - a)/10)",
+		}, 1e-3},
+	} {
+		t.Run(name, func(t *testing.T) {
+			result := c.solve(t, train.Ansatz{Centers: 200, Folds: c.folds(c.diffusion)}, train.Settings{Tolerance: 5e-4})
+			checkEstimate(t, c.known, result, c.limit)
+		})
+	}
+}
+
+func TestFoldsLetTheEstimateSeeAKinkThatTheModelLacks(t *testing.T) {
+	k := known{diffusion: "if(x < 0.37, 1, 10)", exact: "min(x - 0.37, (x - 0.37)/10)"}
+	ansatz := gridOf(100)
+	blind := *k.solve(t, ansatz, train.Settings{}).Estimate
+	ansatz.Folds = k.folds(k.diffusion)
+	result := k.solve(t, ansatz, train.Settings{})
+	if actual := energyError(t, k, result.Model); math.Abs(*result.Estimate-actual) > math.Abs(blind-actual)/2 {
+		t.Errorf("the error is %.3g, and its estimate %.3g with folds and %.3g without", actual, *result.Estimate, blind)
+	}
+	if folds := models.Describe(result.Model).Folds; folds != nil {
+		t.Errorf("a grid of centres got %d folds", len(folds))
+	}
+}
+
+func TestIntegralsFollowAModelsFolds(t *testing.T) {
+	k := known{diffusion: "if(x < 0.37, 1, 10)", exact: "min(x - 0.37, (x - 0.37)/10)", boundary: heldAtEnds}
+	model := k.solve(t, train.Ansatz{Centers: 150, Folds: k.folds(k.diffusion)}, train.Settings{}).Model
+	slope := k.density("dot(grad(u), [1, 0])")
+	got := must(train.Integrate(t.Context(), k.build().Problem(), model, []losses.Integral{{Density: slope}}))
+	if want := 0.37 + 0.063; len(got) != 1 || math.Abs(got[0]-want) > 1e-5 {
+		t.Errorf("the integral of the slope is %v, want %v", got, want)
+	}
+}
+
+func TestOnlyFoldsThatCanHelpAreKept(t *testing.T) {
+	const candidates = "(x < 0.5) + (1 <= 2*x) + (x < 7) + (sqrt(y - 0.5) < 0.3) + (u < 0) + sum(X < 0.2) + (y > x)"
+	for _, c := range []struct {
+		known
+		want int
+	}{{wave, 2}, {known{exact: "x*y", residual: "lap(u)", loss: losses.Residual}, 0}} {
+		result := c.solve(t, train.Ansatz{Centers: 25, Folds: c.folds(candidates)}, train.Settings{})
+		if got := len(models.Describe(result.Model).Folds); got != c.want {
+			t.Errorf("%d folds, want %d", got, c.want)
+		}
+	}
+}
