@@ -27,7 +27,8 @@ func TestAFoldAddsAnAxisAndIsStored(t *testing.T) {
 		const a = 1.2
 		height := math.Abs(x - a/4)
 		kernel := func(center, lifted, shape float64) float64 {
-			return math.Exp(-math.Pow(x-center, 2) - math.Pow(a-1, 2) - math.Pow(shape*(height-lifted), 2))
+			r := math.Hypot(math.Hypot(x-center, a-1), shape*(height-lifted))
+			return math.Exp(-r * r)
 		}
 		u, _, err := evaluator.At([]float64{x, a})
 		if want := 2*kernel(0, 0.25, 2) - kernel(1, 0.75, 3); err != nil || math.Abs(u[0]-want) > 1e-14 {

@@ -75,7 +75,7 @@ const (
 	WeightedPullRow
 )
 
-// Decaying, as the N of Exp, promises that x is not positive.
+// Decaying is the N of an Exp whose x is known not to be positive.
 const Decaying = 1
 
 // Operand is at index Offset + row*Stride: a row of Machine.Tile, or a number
