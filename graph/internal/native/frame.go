@@ -16,8 +16,8 @@ const (
 	columnCounter register = 2 // RDX
 )
 
-// cursorRegisters are RAX, RBX and R13.
-var cursorRegisters = []register{0, 3, 13}
+// cursorRegisters are RAX, RBX, R13 and R15.
+var cursorRegisters = []register{0, 3, 13, 15}
 
 const (
 	numberBytes = 8

@@ -27,11 +27,14 @@ type interleaver struct {
 	frame   *frame
 	vectors int
 	steps   []step
-	// early holds the early steps of each vector.
+	// early holds the early steps of each group of vectors.
 	early [][]step
 	// loads are the values that start in the tile.
 	loads []*value
 }
+
+// earlyGroup vectors share the numbers that their early steps load.
+const earlyGroup = 4
 
 func interleave(b *Body, f *frame, vectors int) (steps []step, loads []*value) {
 	for _, n := range slices.Backward(b.nodes) {
@@ -41,14 +44,14 @@ func interleave(b *Body, f *frame, vectors int) (steps []step, loads []*value) {
 			}
 		}
 	}
-	w := interleaver{frame: f, vectors: vectors, early: make([][]step, vectors)}
+	w := interleaver{frame: f, vectors: vectors, early: make([][]step, (vectors+earlyGroup-1)/earlyGroup)}
 	for _, n := range b.nodes {
 		if n.live {
 			w.repeat(n)
 		}
 	}
 	for i, early := range w.early {
-		steps = append(append(steps, early...), w.steps[i*len(w.steps)/vectors:(i+1)*len(w.steps)/vectors]...)
+		steps = append(append(steps, early...), w.steps[i*len(w.steps)/len(w.early):(i+1)*len(w.steps)/len(w.early)]...)
 	}
 	for i, s := range steps {
 		for _, a := range s.args {
@@ -78,7 +81,7 @@ func (w *interleaver) repeat(n *node) {
 				s = step{op: Op{form: store}, args: s.args, to: w.frame.row(n.place, i)}
 			}
 			if n.lanes = append(n.lanes, s.result); n.early {
-				w.early[i] = append(w.early[i], s)
+				w.early[i/earlyGroup] = append(w.early[i/earlyGroup], s)
 			} else {
 				w.steps = append(w.steps, s)
 			}

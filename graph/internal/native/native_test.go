@@ -69,7 +69,7 @@ func (w *twin) load() {
 func (w *twin) grow() {
 	a, b, c := w.rng.IntN(len(w.values)), w.rng.IntN(len(w.values)), w.rng.IntN(len(w.values))
 	args := []Value{w.values[a], w.values[b], w.values[c]}
-	switch p, number := w.row(), (Place{w.rng.Int32N(20), w.rng.Int32N(3)}); w.rng.IntN(10) {
+	switch p, number := w.row(), (Place{w.rng.Int32N(20), w.rng.Int32N(5)}); w.rng.IntN(10) {
 	case 0, 1:
 		w.load()
 	case 2:
