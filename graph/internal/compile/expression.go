@@ -221,11 +221,12 @@ func (l *loop) addProduct(op vec.Op, sum, product *node) {
 
 // neverPositive knows the exponent of a radial kernel.
 func neverPositive(n *node) bool {
-	if n.op != ir.Poly || len(n.Data) != 2 || n.Data[0] > 0 || n.Data[1] > 0 {
-		return false
+	length := func(a *node) bool { return a.op == ir.Sqrt || a.op == ir.Distance && len(a.args) == 2 }
+	negative := func(a *node) bool { return a.op == ir.Constant && slices.Max(a.Data) <= 0 }
+	if n.op == ir.Poly {
+		return slices.Max(n.Data) <= 0 && length(n.args[0])
 	}
-	a := n.args[0]
-	return a.op == ir.Sqrt || a.op == ir.Distance && len(a.args) == 2
+	return n.op == ir.Mul && slices.ContainsFunc(n.args, length) && slices.ContainsFunc(n.args, negative)
 }
 
 // function applies n to the accumulator, which holds its first operand.
