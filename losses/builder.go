@@ -40,17 +40,26 @@ func (l *Loss) newBuilder(u func(x graph.Expr) graph.Expr) *builder {
 	dim := inputs - l.problem.Parameters
 	newSite := func() site {
 		set := g.NewPointSet()
-		x := set.Input(inputs)
-		value := u(x)
-		if value == (graph.Expr{}) || value.Rows() != 1 || value.Cols() > 1 {
-			value = g.Fail(blame(TermModel, 0, "the value must be one number for each point"))
-		}
-		return site{Site: Site{set, Point{X: x, Dim: dim}}}.of(value)
+		return site{Site: Site{set, Point{X: set.Input(inputs), Dim: dim}}}
 	}
 	b := &builder{Loss: l, graph: g, interior: newSite(), boundary: newSite(), penalty: graph.NewVariable("penalty", 1, 1)}
 	b.penalty.Data()[0] = 1
 	b.boundary.Normal = graph.Slice(b.boundary.Input(inputs), 0, dim)
 	b.patch, b.local = b.boundary.Input(1), b.boundary.Input(1)
+
+	model := func(x graph.Expr) graph.Expr {
+		value := u(x)
+		if value == (graph.Expr{}) || value.Rows() != 1 || value.Cols() > 1 {
+			return g.Fail(blame(TermModel, 0, "the value must be one number for each point"))
+		}
+		return value
+	}
+	b.interior = b.interior.of(model(b.interior.X))
+	at := b.boundary.X
+	if graph.Smoothness(b.interior.U, b.interior.X, 1) < 1 { // it may have a kink along the boundary
+		at = b.justInside()
+	}
+	b.boundary = b.boundary.of(model(at))
 
 	lower, upper := l.problem.Domain.Bounds()
 	inverse := make([]float64, dim)
@@ -112,8 +121,8 @@ func (b *builder) diffuse(p Point, v graph.Expr) graph.Expr {
 
 func halfSquare(v graph.Expr) graph.Expr { return graph.Scale(0.5, graph.Dot(v, v)) }
 
-// energy is the density W.
-func (b *builder) energy(p Point) graph.Expr {
+// density is the energy as it was given.
+func (b *builder) density(p Point) graph.Expr {
 	p.Normal = graph.Expr{}
 	if b.problem.Energy != nil {
 		return b.scalar(b.problem.Energy, p, TermEnergy, 0)

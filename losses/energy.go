@@ -49,10 +49,7 @@ func (b *builder) nitsche(f *Form) {
 		f.Flux = b.onDirichlet(func(graph.Expr) graph.Expr { return graph.Div(halfSquare(d.normalFlux), d.unit) })
 		return
 	}
-	energy, normal := b.energy(s.Point), s.Normal
-	if b.problem.Parameters > 0 {
-		normal = graph.Stack(normal, b.graph.Vector(make([]float64, b.problem.Parameters)...))
-	}
+	energy, normal := b.energy(s.Point), b.padded(s.Normal)
 	lifted := func(gap graph.Expr) graph.Expr {
 		return graph.Replace(energy, s.slope, graph.Sub(s.slope, graph.Mul(graph.Mul(d.weight, gap), normal)))
 	}

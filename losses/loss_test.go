@@ -150,3 +150,40 @@ func TestRulesFollowRoughDataButNotRounding(t *testing.T) {
 		t.Errorf("%d points for a small sharp peak, and %d for zero", got, plain)
 	}
 }
+
+func TestTheBoundaryTakesCoefficientsFromTheDomainsSide(t *testing.T) {
+	const k, trial = "if(x < 1 and if(y <= 0, 0, 1) > 0.5, 2, 1000)", "sin(x + 2*y)"
+	for _, with := range []func(k string) losses.Problem{
+		func(k string) losses.Problem { return losses.Problem{Diffusion: of(k)} },
+		func(k string) losses.Problem { return losses.Problem{Energy: of(k + " * norm(grad(u))^4")} },
+	} {
+		var values []float64
+		for _, p := range []losses.Problem{with(k), with("2")} {
+			p.Domain, p.Boundary, p.Penalty = square, held("x*y"), 10
+			values = append(values, lossAt(sure(losses.Nitsche(p)), trial))
+		}
+		if math.Abs(values[0]/values[1]-1) > 1e-12 {
+			t.Errorf("the loss is %v with interfaces on the boundary, and %v without", values[0], values[1])
+		}
+	}
+}
+
+func TestAModelsKinkOnTheBoundaryHasTheDomainsSlope(t *testing.T) {
+	loss := sure(losses.Nitsche(losses.Problem{Domain: square, Boundary: held("y"), Penalty: 10}))
+	if kinked, smooth := lossAt(loss, "abs(x - 1)"), lossAt(loss, "1 - x"); math.Abs(kinked-smooth) > 1e-6 {
+		t.Errorf("the loss is %v with the kink, and %v without", kinked, smooth)
+	}
+}
+
+func TestBoundaryRulesAreSplitWhereAnInterfaceEnds(t *testing.T) {
+	loss := sure(losses.Nitsche(losses.Problem{Domain: square, Diffusion: of("if(x < 0.37, 1, 10)"), Boundary: held("0")}))
+	points, length := quadrature.Collect(sure(quadrature.Gauss(square, sure(loss.Probes()))).Boundary, 2, true), 0.0
+	for i, w := range points.Weight {
+		if points.At(i)[0] < 0.37 {
+			length += w
+		}
+	}
+	if want := 1 + 2*0.37; math.Abs(length-want) > 1e-7 {
+		t.Errorf("the rule gives the first material %v of the boundary, want %v", length, want)
+	}
+}

@@ -94,18 +94,28 @@ func (b *builder) probe(data []datum, boundary bool) (func(*quadrature.Points) [
 		s = b.boundary
 	}
 	var rows []graph.Expr
-	for _, d := range data {
-		if d.boundary != boundary {
-			continue
-		}
-		switches := slices.DeleteFunc(graph.Switches(d.value), func(e graph.Expr) bool { return len(graph.Fields(e)) > 0 })
-		for _, e := range append(switches, d.value) {
-			for i := range e.Rows() {
-				if row := graph.Row(e, i); row.DependsOn(s.X) && !slices.Contains(rows, row) {
-					rows = append(rows, row)
-				}
+	add := func(e graph.Expr) {
+		for i := range e.Rows() {
+			if row := graph.Row(e, i); row.DependsOn(s.X) && !slices.Contains(rows, row) {
+				rows = append(rows, row)
 			}
 		}
+	}
+	var switches []graph.Expr
+	if boundary {
+		switches = b.interfaces()
+	}
+	for _, d := range data {
+		if d.boundary == boundary {
+			add(d.value)
+			switches = append(switches, pointSwitches(d.value)...)
+		}
+	}
+	for _, e := range switches {
+		if boundary { // along the boundary, rounding would flip it at random
+			e = b.decidedInside(e)
+		}
+		add(e)
 	}
 	if len(rows) == 0 {
 		return nil, b.graph.Err()
