@@ -216,8 +216,12 @@ func (b *builder) withFluxConditions(dirichlet func(gap graph.Expr) graph.Expr) 
 		if c.isDirichlet() {
 			return dirichlet(c.gap)
 		}
-		return graph.Sub(graph.Mul(c.robin, halfSquare(b.boundary.U)), graph.Mul(c.neumann, b.boundary.U))
+		return b.fluxEnergy(c)
 	})
+}
+
+func (b *builder) fluxEnergy(c condition) graph.Expr {
+	return graph.Sub(graph.Mul(c.robin, halfSquare(b.boundary.U)), graph.Mul(c.neumann, b.boundary.U))
 }
 
 func (b *builder) onDirichlet(density func(gap graph.Expr) graph.Expr) graph.Expr {

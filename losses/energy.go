@@ -105,7 +105,15 @@ func (b *builder) useEnergyNorm(f *Form, d dirichletTerms) {
 	}
 	f.Misfit = graph.Mul(f.Misfit, graph.Div(d.unit, b.sharpness()))
 	weight := graph.Mul(b.graph.Use(b.penalty), d.unit)
-	f.Trace = b.withFluxConditions(func(gap graph.Expr) graph.Expr { return graph.Mul(weight, halfSquare(gap)) })
+	f.Trace = b.byCondition(func(c condition) graph.Expr {
+		if c.isDirichlet() {
+			return graph.Mul(weight, halfSquare(c.gap))
+		}
+		// A stiffer Robin term would hide the interior in its rounding.
+		const stiffest = 10
+		most := graph.Scale(stiffest, d.unit)
+		return graph.Mul(graph.If(graph.Less(most, c.robin), graph.Div(most, c.robin), b.graph.Scalar(1)), b.fluxEnergy(c))
+	})
 	// An energy that can be negative is no norm.
 	if !f.Quadratic || !(b.facts.lowestReaction >= 0) || graph.Degree(d.normalFlux, b.boundary.U) > 0 {
 		f.Reference = func(v graph.Expr) graph.Expr {

@@ -54,6 +54,12 @@ func TestAdaptiveCentersSolveEachKindOfProblemAndKnowTheirError(t *testing.T) {
 		"rod":    {known{domain: unitCube(1), exact: "sin(5*x)", source: "-lap(exact)"}, 1e-3},
 		"robin":  {known{domain: unitDisc(), exact: wave.exact, source: wave.source, boundary: robin}, 1e-3},
 		"corner": {corner, 2e-2},
+		"robin in place of dirichlet": {known{exact: wave.exact, source: wave.source, boundary: func(f func(string) losses.Density) []losses.Condition {
+			return []losses.Condition{{Robin: f("1e9"), Neumann: f("dot(grad(exact), n) + 1e9*exact")}}
+		}}, 2e-3},
+		"axisymmetric": {known{exact: "cos(2*x) * y", diffusion: "x", source: "-div(x*grad(exact))", boundary: func(f func(string) losses.Density) []losses.Condition {
+			return []losses.Condition{{Part: "left", Neumann: f("0")}, {Dirichlet: f("exact")}}
+		}}, 1e-3},
 		"matrix": {known{
 			exact: wave.exact, diffusion: "[[2, 0.5], [0.5, 1]]", reaction: "1 + x", boundary: mixed,
 			source: "(1 + x)*exact - div(dot([[2, 0.5], [0.5, 1]], grad(exact)))",
