@@ -15,11 +15,34 @@ func Switches(e Expr) []Expr {
 		switch n.op {
 		case ir.Less, ir.LessEqual:
 			switches = append(switches, Expr{n})
+			// |a| < b can hold in a band too thin to be found, unlike each of its two sides.
+			for i, side := range n.args {
+				if side.op == ir.Abs {
+					a, b := Expr{side.args[0]}, Expr{n.args[1-i]}
+					switches = append(switches, Less(a, b), Less(Neg(a), b))
+				}
+			}
 		case ir.Abs:
 			switches = append(switches, Expr{g.binary(ir.Less, n.args[0], g.scalar(0))})
 		}
 	}
 	return switches
+}
+
+// Levels returns expressions near whose zeros e can change abruptly: the difference of the
+// operands of each comparison, and for each exponential one that is 0 where it has faded.
+func Levels(e Expr) []Expr {
+	const faded = 6
+	var levels []Expr
+	for _, n := range reachable(nil, e.n) {
+		switch n.op {
+		case ir.Less, ir.LessEqual:
+			levels = append(levels, Sub(Expr{n.args[0]}, Expr{n.args[1]}))
+		case ir.Exp:
+			levels = append(levels, Shift(faded, Expr{n.args[0]}))
+		}
+	}
+	return levels
 }
 
 // Smoothness returns how often e can be differentiated in x, at most limit

@@ -19,8 +19,9 @@ type Loss struct {
 	// integrals are a custom loss's.
 	integrals []Integral
 	facts     facts
-	// noisy is findNoise, run when it is first needed.
+	// These are findNoise and findSpots, run when they are first needed.
 	noisy func() []bool
+	spots func() []spot
 }
 
 // Name is "nitsche", "penalty", "residual", "rayleigh" or "formula".
@@ -41,7 +42,7 @@ func newLoss(l *Loss) (*Loss, error) {
 	case p.Residual != nil && l.name != residualName && l.integrals == nil:
 		return nil, blame(TermLoss, 0, "the loss %s needs an energy, and a residual has none: use the loss residual", l.name)
 	}
-	p.Boundary, l.noisy = slices.Clone(p.Boundary), sync.OnceValue(l.findNoise)
+	p.Boundary, l.noisy, l.spots = slices.Clone(p.Boundary), sync.OnceValue(l.findNoise), sync.OnceValue(l.findSpots)
 	if err := l.survey(); err != nil {
 		return nil, err
 	}

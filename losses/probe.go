@@ -80,7 +80,7 @@ func (l *Loss) Probes() (quadrature.GaussOptions, error) {
 			data[i].value = b.graph.Scalar(0)
 		}
 	}
-	var options quadrature.GaussOptions
+	options := quadrature.GaussOptions{Limit: l.spotLimit()}
 	var err error
 	if options.Probe, err = b.probe(data, false); err == nil {
 		options.BoundaryProbe, err = b.probe(data, true)

@@ -15,6 +15,8 @@ type fold struct {
 	models.Fold
 	// slope is the size of the level's gradient along each axis, near the surface.
 	slope []float64
+	// widest, if set, bounds the kernels' spacing along the fold's axis.
+	widest float64
 }
 
 const (
@@ -52,19 +54,17 @@ func usableFolds(loss *losses.Loss, candidates []models.Fold) []fold {
 	inside := quadrature.Collect(sampler.Sobol(0).Interior, d.Dim(), false).X
 	// Centres lie anywhere in the bounding box.
 	box := boxLattice(newChart(d, nil))
+	points := slices.Concat(inside, box)
 	var folds []fold
-	sides := [][]bool{make([]bool, len(inside)/d.Dim())}
+	var known []sampledLevel
 	for _, candidate := range candidates[:min(len(candidates), 8*mostFolds)] {
-		values, gradients, err := level{candidate}.at(d.Dim(), slices.Concat(inside, box))
+		values, gradients, err := level{candidate}.at(d.Dim(), points)
 		if err != nil || !allFinite(values) || !allFinite(gradients) || len(folds) == mostFolds {
 			continue
 		}
-		side := make([]bool, len(sides[0]))
-		for i := range side {
-			side[i] = (values[i] > 0) != (values[0] > 0)
-		}
-		if !slices.ContainsFunc(sides, func(known []bool) bool { return slices.Equal(known, side) }) {
-			sides, folds = append(sides, side), append(folds, fold{candidate, slopeNearZero(values, gradients)})
+		this := sampledLevel{fold{Fold: candidate, slope: slopeNearZero(values, gradients)}, values[:len(inside)/d.Dim()]}
+		if f, isNew := this.beside(known); isNew {
+			folds, known = append(folds, f), append(known, this)
 		}
 	}
 	if len(folds) == 0 {

@@ -35,6 +35,13 @@ func TestFoldsResolveTheKinkAtAJumpInTheDiffusion(t *testing.T) {
 			domain: unitDisc(), source: "4",
 			diffusion: "if(x^2 + y^2 < 0.25, 1, 10)", exact: "max(0.325 - x^2 - y^2, (1 - x^2 - y^2)/10)",
 		}, 3e-3},
+		"film": {known{
+			diffusion: "if(abs(x - 0.43) < 0.001, 0.001, 1)", exact: "x + 999*min(max(x - 0.429, 0), 0.002)", boundary: heldAtEnds,
+		}, 1e-2},
+		"coating": {known{
+			domain: unitDisc(), source: "4", boundary: zeroOnBoundary,
+			diffusion: "if(0.5 < norm(X) < 0.505, 0.01, 1)", exact: "1 - dot(X, X) + 99*(0.505^2 - min(max(dot(X, X), 0.25), 0.505^2))",
+		}, 1e-2},
 		"moving with a parameter": {known{
 			domain: must(domain.Extrude(unitCube(1), []float64{0.2}, []float64{0.8})), parameters: []string{"a"},
 			diffusion: "if(x < a, 1, 10)", exact: "min(x - a, (x - a)/10)",
@@ -68,6 +75,10 @@ func TestIntegralsFollowAModelsFolds(t *testing.T) {
 	got := must(train.Integrate(t.Context(), k.build().Problem(), model, []losses.Integral{{Density: slope}}))
 	if want := 0.37 + 0.063; len(got) != 1 || math.Abs(got[0]-want) > 1e-5 {
 		t.Errorf("the integral of the slope is %v, want %v", got, want)
+	}
+	outflow := losses.Integral{Density: k.density("dot(grad(u), n)"), Boundary: true, Part: "right"}
+	if got = must(train.Integrate(t.Context(), k.build().Problem(), model, []losses.Integral{outflow})); math.Abs(got[0]-0.1) > 1e-4 {
+		t.Errorf("the slope at the right end is %v, want 0.1", got)
 	}
 }
 

@@ -185,7 +185,12 @@ func (r *rules) gauss(level int) (quadrature.Rule, error) {
 		options.Order += options.Order / 2
 	}
 	base := len(t.cells) * int(math.Pow(float64(options.Order), float64(d.Dim())))
-	options.Divisions, options.Limit = slices.Clone(t.divisions), t.limit
+	ofData := options.Limit
+	options.Divisions, options.Limit = slices.Clone(t.divisions), func(lower, upper, extent []float64) {
+		if t.limit(lower, upper, extent); ofData != nil {
+			ofData(lower, upper, extent)
+		}
+	}
 	for _, k := range t.logarithmic {
 		options.Divisions[k] = 1
 	}

@@ -29,6 +29,9 @@ func (t *tree) kernels(kernel models.Kernel, shape float64, middles bool, folds 
 			if !(here > usual && here < math.Inf(1)) {
 				here = usual
 			}
+			if f.widest > 0 {
+				here = min(here, f.widest)
+			}
 			sizes[j] = append(sizes[j], here)
 		}
 		surfaces = append(surfaces, f.Fold)

@@ -1,13 +1,18 @@
 package formula
 
-import "github.com/ritz-go/ritz/graph"
+import (
+	"slices"
+
+	"github.com/ritz-go/ritz/graph"
+)
 
 // gradient differentiates a scalar in the coordinates.
 func (b *builder) gradient(call *node, f graph.Expr) (graph.Expr, error) {
 	switch {
 	case b.pointless != "":
 		return f, call.errorf("%s cannot be used %s", call.name, b.pointless)
-	case b.normal != graph.Expr{} && f.DependsOn(b.normal):
+	case b.normal != graph.Expr{} && f.DependsOn(b.normal) && slices.Contains((&Formula{call}).Names(b.definitions), "n"):
+		// The name counts, since u may depend on the normal to be taken just inside the domain.
 		return f, call.errorf("%s cannot differentiate the normal n", call.name)
 	}
 	// A derivative is at most a few times as large as its function. The operations

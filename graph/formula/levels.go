@@ -12,9 +12,10 @@ func (f *Formula) Levels(definitions Definitions) []*Formula {
 			if !n.isComparison() || operator.text == "==" || operator.text == "!=" {
 				break
 			}
-			level, err := Parse(n.args[i].written() + " - " + n.args[i+1].subtrahend())
-			if err == nil && level.isContinuous(definitions) {
-				levels = append(levels, level)
+			for _, text := range differences(n.args[i], n.args[i+1]) {
+				if level, err := Parse(text); err == nil && level.isContinuous(definitions) {
+					levels = append(levels, level)
+				}
 			}
 		}
 		return true
@@ -22,7 +23,20 @@ func (f *Formula) Levels(definitions Definitions) []*Formula {
 	return levels
 }
 
-func (n *node) subtrahend() string {
+// differences gives abs(a) < b a level for each of its two sides.
+func differences(a, b *node) []string {
+	isAbs := func(n *node) bool { return n.kind == callNode && n.name == "abs" }
+	if isAbs(b) {
+		a, b = b, a
+	}
+	if !isAbs(a) {
+		return []string{a.term() + " - " + b.term()}
+	}
+	return []string{a.args[0].term() + " - " + b.term(), a.args[0].term() + " + " + b.term()}
+}
+
+// term is the node's text, fit to stand in a sum.
+func (n *node) term() string {
 	if n.kind == chainNode || n.kind == prefixNode {
 		return "(" + n.written() + ")"
 	}

@@ -174,7 +174,8 @@ func (r *refiner) choose(cells []Cell, spare int) (worst []int) {
 func (r *refiner) relativeError(c *Cell) (worst float64) {
 	for f, v := range c.functions {
 		if v.err > 0 {
-			worst = max(worst, v.err/max(r.sizes[f], v.err))
+			// A new fit may have found more of a function than all the cells before it.
+			worst = max(worst, v.err/max(r.sizes[f], v.size, v.err))
 		}
 	}
 	return worst

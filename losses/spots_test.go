@@ -1,0 +1,61 @@
+package losses_test
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/ritz-go/ritz/graph"
+	"github.com/ritz-go/ritz/losses"
+	"github.com/ritz-go/ritz/losses/domain"
+	"github.com/ritz-go/ritz/losses/quadrature"
+)
+
+// integral takes a density on the rule that its probes ask for.
+func integral(d domain.Domain, density string, boundary bool) (value float64, points int) {
+	loss := sure(losses.Custom(losses.Problem{Domain: d}, []losses.Integral{{Density: of(density), Boundary: boundary}}, nil))
+	options := sure(loss.Probes())
+	options.Divisions, options.Tolerance, options.MaxPoints = slices.Repeat([]int{4}, d.Dim()), 1e-5, 40_000
+	rule := sure(quadrature.Gauss(d, options))
+	form := sure(loss.Build(func(x graph.Expr) graph.Expr { return graph.Row(x, 0) }))
+	program := sure(graph.Compile(graph.Compiled, form.Integrals()...))
+	return sure(program.Run(loss.Sources(rule, nil)...))[0][0], rule.Interior.Len()
+}
+
+func TestSmallFeaturesAreFoundAnywhere(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	cube := sure(domain.Box([]float64{0, 0, 0}, []float64{1, 1, 1}))
+	for range 3 {
+		x, y, r := 0.1+0.8*rng.Float64(), 0.1+0.8*rng.Float64(), math.Pow(10, -2.5-2*rng.Float64())
+		for _, c := range []struct {
+			domain   domain.Domain
+			pattern  string
+			want     float64
+			boundary bool
+		}{
+			{square, "norm(X - [%[1]v, %[2]v]) < %[3]v", math.Pi * r * r, false},
+			{square, "if((x - %[1]v)^2 + ((y - %[2]v)/3)^2 > %[3]v^2, 0, 1)", 3 * math.Pi * r * r, false},
+			{square, "exp(-(norm(X - [%[1]v, %[2]v]) / %[3]v)^2)", math.Pi * r * r, false},
+			{square, "abs(x - %[1]v) < %[3]v and abs(y - %[2]v) < %[3]v", 4 * r * r, false},
+			{square, "abs(x + y/20 - %[1]v) < %[3]v", 2 * r, false},
+			{square, "norm(X - [1, %[2]v]) < %[3]v", 2 * r, true},
+			{cube, "norm(X - [%[1]v, %[2]v, 0.4]) < %[3]v", 4 * math.Pi / 3 * r * r * r, false},
+		} {
+			density := fmt.Sprintf(c.pattern, x, y, r)
+			if got, _ := integral(c.domain, density, c.boundary); !(math.Abs(got/c.want-1) < 1e-2) {
+				t.Errorf("the integral of %s is %v, want %v", density, got, c.want)
+			}
+		}
+	}
+}
+
+func TestWideFeaturesCostNoPoints(t *testing.T) {
+	_, plain := integral(square, "1", false)
+	for _, density := range []string{"exp(-dot(X, X))", "norm(X - [5, 5]) < 0.01", "dot(X, X) + 1 < 0"} {
+		if _, points := integral(square, density, false); points != plain {
+			t.Errorf("%s takes %d points, and a constant %d", density, points, plain)
+		}
+	}
+}
