@@ -11,7 +11,7 @@ import (
 
 // apply returns the results of an instruction, and what it stores in its operand.
 func apply(run runner, op Op, exponent float64, x []float64) (result, stored []float64) {
-	rows := max(fewestTranslatedRows, (len(x)+Width-1)/Width)
+	rows := max(fewestTunedRows, (len(x)+Width-1)/Width)
 	size := rows * Width
 	m := Machine{Tile: fill(make([]float64, 2*size), 1), Static: []float64{exponent}}
 	copy(m.Tile, x)
@@ -120,6 +120,29 @@ func TestFunctionsAreAccurate(t *testing.T) {
 				}
 			}
 			t.Logf("%v: %.1f ulps", ir.Op(c.op), worst)
+		}
+	})
+}
+
+// Newton's method may round the other way only where a root lies almost halfway between two numbers.
+func TestRootsOfSquaresAndTheirNeighbours(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 4))
+	var roots, squares, neighbours []float64
+	for i := range 100 * Width {
+		root := math.Ldexp(1+rng.Float64(), rng.IntN(880)-440)
+		roots, squares = append(roots, root), append(squares, root*root)
+		neighbours = append(neighbours, math.Float64frombits(math.Float64bits(4)+uint64(i)-50*Width))
+	}
+	eachRunner(t, func(t *testing.T, run runner) {
+		if got, _ := apply(run, Sqrt, 0, squares); !slices.Equal(got, roots) {
+			t.Error("the root of a square is not the number itself")
+		}
+		got, _ := apply(run, Sqrt, 0, neighbours)
+		for i, v := range neighbours {
+			want := math.Sqrt(v)
+			if got[i] != want && got[i] != math.Nextafter(want, 0) && got[i] != math.Nextafter(want, 4) {
+				t.Fatalf("sqrt(%v) = %v, want %v", v, got[i], want)
+			}
 		}
 	})
 }

@@ -78,6 +78,9 @@ const (
 // Decaying is the N of an Exp whose x is known not to be positive.
 const Decaying = 1
 
+// iterated is the N of a Sqrt that AVX-512 takes by Newton's method, without the divider.
+const iterated = 1
+
 // Operand is at index Offset + row*Stride: a row of Machine.Tile, or a number
 // in Machine.Static.
 type Operand struct{ Offset, Stride int32 }

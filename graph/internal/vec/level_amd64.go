@@ -2,7 +2,13 @@
 
 package vec
 
-import "golang.org/x/sys/cpu"
+import (
+	"github.com/klauspost/cpuid/v2"
+	"golang.org/x/sys/cpu"
+)
+
+// Intel's dividers take several times as long for eight roots as its multipliers do.
+var slowRoots = cpuid.CPU.VendorID == cpuid.Intel
 
 var assembly = [...]*kernels{AVX2: &kernelsAVX2, AVX512: &kernelsAVX512}
 

@@ -4,4 +4,6 @@ package vec
 
 var assembly [AVX512 + 1]*kernels
 
+const slowRoots = false
+
 func supported() InstructionSet { return None }

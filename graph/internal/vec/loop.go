@@ -10,14 +10,27 @@ type Loop struct {
 	translated *native.Loop
 }
 
-// fewestTranslatedRows makes a translation repay the time that it takes.
-const fewestTranslatedRows = 4
+// fewestTunedRows makes a translation repay the time that it takes, and leaves the roots in
+// a formula of one row correctly rounded.
+const fewestTunedRows = 4
 
-// Tune turns the finished code into machine code of its own, where that is faster and
-// possible. The results then differ in rounding.
+// Tune fits the finished code to the processor, and turns it into machine code of its
+// own where that is faster and possible. The results then differ in rounding.
 func (l *Loop) Tune(set InstructionSet) {
-	if set == AVX2 && l.Rows >= fewestTranslatedRows {
+	switch {
+	case l.Rows < fewestTunedRows:
+	case set == AVX512 && slowRoots:
+		iterateRoots(l.Code)
+	case set == AVX2:
 		l.translated = translate(l.Code, l.Rows)
+	}
+}
+
+func iterateRoots(code []Instr) {
+	for i := range code {
+		if code[i].Op == Sqrt {
+			code[i].N = iterated
+		}
 	}
 }
 

@@ -37,11 +37,19 @@ func tuned(m *Machine, code []Instr, rows int) {
 	loop.Run(m)
 }
 
-// eachRunner runs a test for every interpreter in assembly, and for translated loops.
+func withoutDivider(m *Machine, code []Instr, rows int) {
+	iterateRoots(code)
+	interpreter(AVX512)(m, code, rows)
+}
+
+// eachRunner runs a test for every interpreter in assembly, and for tuned loops.
 func eachRunner(t *testing.T, test func(t *testing.T, run runner)) {
 	eachAssembly(t, func(t *testing.T, set InstructionSet) { test(t, interpreter(set)) })
 	if supported() >= AVX2 {
 		t.Run("translated", func(t *testing.T) { test(t, tuned) })
+	}
+	if supported() >= AVX512 {
+		t.Run("iterated roots", func(t *testing.T) { test(t, withoutDivider) })
 	}
 }
 
@@ -144,7 +152,7 @@ func TestCommonOperationsAreTranslated(t *testing.T) {
 	}
 	ops := slices.AppendSeq([]Op{Exp, Tanh, Sigmoid, Softplus, NormalPDF, NormalCDF}, maps.Keys(mixes))
 	for _, op := range ops {
-		loop := Loop{Code: []Instr{{Op: Load}, {Op: op, N: 2}, {Op: Store}, {Op: End}}, Rows: fewestTranslatedRows}
+		loop := Loop{Code: []Instr{{Op: Load}, {Op: op, N: 2}, {Op: Store}, {Op: End}}, Rows: fewestTunedRows}
 		loop.Tune(AVX2)
 		if want := op != Pairs && op != Op(ir.Atan) && op != Op(ir.Atan2); (loop.translated != nil) != want {
 			t.Errorf("operation %d is translated: %v, want %v", op, !want, want)

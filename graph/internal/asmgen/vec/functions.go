@@ -16,6 +16,8 @@ const (
 	// The three parts of π/2 reduce angles up to angleLimit.
 	angleLimit     = 1 << 30
 	smallestNormal = 0x1p-1022
+	// From smallestIterated on, the residuals of a root do not underflow.
+	smallestIterated = 0x1p-900
 )
 
 func expm1Ratio(x number) number {
@@ -57,6 +59,23 @@ func tailNodes() []float64 {
 		nodes[i] = knee * t / (1 - t)
 	}
 	return nodes
+}
+
+// iteratedRoot doubles the 14 bits of the processor's estimate twice. A last correction
+// leaves an error of 2^-80 before the one rounding.
+func (g group) iteratedRoot(x vector) vector {
+	estimate := g.each(func(i int) operand.Op {
+		r := g.register()
+		build.VRSQRT14PD(x[i], r)
+		return r
+	})
+	half := g.constant(0.5)
+	root, slope := g.mul(x, estimate), g.mul(estimate, half)
+	miss := g.subMul(g.clone(half), root, slope)
+	g.addMul(root, root, miss)
+	g.addMul(slope, slope, miss)
+	g.addMul(root, g.subMul(g.clone(x), root, root), slope)
+	return g.mulAdd(g.subMul(x, root, root), slope, root)
 }
 
 // reduce writes x, which it overwrites, as k ln2 + r. It returns k + shift,
@@ -126,14 +145,16 @@ func (g group) normalPDF(x vector) vector {
 	return g.density(g.bell(g.atMost(g.abs(x), tailLimit), -0.5))
 }
 
-// normalCDF stores the density on its way.
+// normalCDF stores the density on its way. It divides first, so that the divider works
+// alongside the exponential.
 func (g group) normalCDF(x, density vector) vector {
 	a := g.atMost(g.abs(x), tailLimit)
+	ratio := g.scaledTail(a)
 	bell := g.bell(a, -0.5)
 	for i, value := range g.density(bell) {
 		build.VMOVUPD(value, density[i])
 	}
-	tail := g.mul(bell, g.scaledTail(a))
+	tail := g.mul(bell, ratio)
 	return g.choose(g.signed(x), tail, g.sub(g.constant(1), tail))
 }
 

@@ -110,11 +110,7 @@ func (m *machine) apply(wide, narrow int, f func(g group, x vector) vector) {
 
 func (m *machine) functions() {
 	m.define("Abs", func() { m.inPlace(build.VANDPD, m.acc, m.acc, m.bits(signBit-1)) }, 0)
-	m.define("Sqrt", func() {
-		for _, r := range m.acc {
-			build.VSQRTPD(r, r)
-		}
-	}, 0)
+	m.define("Sqrt", m.sqrt, 0)
 	m.define("Exp", func() { m.apply(8, 2, group.exp) }, 0)
 	m.define("Tanh", func() { m.apply(4, 2, group.tanh) }, 0)
 	m.define("Sigmoid", func() { m.apply(8, 2, group.sigmoid) }, 0)
@@ -141,6 +137,38 @@ func (m *machine) functions() {
 		exponent := field(locate(0, staticBase), 0)
 		m.apply(4, 1, func(g group, x vector) vector { return g.pow(x, exponent) })
 	}, 1)
+}
+
+// sqrt spares the divider if the instruction's count asks for that, and no lane is
+// zero, negative, tiny or infinite.
+func (m *machine) sqrt() {
+	if m.wide() {
+		divider := operand.LabelRef("divider")
+		build.CMPL(field(current, instrCount), operand.U8(0))
+		build.JEQ(divider)
+		// As integers, negative numbers and NaN lie above infinity.
+		low, high := build.K(), build.K()
+		build.VPCMPUQ(operand.U8(less&7), m.constant(smallestIterated)[0], m.extreme(build.VPMINUQ), low)
+		build.VPCMPUQ(operand.U8(notLess&7), m.constant(math.Inf(1))[0], m.extreme(build.VPMAXUQ), high)
+		build.KORTESTB(low, high)
+		build.JNE(divider)
+		m.apply(4, 0, group.iteratedRoot)
+		advance(current, instrSize)
+		m.dispatch()
+		build.Label(string(divider))
+	}
+	for _, r := range m.acc {
+		build.VSQRTPD(r, r)
+	}
+}
+
+// extreme folds the accumulator into one register.
+func (m *machine) extreme(pick instruction) operand.Op {
+	v := m.acc
+	for half := accumulators / 2; half > 0; half /= 2 {
+		v = group{m.target, half}.binary(pick, v, v[half:])
+	}
+	return v[0]
 }
 
 func (m *machine) escapeUnlessPositive() {
