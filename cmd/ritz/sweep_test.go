@@ -181,6 +181,17 @@ func TestNothingIsWrittenBeforeEveryCaseIsValid(t *testing.T) {
 	}
 }
 
+func TestCompareStopsAtNoToleranceButTheUsers(t *testing.T) {
+	for _, asked := range [][]string{nil, {"--set", "train.tolerance=1e-4"}} {
+		line := append([]string{"compare", "rod", "--out", t.TempDir(), "--sizes", "50"}, asked...)
+		for _, c := range succeed[experiments.SweepResult](t, line...).Cases {
+			if c.Settings["model.type"] == "mlp" && (c.Result.Stop == "tolerance reached") != (asked != nil) {
+				t.Errorf("with %q the network stops for: %s", asked, c.Result.Stop)
+			}
+		}
+	}
+}
+
 func TestCompareMatchesTheParameterCounts(t *testing.T) {
 	line := []string{"compare", "smooth", "--out", t.TempDir(), "--sizes", "20", "--set", "train.steps=5", "--set", "train.estimate=false"}
 	var best string

@@ -13,8 +13,9 @@ import (
 const (
 	defaultDepth = 2
 	typeKey      = "model.type"
-	// unreachable is a tolerance that lets an adaptive layout run to its number of centres.
-	unreachable = 1e-300
+	toleranceKey = "train.tolerance"
+	// unreachable is a tolerance that lets each model show what it can do at its size.
+	unreachable = 1e-12
 )
 
 var modelTypes = []string{"kernel", "two-layer", "mlp"}
@@ -54,6 +55,11 @@ func PlanComparison(f *problem.File, sizes []int, seeds int) (*Table, error) {
 	d, err := inputs(f)
 	if err != nil {
 		return nil, err
+	}
+	if f.Train.Tolerance == 0 {
+		if f, err = f.With(problem.Override{Key: toleranceKey, Value: problem.Number(unreachable)}); err != nil {
+			return nil, err
+		}
 	}
 	net := network{inputs: d, depth: defaultDepth}
 	if f.Model.Depth != nil {
@@ -116,9 +122,6 @@ func kernelCase(f *problem.File, kind string, centres int) []problem.Override {
 	layout := f.Model.Layout
 	if layout == "" || layout == "adaptive" && kind != "kernel" {
 		layout = "greedy"
-	}
-	if layout == "adaptive" {
-		settings = append(settings, problem.Override{Key: "train.tolerance", Value: problem.Number(unreachable)})
 	}
 	return append(settings, problem.Override{Key: "model.layout", Value: problem.Text(layout)})
 }

@@ -16,7 +16,7 @@ const (
 )
 
 // sizeKeys are the keys that a curve of error against cost runs along.
-var sizeKeys = []string{"model.centers", "model.width", "train.tolerance"}
+var sizeKeys = []string{"model.centers", "model.width", toleranceKey}
 
 func (m measure) axis() chart.Axis { return chart.Axis{Label: m.name, Log: m.log} }
 

@@ -35,7 +35,7 @@ func (t *Table) spacing(r *Row, d int) (float64, bool) {
 }
 
 func (t *Table) refinements() []refinement {
-	keys := t.varying(t.keysBut(seedKey, "model.centers", "train.tolerance"))
+	keys := t.varying(t.keysBut(seedKey, "model.centers", toleranceKey))
 	var all []refinement
 	for _, rows := range groupBy(t.solved(), func(r *Row) string { return t.identity(r, keys) }) {
 		settings := t.settings(rows)

@@ -13,6 +13,7 @@ import (
 	"github.com/ritz-go/ritz/experiments/internal/atomicfile"
 	"github.com/ritz-go/ritz/experiments/internal/page"
 	"github.com/ritz-go/ritz/experiments/internal/pool"
+	"github.com/ritz-go/ritz/train"
 )
 
 // The files that [Table.Write] makes.
@@ -64,13 +65,26 @@ func (t *Table) Notices() []string {
 	if n := len(slices.DeleteFunc(t.solved(), func(r *Row) bool { return len(r.notableWarnings()) == 0 })); n > 0 {
 		notices = append(notices, fmt.Sprintf("%d of %d runs gave warnings, which the report lists", n, len(t.Rows)))
 	}
+	if n := t.cutShort(); n > 0 {
+		notices = append(notices, fmt.Sprintf("%d of %d runs stopped at the tolerance, so their errors are not the best that their "+
+			"models can do; a lower %s lets them go on", n, len(t.Rows), toleranceKey))
+	}
 	return notices
+}
+
+// cutShort counts the runs that one tolerance ended, in a table that sets different models against each other.
+func (t *Table) cutShort() int {
+	keys := t.varying(t.Keys)
+	if slices.Contains(keys, toleranceKey) || !slices.ContainsFunc(keys, func(key string) bool { return strings.HasPrefix(key, "model.") }) {
+		return 0
+	}
+	return len(slices.DeleteFunc(t.solved(), func(r *Row) bool { return r.Result.Stop != string(train.ToleranceReached) }))
 }
 
 // notableWarnings leaves out that a run missed a tolerance which nobody asked for. Most cases of a fixed size do,
 // and the tables show their estimates. The run's result and results.csv keep that warning.
 func (r *Row) notableWarnings() []string {
-	if _, byDefault := r.Result.Choices["train.tolerance"]; !byDefault && r.Size == 0 { // a comparison sets sizes instead
+	if _, byDefault := r.Result.Choices[toleranceKey]; !byDefault && r.Size == 0 { // a comparison sets sizes instead
 		return r.Result.Warnings
 	}
 	return slices.DeleteFunc(slices.Clone(r.Result.Warnings), func(warning string) bool {

@@ -85,6 +85,19 @@ func TestOnlyAToleranceThatWasAskedForIsMissedAloud(t *testing.T) {
 	}
 }
 
+func TestModelsThatStopAtTheToleranceAreNotRankedInSilence(t *testing.T) {
+	for over, want := range map[string]bool{
+		`"model.smoothness" = [1, 2]`: true,
+		`"equation.source" = [1, 2]`:  false,
+		`"model.smoothness" = [1, 2]` + "\n" + `"train.tolerance" = [1e-2, 1e-3]`: false,
+	} {
+		table, _ := solve(t, options(t.TempDir()), rod+"[sweep]\n"+over)
+		if got := strings.Contains(strings.Join(table.Notices(), " "), "stopped at the tolerance"); got != want {
+			t.Errorf("a sweep over %s has the notices %q", over, table.Notices())
+		}
+	}
+}
+
 func TestTablesShareTheirCommonCases(t *testing.T) {
 	const text = rod + "[model]\nlayout = \"grid\"\n[sweep]\n\"model.centers\" = "
 	a, b := must(Plan(parse(text+"[4, 5]"))), must(Plan(parse(text+"[5, 6]")))

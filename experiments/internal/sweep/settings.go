@@ -59,7 +59,7 @@ func (t *Table) levels(key string) []string {
 
 // varying returns those of the keys that take more than one value.
 func (t *Table) varying(keys []string) []string {
-	return slices.DeleteFunc(keys, func(key string) bool { return len(t.levels(key)) < 2 })
+	return slices.DeleteFunc(slices.Clone(keys), func(key string) bool { return len(t.levels(key)) < 2 })
 }
 
 // selfEvident holds the keys whose values need no name beside them.
