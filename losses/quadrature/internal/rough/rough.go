@@ -226,18 +226,21 @@ func (r *refiner) improve(cells []Cell, chosen []int) [][]Cell {
 	return better
 }
 
-// divide appends c bisected along its rough axes, or along all if a jump runs
-// through it. A smooth cell that had its order lowered gets that back first.
+// divide appends c bisected along its rough axes, or if a jump runs through it, along all
+// on which the functions depend. A smooth cell that had its order lowered gets that back first.
 func (r *refiner) divide(parts []Cell, c *Cell, broken bool) []Cell {
 	part := Cell{Cell: c.Cell, depth: c.depth + 1, scrutiny: c.scrutiny * 2 / 3}
 	if c.Bounds().Size().Norm() < 1e3*r.roundoff {
 		part.depth = maxDepth
 		return append(parts, part)
 	}
-	roughness := r.roughness(c)
+	roughness, share := r.roughness(c), 0.25
+	if broken {
+		share = 1e-9
+	}
 	var axes uint
 	for a := range c.Axes {
-		if broken || roughness[a] >= 0.25*slices.Max(roughness[:]) {
+		if roughness[a] >= share*slices.Max(roughness[:]) {
 			axes |= 1 << a
 			if c.Order[a] < r.grid.Order {
 				part.Order[a]++
