@@ -31,18 +31,17 @@ func Switches(e Expr) []Expr {
 
 // Levels returns expressions near whose zeros e can change abruptly: the difference of the
 // operands of each comparison, and for each exponential one that is 0 where it has faded.
-func Levels(e Expr) []Expr {
+func Levels(e Expr) (comparisons, exponentials []Expr) {
 	const faded = 6
-	var levels []Expr
 	for _, n := range reachable(nil, e.n) {
 		switch n.op {
 		case ir.Less, ir.LessEqual:
-			levels = append(levels, Sub(Expr{n.args[0]}, Expr{n.args[1]}))
+			comparisons = append(comparisons, Sub(Expr{n.args[0]}, Expr{n.args[1]}))
 		case ir.Exp:
-			levels = append(levels, Shift(faded, Expr{n.args[0]}))
+			exponentials = append(exponentials, Shift(faded, Expr{n.args[0]}))
 		}
 	}
-	return levels
+	return comparisons, exponentials
 }
 
 // Smoothness returns how often e can be differentiated in x, at most limit

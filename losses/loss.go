@@ -19,9 +19,9 @@ type Loss struct {
 	// integrals are a custom loss's.
 	integrals []Integral
 	facts     facts
-	// These are findNoise and findSpots, run when they are first needed.
-	noisy func() []bool
-	spots func() []spot
+	// These are findNoise and findFeatures, run when they are first needed.
+	noisy    func() []bool
+	features func() features
 }
 
 // Name is "nitsche", "penalty", "residual", "rayleigh" or "formula".
@@ -42,7 +42,7 @@ func newLoss(l *Loss) (*Loss, error) {
 	case p.Residual != nil && l.name != residualName && l.integrals == nil:
 		return nil, blame(TermLoss, 0, "the loss %s needs an energy, and a residual has none: use the loss residual", l.name)
 	}
-	p.Boundary, l.noisy, l.spots = slices.Clone(p.Boundary), sync.OnceValue(l.findNoise), sync.OnceValue(l.findSpots)
+	p.Boundary, l.noisy, l.features = slices.Clone(p.Boundary), sync.OnceValue(l.findNoise), sync.OnceValue(l.findFeatures)
 	if err := l.survey(); err != nil {
 		return nil, err
 	}

@@ -16,6 +16,18 @@ type datum struct {
 	value    graph.Expr
 }
 
+// ridgeGuides returns the guides to the data's ridges, as further data.
+func (b *builder) ridgeGuides(data []datum, ridges []ridge) (guides []datum) {
+	for _, r := range ridges {
+		d := data[r.datum]
+		s, _ := sample{builder: b}.site(d.boundary)
+		for _, d.value = range r.guides(d.value, s.X) {
+			guides = append(guides, d)
+		}
+	}
+	return guides
+}
+
 // trialBuilder puts a smooth positive function with a small slope in place of a
 // model, so that densities in u can be examined.
 func (l *Loss) trialBuilder() *builder {
@@ -75,6 +87,7 @@ func (b *builder) data() []datum {
 func (l *Loss) Probes() (quadrature.GaussOptions, error) {
 	b := l.trialBuilder()
 	data := b.data()
+	data = append(data, b.ridgeGuides(data, l.features().ridges)...)
 	for i, noisy := range l.noisy() {
 		if noisy {
 			data[i].value = b.graph.Scalar(0)

@@ -18,12 +18,43 @@ type spot struct {
 	width  float64
 }
 
+// ridge is a region that is thin but long, so that cells of its own size would be too many.
+type ridge struct {
+	// datum and level say which of the data's levels bounds it, and outside is that one's sign around it.
+	datum, level int
+	outside      float64
+	across       []float64
+}
+
+// guides returns functions whose refinement leads to the ridge. A comparison gets indicators that switch
+// along its middle and its edges. An exponential has no edges, and gets a peak whose tails reach everywhere.
+func (r ridge) guides(value, x graph.Expr) []graph.Expr {
+	comparisons, exponentials := graph.Levels(value)
+	if r.level >= len(comparisons) {
+		const spread = 36 // keeps the peak as wide as the exponential's
+		return []graph.Expr{graph.Div(x.Graph().Scalar(1), graph.Shift(spread, graph.Square(exponentials[r.level-len(comparisons)])))}
+	}
+	level, zero := comparisons[r.level], x.Graph().Scalar(0)
+	beside := graph.Less(zero, graph.Scale(r.outside, level))
+	slope := graph.Dot(graph.Grad(level, x), x.Graph().Vector(r.across...))
+	half := graph.Less(slope, zero)
+	return []graph.Expr{half, graph.If(half, beside, zero), graph.If(half, zero, beside)}
+}
+
+// features are what a rule might miss in the data.
+type features struct {
+	spots  []spot
+	ridges []ridge
+}
+
 const (
-	// widestSpot is found by any rule.
-	widestSpot = 1.0 / 8
-	mostSpots  = 64
-	mostLevels = 256
-	spotStarts = 64
+	// widestSpot and widestRidge are found by any rule.
+	widestSpot  = 1.0 / 8
+	widestRidge = 1.0 / 100
+	mostRidges  = 16
+	mostSpots   = 64
+	mostLevels  = 256
+	spotStarts  = 64
 )
 
 // startSteps spread the starts evenly, along as many axes as a Gauss rule can have.
@@ -56,31 +87,38 @@ func (t terrain) at(points [][]float64) (values []float64, gradients [][]float64
 	return slices.Clone(results[0]), gradients
 }
 
-func (l *Loss) findSpots() []spot {
+func (l *Loss) findFeatures() (found features) {
 	b, d := l.trialBuilder(), l.problem.Domain
 	lower, upper := d.Bounds()
 	if len(lower) > len(startSteps) {
-		return nil
+		return found
 	}
-	var spots []spot
 	var known []graph.Expr
-	for _, datum := range b.data() {
+	for i, datum := range b.data() {
 		s, _ := sample{builder: b}.site(datum.boundary)
-		for _, level := range graph.Levels(datum.value) {
+		for k, level := range slices.Concat(graph.Levels(datum.value)) {
 			if level.Rows() != 1 || len(graph.Fields(level)) > 0 || graph.Degree(level, s.X) <= 1 || slices.Contains(known, level) || len(known) == mostLevels {
 				continue
 			}
 			known = append(known, level)
-			if program, err := graph.Compile(graph.Compiled, s.Each(level), graph.Grad(s.Each(level), s.X)); err == nil {
-				spots = terrain{sample{builder: b}, program, lower, floats.SubTo(make([]float64, len(lower)), upper, lower)}.search(spots)
+			program, err := graph.Compile(graph.Compiled, s.Each(level), graph.Grad(s.Each(level), s.X))
+			if err != nil {
+				continue
+			}
+			var thin ridge
+			found.spots, thin = terrain{sample{builder: b}, program, lower, floats.SubTo(make([]float64, len(lower)), upper, lower)}.search(found.spots)
+			// The sides of an absolute value are among the graph's switches.
+			if thin.across != nil && len(found.ridges) < mostRidges && graph.Smoothness(level, s.X, 1) == 1 {
+				thin.datum, thin.level = i, k
+				found.ridges = append(found.ridges, thin)
 			}
 		}
 	}
-	return spots
+	return found
 }
 
-// search adds the spots that Newton's method reaches from all over the box.
-func (t terrain) search(spots []spot) []spot {
+// search adds the spots that Newton's method reaches from all over the box, and returns a ridge if it meets one.
+func (t terrain) search(spots []spot) (_ []spot, thin ridge) {
 	const steps = 60
 	points := make([][]float64, spotStarts)
 	for i := range points {
@@ -106,9 +144,11 @@ func (t terrain) search(spots []spot) []spot {
 		floats.Scale(-math.Copysign(1, starts[i])/floats.Norm(gradients[i], 2), gradients[i])
 		if s, found := t.measure(edge, gradients[i], starts[i]); found {
 			spots = append(spots, s)
+		} else if s.width > 0 && s.width < widestRidge {
+			thin = ridge{outside: math.Copysign(1, starts[i]), across: floats.MulTo(make([]float64, len(edge)), gradients[i], t.length)}
 		}
 	}
-	return spots
+	return spots, thin
 }
 
 // measure crosses a region from its edge, and reports whether it is small along every axis.
@@ -139,7 +179,7 @@ func (t terrain) measure(edge, inwards []float64, outside float64) (s spot, foun
 // spotLimit is a quadrature.GaussOptions.Limit that gives each spot cells of its own size,
 // or nil without any.
 func (l *Loss) spotLimit() func(lower, upper, extent []float64) {
-	spots := l.spots()
+	spots := l.features().spots
 	if len(spots) == 0 {
 		return nil
 	}

@@ -40,6 +40,13 @@ func TestSmallFeaturesAreFoundAnywhere(t *testing.T) {
 			{square, "exp(-(norm(X - [%[1]v, %[2]v]) / %[3]v)^2)", math.Pi * r * r, false},
 			{square, "abs(x - %[1]v) < %[3]v and abs(y - %[2]v) < %[3]v", 4 * r * r, false},
 			{square, "abs(x + y/20 - %[1]v) < %[3]v", 2 * r, false},
+			{square, "(x - %[1]v)^2 < %[3]v^2", 2 * r, false},
+			{square, "4*((y - %[2]v)/%[3]v)^4 < 1", math.Sqrt2 * r, false},
+			{square, "exp(-(x - %[1]v)^2 / (2*%[3]v^2))", math.Sqrt(2*math.Pi) * r, false},
+			// Slanted and curved ridges need more points, and so have a narrowest width.
+			{square, "exp(-(x + y/20 - %[1]v)^2 / (2*(3e-4 + %[3]v)^2))", math.Sqrt(2*math.Pi) * (3e-4 + r), false},
+			{square, "((x - %[1]v)/(3e-4 + %[3]v))^2 + ((y - %[2]v)/0.08)^2 < 1", math.Pi * (3e-4 + r) * 0.08, false},
+			{square, "(y - %[2]v)^2 < %[3]v^2 and x > 0.5", 2 * r, true},
 			{square, "norm(X - [1, %[2]v]) < %[3]v", 2 * r, true},
 			{cube, "norm(X - [%[1]v, %[2]v, 0.4]) < %[3]v", 4 * math.Pi / 3 * r * r * r, false},
 		} {
@@ -51,9 +58,18 @@ func TestSmallFeaturesAreFoundAnywhere(t *testing.T) {
 	}
 }
 
+func TestARidgeAlongAnAxisIsRefinedOnlyAcross(t *testing.T) {
+	for _, width := range []float64{1e-3, 1e-6} {
+		got, points := integral(square, fmt.Sprintf("exp(-((y - 0.43)/%v)^2)", width), false)
+		if want := math.Sqrt(math.Pi) * width; !(math.Abs(got/want-1) < 1e-5) || points > 4000 {
+			t.Errorf("a ridge %v wide has the integral %v on %d points, want %v on few", width, got, points, want)
+		}
+	}
+}
+
 func TestWideFeaturesCostNoPoints(t *testing.T) {
 	_, plain := integral(square, "1", false)
-	for _, density := range []string{"exp(-dot(X, X))", "norm(X - [5, 5]) < 0.01", "dot(X, X) + 1 < 0"} {
+	for _, density := range []string{"exp(-dot(X, X))", "exp(-x^2)", "(x - 0.5)^2 < -1", "norm(X - [5, 5]) < 0.01", "dot(X, X) + 1 < 0"} {
 		if _, points := integral(square, density, false); points != plain {
 			t.Errorf("%s takes %d points, and a constant %d", density, points, plain)
 		}

@@ -12,7 +12,7 @@ func (f *Formula) Levels(definitions Definitions) []*Formula {
 			if !n.isComparison() || operator.text == "==" || operator.text == "!=" {
 				break
 			}
-			for _, text := range differences(n.args[i], n.args[i+1]) {
+			for _, text := range differences(n.args[i], n.args[i+1], definitions) {
 				if level, err := Parse(text); err == nil && level.isContinuous(definitions) {
 					levels = append(levels, level)
 				}
@@ -23,16 +23,30 @@ func (f *Formula) Levels(definitions Definitions) []*Formula {
 	return levels
 }
 
-// differences gives abs(a) < b a level for each of its two sides.
-func differences(a, b *node) []string {
-	isAbs := func(n *node) bool { return n.kind == callNode && n.name == "abs" }
-	if isAbs(b) {
-		a, b = b, a
+// differences gives abs(a) < b, and a^2 < b for a constant b, a level for each of its two sides.
+func differences(a, b *node, definitions Definitions) []string {
+	for _, pair := range [][2]*node{{a, b}, {b, a}} {
+		var bound string
+		switch side, other := pair[0], pair[1]; {
+		case side.kind == callNode && side.name == "abs":
+			bound = other.term()
+		case side.isSquare(definitions) && !other.varies(definitions):
+			bound = "sqrt(" + other.written() + ")"
+		default:
+			continue
+		}
+		inner := pair[0].args[0].term()
+		return []string{inner + " - " + bound, inner + " + " + bound}
 	}
-	if !isAbs(a) {
-		return []string{a.term() + " - " + b.term()}
+	return []string{a.term() + " - " + b.term()}
+}
+
+func (n *node) isSquare(definitions Definitions) bool {
+	if n.kind != chainNode || len(n.operators) != 1 || n.operators[0].text != "^" {
+		return false
 	}
-	return []string{a.args[0].term() + " - " + b.term(), a.args[0].term() + " + " + b.term()}
+	exponent, err := (&Formula{n.args[1]}).Number(definitions)
+	return err == nil && exponent == 2
 }
 
 // term is the node's text, fit to stand in a sum.

@@ -21,6 +21,8 @@ func TestLevelsAreTheContinuousDifferences(t *testing.T) {
 		"0 < x <= 1 - y":                {"0 - x", "x - (1 - y)"},
 		"(x/a)^2 + y² > -a and y != 0":  {"((x/a)^2 + y²) - (-a)"},
 		"max(abs(x), abs(y)) < 2^-a":    {"max(abs(x), abs(y)) - (2^-a)"},
+		"(x - 1)^2 < 0.1":               {"((x - 1)) - sqrt(0.1)", "((x - 1)) + sqrt(0.1)"},
+		"y > x^2":                       {"y - (x^2)"},
 		"0.1 > abs(x - 1)":              {"(x - 1) - 0.1", "(x - 1) + 0.1"},
 		"3*k":                           {"r - a"},
 		"k > 5":                         {"r - a"},
