@@ -28,6 +28,13 @@ type site struct {
 	slope graph.Expr
 }
 
+func (b *builder) site(boundary bool) site {
+	if boundary {
+		return b.boundary
+	}
+	return b.interior
+}
+
 // of returns the site with another unknown.
 func (s site) of(u graph.Expr) site {
 	s.U = graph.Field(s.Each(u))

@@ -20,8 +20,7 @@ type datum struct {
 func (b *builder) ridgeGuides(data []datum, ridges []ridge) (guides []datum) {
 	for _, r := range ridges {
 		d := data[r.datum]
-		s, _ := sample{builder: b}.site(d.boundary)
-		for _, d.value = range r.guides(d.value, s.X) {
+		for _, d.value = range r.guides(d.value, b.site(d.boundary).X) {
 			guides = append(guides, d)
 		}
 	}
@@ -102,10 +101,7 @@ func (l *Loss) Probes() (quadrature.GaussOptions, error) {
 }
 
 func (b *builder) probe(data []datum, boundary bool) (func(*quadrature.Points) [][]float64, error) {
-	s := b.interior
-	if boundary {
-		s = b.boundary
-	}
+	s := b.site(boundary)
 	var rows []graph.Expr
 	add := func(e graph.Expr) {
 		for i := range e.Rows() {

@@ -75,10 +75,8 @@ func (b *builder) custom(f *Form, combine func(values []graph.Expr) graph.Expr) 
 }
 
 func (b *builder) integrand(i int) graph.Expr {
-	integral, s := b.integrals[i], b.interior
-	if integral.Boundary {
-		s = b.boundary
-	}
+	integral := b.integrals[i]
+	s := b.site(integral.Boundary)
 	density := b.scalar(integral.Density, s.Point, TermIntegral, i)
 	b.requireSmoothModel(s, density)
 	if integral.Boundary {

@@ -62,7 +62,7 @@ var startSteps = []float64{math.Sqrt2, math.Sqrt(3), math.Sqrt(5), math.Sqrt(7)}
 
 // terrain is a level as a function on the unit cube, which stands for the bounding box.
 type terrain struct {
-	sample
+	loss          *Loss
 	program       *graph.Program
 	lower, length []float64
 }
@@ -76,7 +76,7 @@ func (t terrain) at(points [][]float64) (values []float64, gradients [][]float64
 			set.X = append(set.X, t.lower[k]+share*t.length[k])
 		}
 	}
-	results, _ := t.program.Run(t.Sources(quadrature.Rule{Interior: set, Boundary: set}, nil)...) // both sets have a source
+	results, _ := t.program.Run(t.loss.Sources(quadrature.Rule{Interior: set, Boundary: set}, nil)...) // both sets have a source
 	for i := range points {
 		gradient := make([]float64, dim)
 		for k := range gradient {
@@ -95,7 +95,7 @@ func (l *Loss) findFeatures() (found features) {
 	}
 	var known []graph.Expr
 	for i, datum := range b.data() {
-		s, _ := sample{builder: b}.site(datum.boundary)
+		s := b.site(datum.boundary)
 		for k, level := range slices.Concat(graph.Levels(datum.value)) {
 			if level.Rows() != 1 || len(graph.Fields(level)) > 0 || graph.Degree(level, s.X) <= 1 || slices.Contains(known, level) || len(known) == mostLevels {
 				continue
@@ -106,7 +106,7 @@ func (l *Loss) findFeatures() (found features) {
 				continue
 			}
 			var thin ridge
-			found.spots, thin = terrain{sample{builder: b}, program, lower, floats.SubTo(make([]float64, len(lower)), upper, lower)}.search(found.spots)
+			found.spots, thin = terrain{l, program, lower, floats.SubTo(make([]float64, len(lower)), upper, lower)}.search(found.spots)
 			// The sides of an absolute value are among the graph's switches.
 			if thin.across != nil && len(found.ridges) < mostRidges && graph.Smoothness(level, s.X, 1) == 1 {
 				thin.datum, thin.level = i, k

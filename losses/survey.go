@@ -54,17 +54,16 @@ func allZero(values []float64) bool {
 	return !slices.ContainsFunc(values, func(v float64) bool { return v != 0 })
 }
 
-func (s sample) site(boundary bool) (site, quadrature.Set) {
+func (s sample) count(boundary bool) int {
 	if boundary {
-		return s.boundary, s.rule.Boundary
+		return s.rule.Boundary.Len()
 	}
-	return s.interior, s.rule.Interior
+	return s.rule.Interior.Len()
 }
 
 // values returns the rows of e, one after another. A mistake goes to the graph.
 func (s sample) values(e graph.Expr, boundary bool) []float64 {
-	at, set := s.site(boundary)
-	program, err := graph.Compile(graph.Compiled, at.Each(e))
+	program, err := graph.Compile(graph.Compiled, s.site(boundary).Each(e))
 	if err == nil {
 		var results [][]float64
 		if results, err = program.Run(s.Sources(s.rule, nil)...); err == nil {
@@ -72,15 +71,15 @@ func (s sample) values(e graph.Expr, boundary bool) []float64 {
 		}
 	}
 	s.graph.Fail(err)
-	return make([]float64, e.Rows()*set.Len())
+	return make([]float64, e.Rows()*s.count(boundary))
 }
 
 // place writes point i for a message.
 func (s sample) place(boundary bool, i int) string {
-	at, set := s.site(boundary)
+	at, count := s.site(boundary), s.count(boundary)
 	coordinates, x := make([]string, at.X.Rows()), s.values(at.X, boundary)
 	for k := range coordinates {
-		coordinates[k] = fmt.Sprintf("%.6g", x[k*set.Len()+i])
+		coordinates[k] = fmt.Sprintf("%.6g", x[k*count+i])
 	}
 	if len(coordinates) > 12 {
 		coordinates = append(coordinates[:12], "...")
@@ -89,8 +88,7 @@ func (s sample) place(boundary bool, i int) string {
 }
 
 func (s sample) check(d datum) ([]float64, error) {
-	_, set := s.site(d.boundary)
-	values, count := s.values(d.value, d.boundary), set.Len()
+	values, count := s.values(d.value, d.boundary), s.count(d.boundary)
 	fault := func(k int, demand string) error {
 		return blame(d.term, d.index, "is %.6g at %s, and must be %s", values[k], s.place(d.boundary, k%count), demand)
 	}

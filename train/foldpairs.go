@@ -20,11 +20,12 @@ type sampledLevel struct {
 func (s sampledLevel) beside(known []sampledLevel) (f fold, isNew bool) {
 	const rounding, thin = 1e-9, 1.0 / 16
 	lowest, highest := floats.Min(s.values), floats.Max(s.values)
-	if spread := highest - lowest; lowest >= -rounding*spread || highest <= rounding*spread {
+	spread := highest - lowest
+	if lowest >= -rounding*spread || highest <= rounding*spread {
 		return f, false
 	}
 	for _, other := range known {
-		if gap := s.gapTo(other, rounding*(highest-lowest)); gap > rounding*(highest-lowest) && gap < thin*(highest-lowest) {
+		if gap := s.gapTo(other, rounding*spread); gap > rounding*spread && gap < thin*spread {
 			return s.rampFrom(other.fold, gap)
 		}
 	}

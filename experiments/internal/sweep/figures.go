@@ -88,7 +88,7 @@ func (t *Table) heatSection() page.Section {
 		return page.Section{}
 	}
 	if len(keys) == 1 {
-		keys = t.varying(slices.Clone(t.Keys)) // the seed may be the second key
+		keys = t.varying(t.Keys) // the seed may be the second key
 	}
 	var figure chart.Figure
 	for i, row := range keys {
