@@ -55,10 +55,9 @@ func backpropagate(total *node, variables []*Variable, gradients []Expr, salt ui
 		pass.active[work.Use(v).n] = true
 	}
 	var used []*node
-	var twins gorgonia.Nodes
 	for _, n := range reachable(nil, root) {
 		if pass.active[n] {
-			used, twins = append(used, n), append(twins, n.twin)
+			used = append(used, n)
 		}
 		for _, a := range n.args {
 			pass.active[n] = pass.active[n] || pass.active[a]
@@ -67,9 +66,14 @@ func backpropagate(total *node, variables []*Variable, gradients []Expr, salt ui
 	if len(used) == 0 {
 		return nil
 	}
+	cost := work.twinOf(root, func(n *node) bool { return !pass.active[n] })
+	var twins gorgonia.Nodes
+	for _, n := range used {
+		twins = append(twins, n.twin)
+	}
 	work.mirror.pass = pass
 	pass.sums[root] = work.scalar(1)
-	results, err := gorgonia.Backpropagate(gorgonia.Nodes{root.twin}, gorgonia.Nodes{work.scalar(1).twin}, twins)
+	results, err := gorgonia.Backpropagate(gorgonia.Nodes{cost}, gorgonia.Nodes{work.twinOf(work.scalar(1), nil)}, twins)
 	if pass.collided {
 		return errCollision
 	}
@@ -115,7 +119,8 @@ func (p *backwardPass) shares(n *node, sum *gorgonia.Node) gorgonia.Nodes {
 			continue
 		}
 		share := p.graph.pullBack(n, adjoint, i)
-		shares[i] = share.twin
+		// Gorgonia only adds shares up, and need not see what they are made of.
+		shares[i] = p.graph.twinOf(share, func(*node) bool { return true })
 		if earlier := p.sums[a]; earlier != nil {
 			share = p.graph.binary(ir.Add, earlier, share)
 		}

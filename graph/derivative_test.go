@@ -133,6 +133,8 @@ var structuralCases = map[string]func(f *fixture) expr{
 	"gelu to fourth order": func(f *fixture) expr {
 		return graph.Grad(graph.Row(graph.Grad(graph.Sum(graph.GELU(f.layer(3))), f.x), 0), f.x)
 	},
+	"floor":  func(f *fixture) expr { return graph.Mul(f.layer(2), graph.Floor(graph.Scale(3, f.layer(2)))) },
+	"sample": func(f *fixture) expr { return graph.Sample(&waves{[][2]float64{{0.3, -0.7}}}, f.layer(2)) },
 	"variable used twice": func(f *fixture) expr {
 		w := f.variable(2, 2)
 		return graph.MatMul(graph.MatMul(w, w), graph.Tanh(graph.MatMul(graph.Transpose(w), f.x)))

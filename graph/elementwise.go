@@ -64,6 +64,9 @@ func Atan2(y, x Expr) Expr { return binaryExpr(ir.Atan2, y, x) }
 // Abs returns |a|, whose slope at 0 counts as 0.
 func Abs(a Expr) Expr { return unaryExpr(ir.Abs, a) }
 
+// Floor returns the largest whole number that is at most a. Its slope counts as 0.
+func Floor(a Expr) Expr { return unaryExpr(ir.Floor, a) }
+
 // Sqrt returns the square root.
 func Sqrt(a Expr) Expr { return unaryExpr(ir.Sqrt, a) }
 

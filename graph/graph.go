@@ -2,7 +2,6 @@ package graph
 
 import (
 	"encoding/binary"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -53,14 +52,16 @@ type operation struct {
 	ir.Attr
 	variable *Variable
 	function *Function
+	sampled  Sampled
 }
 
 type node struct {
 	operation
 	args  []*node
 	graph *Graph
-	twin  *gorgonia.Node
 	id    int
+	// twin is nil until gorgonia needs to see the node.
+	twin *gorgonia.Node
 	// risky is set if finite inputs can make the value NaN or infinite.
 	risky bool
 	// summed is set if the value depends on a sum over points.
@@ -77,6 +78,7 @@ type nodeKey struct {
 	data           string
 	variable       *Variable
 	function       *Function
+	sampled        Sampled
 	args           [4]*node
 }
 
@@ -86,25 +88,19 @@ func (g *Graph) intern(o operation, args ...*node) *node {
 	for _, v := range o.Data {
 		data = binary.LittleEndian.AppendUint64(data, math.Float64bits(v))
 	}
-	key := nodeKey{o.op, o.Shape, o.Index, o.TransA, o.TransB, string(data), o.variable, o.function, [4]*node{}}
+	key := nodeKey{o.op, o.Shape, o.Index, o.TransA, o.TransB, string(data), o.variable, o.function, o.sampled, [4]*node{}}
 	copy(key.args[:], args)
 	if n, ok := g.nodes[key]; ok {
 		return n
 	}
 	n := &node{operation: o, args: slices.Clone(args), graph: g, id: len(g.nodes), risky: o.isRisky()}
-	twins := make([]*gorgonia.Node, len(args))
-	for i, a := range args {
+	for _, a := range args {
 		n.risky = (n.risky || a.risky) && o.op != opField
 		n.summed = n.summed || a.summed || (a.PerPoint() && !o.PerPoint())
-		twins[i] = a.twin
 	}
 	g.nodes[key], n.squares = n, n.isSumOfSquares()
 	if n.summed && n.PerPoint() {
 		g.fail("%s: an integral cannot be used at a point; combine integrals outside their integrands", o.name())
-	}
-	var err error
-	if n.twin, err = g.mirror.add(n, nominalPoints, twins); err != nil {
-		g.err = errors.Join(g.err, err)
 	}
 	return n
 }
@@ -189,6 +185,8 @@ func (g *Graph) redo(o operation, args []*node) *node {
 		return g.elementwise(o, args...)
 	case len(args) == 0:
 		return g.intern(o)
+	case o.op == ir.Sample:
+		return g.sample(o.sampled, o.Index, args[0])
 	default:
 		return g.structural(o, args...)
 	}

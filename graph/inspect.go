@@ -7,7 +7,7 @@ import (
 )
 
 // Switches returns the comparisons on which e depends, and one for each absolute
-// value. Where one of them changes, e may have a jump or a kink.
+// value and floor. Where one of them changes, e may have a jump or a kink.
 func Switches(e Expr) []Expr {
 	var switches []Expr
 	g := e.n.graph
@@ -22,6 +22,8 @@ func Switches(e Expr) []Expr {
 					switches = append(switches, Less(a, b), Less(Neg(a), b))
 				}
 			}
+		case ir.Floor: // its parity
+			switches = append(switches, Less(Scale(2, Floor(Scale(0.5, Expr{n}))), Expr{n}))
 		case ir.Abs:
 			switches = append(switches, Expr{g.binary(ir.Less, n.args[0], g.scalar(0))})
 		}
@@ -56,7 +58,9 @@ func Smoothness(e, x Expr, limit int) int {
 		case !moves[n]:
 		case n.op == opFunction:
 			limit = min(limit, n.function.smoothness()-n.Index)
-		case n.op == ir.Less || n.op == ir.LessEqual || n.op == ir.Abs:
+		case n.op == ir.Sample:
+			limit = min(limit, max(smoothnessOf(n.sampled)-n.Index, 0))
+		case n.op == ir.Less || n.op == ir.LessEqual || n.op == ir.Abs || n.op == ir.Floor:
 			limit = min(limit, 0)
 		}
 	}

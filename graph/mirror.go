@@ -19,7 +19,7 @@ const nominalPoints = 8191
 
 var matrixType = gorgonia.TensorType{Dims: 2, Of: tensor.Float64}
 
-// mirror is the gorgonia graph in which each node has its twin.
+// mirror is the gorgonia graph in which nodes have their twins.
 type mirror struct {
 	graph *gorgonia.ExprGraph
 	nodes map[*gorgonia.Node]*node
@@ -29,6 +29,27 @@ type mirror struct {
 
 func newMirror(salt uint32) *mirror {
 	return &mirror{graph: gorgonia.NewGraph(), nodes: map[*gorgonia.Node]*node{}, salt: salt}
+}
+
+// twinOf returns n as a gorgonia node. Twins are made on demand, because each
+// costs gorgonia time in proportion to their number. A node for which opaque,
+// if given, holds becomes an input, and gorgonia sees nothing below it.
+func (g *Graph) twinOf(n *node, opaque func(*node) bool) *gorgonia.Node {
+	ends := func(m *node) bool { return m.twin != nil || opaque != nil && opaque(m) }
+	for _, m := range reachable(ends, n) {
+		if m.twin != nil {
+			continue
+		}
+		var args []*gorgonia.Node
+		for i := 0; i < len(m.args) && !ends(m); i++ {
+			args = append(args, m.args[i].twin)
+		}
+		var err error
+		if m.twin, err = g.mirror.add(m, nominalPoints, args); err != nil {
+			g.err = errors.Join(g.err, err)
+		}
+	}
+	return n.twin
 }
 
 // add makes the twin of n. Leaves are inputs with names of their own, and each

@@ -33,6 +33,8 @@ func (g *Graph) pullBack(n, adjoint *node, i int) *node {
 		return g.slice(adjoint, n.Index, a.Rows)
 	case ir.Distance, ir.Pull, ir.Push:
 		return g.pullDifferences(n, adjoint, i)
+	case ir.Sample:
+		return g.pullSample(n, adjoint)
 	default:
 		return g.broadcast(g.fail("%s has no derivative", n.name()), n.args[i].Shape)
 	}
@@ -92,7 +94,7 @@ func (g *Graph) slope(n *node, i int) *node {
 	case ir.Atan2:
 		length := g.binary(ir.Add, g.power(a, 2), g.power(b, 2))
 		return g.scale(float64(1-2*i), g.binary(ir.Div, n.args[1-i], length))
-	case ir.Less, ir.LessEqual, ir.Equal:
+	case ir.Less, ir.LessEqual, ir.Equal, ir.Floor:
 		return g.scalar(0)
 	case opFunction:
 		return g.derivative(n.function, n.Index+1, a)

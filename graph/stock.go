@@ -9,7 +9,7 @@ import (
 
 // Node returns e as a gorgonia node, to which stock operations can be applied.
 // Graph.Adopt makes an Expr of their result.
-func (e Expr) Node() *gorgonia.Node { return e.n.twin }
+func (e Expr) Node() *gorgonia.Node { return e.n.graph.twinOf(e.n, nil) }
 
 // Adopt returns the expression for a node that gorgonia's stock operations made
 // from the nodes of g. It translates arithmetic, matrix products and the smooth

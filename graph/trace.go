@@ -134,7 +134,7 @@ func (o operation) label(operands []string) string {
 		return "constant " + strings.Trim(fmt.Sprint(o.Data), "[]")
 	case ir.Point:
 		return fmt.Sprintf("row %d of set %d", o.Index, o.Set)
-	case ir.Slice, ir.Pad:
+	case ir.Slice, ir.Pad, ir.Sample:
 		operands = append(operands, fmt.Sprint(o.Index))
 	case ir.Poly, ir.Pow:
 		operands = append(operands, strings.Trim(fmt.Sprint(o.Data), "[]"))

@@ -82,6 +82,8 @@ func (e *emitter) single(n *node) {
 		n.place = n.args[0].place.slice(n.Index, n.Rows)
 	case n.op == opStack:
 		e.stack(n)
+	case n.op == ir.Sample:
+		e.sample(n)
 	case n.op == opOutput:
 		from, index := n.args[0].place, n.Index
 		e.step(func(w *worker) { w.output(index, from.in(w.Tile)) }, n.Rows, from)
@@ -103,6 +105,20 @@ func (e *emitter) product(n *node) {
 	e.step(func(w *worker) {
 		w.Set.Product(c.in(w.Tile), vec.Factor{Data: a.Data, RowStep: rowStep, ColStep: colStep}, b.in(w.Tile))
 	}, b.count*c.count, b, c)
+}
+
+// callCost is about the operations on a row that Go code takes to fill one.
+const callCost = 100
+
+func (e *emitter) sample(n *node) {
+	n.place = newSpan(n.Rows)
+	call, x, out := n.Call, n.args[0].place, n.place
+	e.step(func(w *worker) {
+		rows := out.in(w.Tile)
+		clear(rows)
+		call(x.in(w.Tile), w.count, vec.Width, rows)
+		w.fillUp(rows)
+	}, callCost*n.Rows, x, out)
 }
 
 func (e *emitter) stack(n *node) {

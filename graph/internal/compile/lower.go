@@ -83,6 +83,8 @@ func (l lowering) rewrite(n *ir.Node) *node {
 		return l.repeat(constant(n.Data[0]), n.Shape)
 	case n.Op == ir.Pow && n.PerPoint():
 		return l.power(args[0], n.Data[0])
+	case n.Op == ir.Floor && n.PerPoint():
+		return l.intern(ir.Sample, n.Shape, ir.Attr{Call: floor}, l.repeat(args[0], n.Shape))
 	case n.Op.Elementwise():
 		return l.repeat(l.elementwise(n.Op, n.Data, args...), n.Shape)
 	case n.Op == ir.MatMul && args[1].PerPoint():
@@ -100,7 +102,7 @@ func (l lowering) rewrite(n *ir.Node) *node {
 
 func (l lowering) intern(op ir.Op, shape ir.Shape, attr ir.Attr, args ...*node) *node {
 	n := &node{op: op, Shape: shape, Attr: attr, args: args}
-	if len(args) == 0 || attr.Data != nil || attr.Index != 0 || attr.TransA || attr.TransB {
+	if len(args) == 0 || attr.Data != nil || attr.Call != nil || attr.Index != 0 || attr.TransA || attr.TransB {
 		return n
 	}
 	key := signature{op: op, Shape: shape}
@@ -109,6 +111,13 @@ func (l lowering) intern(op ir.Op, shape ir.Shape, attr ir.Attr, args ...*node) 
 		l.known[key] = n
 	}
 	return l.known[key]
+}
+
+// floor is too rare to earn an instruction in each set.
+func floor(x []float64, _, _ int, dst []float64) {
+	for i, v := range x {
+		dst[i] = math.Floor(v)
+	}
 }
 
 func constant(value float64) *node {

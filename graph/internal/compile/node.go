@@ -71,7 +71,7 @@ func (n *node) loopRows() int {
 	switch n.op {
 	case ir.SumRows, ir.SumCols, ir.Pull:
 		return n.args[0].Rows
-	case ir.Point, ir.Slice, ir.MatMul, opStack, opOutput:
+	case ir.Point, ir.Slice, ir.MatMul, ir.Sample, opStack, opOutput:
 		return 0
 	default:
 		return n.Rows

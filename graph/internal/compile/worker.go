@@ -30,14 +30,19 @@ func (w *worker) runTile(set, first int) {
 	data := r.points.in(w.Tile)
 	w.program.sources[set].Fill(first, w.count, data, vec.Width)
 	// A short tile is filled up with weightless copies of its first point.
-	for p := w.count; p < vec.Width; p++ {
-		for at := 0; at < len(data); at += vec.Width {
-			data[at+p] = data[at]
-		}
-		data[ir.WeightRow*vec.Width+p] = 0
-	}
+	w.fillUp(data)
+	clear(data[ir.WeightRow*vec.Width:][w.count:vec.Width])
 	for _, step := range r.steps {
 		step(w)
+	}
+}
+
+// fillUp repeats the first point in the unused columns of a short tile.
+func (w *worker) fillUp(rows []float64) {
+	for p := w.count; p < vec.Width; p++ {
+		for at := 0; at < len(rows); at += vec.Width {
+			rows[at+p] = rows[at]
+		}
 	}
 }
 

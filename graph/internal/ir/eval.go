@@ -69,7 +69,7 @@ func Scalar(op Op, data []float64, a, b, c float64) float64 {
 
 var functions = [opCount]func(float64) float64{
 	Abs: math.Abs, Sqrt: math.Sqrt, Exp: math.Exp, Log: math.Log, Sin: math.Sin, Cos: math.Cos, Tanh: math.Tanh,
-	Erf: math.Erf, Asin: math.Asin, Acos: math.Acos, Atan: math.Atan, Sinh: math.Sinh,
+	Erf: math.Erf, Asin: math.Asin, Acos: math.Acos, Atan: math.Atan, Sinh: math.Sinh, Floor: math.Floor,
 	NormalCDF: func(x float64) float64 { return math.Erfc(-x/math.Sqrt2) / 2 },
 	NormalPDF: func(x float64) float64 { return math.Exp(-x*x/2) / (math.Sqrt2 * math.SqrtPi) },
 	Sigmoid:   func(x float64) float64 { return 1 / (1 + math.Exp(-x)) },
@@ -116,6 +116,8 @@ func Eval(op Op, attr Attr, out Matrix, args []Matrix) {
 		copy(out.Data, a.Data[attr.Index*a.Cols:])
 	case Pad:
 		copy(out.Data[attr.Index*a.Cols:], a.Data)
+	case Sample:
+		attr.Call(a.Data, a.Cols, a.Cols, out.Data)
 	case Pairs:
 		for r := range out.Rows {
 			for p := range out.Cols {

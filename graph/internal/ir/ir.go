@@ -95,6 +95,13 @@ const (
 	// Push(v, x, z, w) is out[j,p] = sum_k v[k,p] w[j,k] d[j,k,p].
 	Push
 
+	// Operations that call Go code.
+
+	// Sample is what Attr.Call makes of each column of its operand.
+	Sample
+	// Floor is element-wise.
+	Floor
+
 	opCount
 )
 
@@ -102,14 +109,14 @@ var opNames = [opCount]string{
 	"constant", "input", "point", "add", "sub", "mul", "mulzero", "div", "less", "lessequal", "equal", "select",
 	"atan2", "broadcast", "poly", "pow", "abs", "sqrt", "exp", "log", "sin", "cos", "tanh", "erf", "asin", "acos",
 	"atan", "sinh", "normalcdf", "normalpdf", "sigmoid", "softplus", "matmul", "transpose", "sumrows", "sumcols",
-	"slice", "pad", "pairs", "distance", "pull", "push",
+	"slice", "pad", "pairs", "distance", "pull", "push", "sample", "floor",
 }
 
 func (op Op) String() string { return opNames[op] }
 
 // Elementwise reports whether each entry of the result depends only on the
 // matching entries of the operands.
-func (op Op) Elementwise() bool { return op >= Add && op <= Softplus }
+func (op Op) Elementwise() bool { return op >= Add && op <= Softplus || op == Floor }
 
 // Shape is the size of a value.
 type Shape struct {
@@ -128,6 +135,8 @@ type Attr struct {
 	Index          int
 	TransA, TransB bool
 	Data           []float64
+	// Call fills count columns of dst from those of x. Rows are stride apart in both.
+	Call func(x []float64, count, stride int, dst []float64)
 }
 
 // Node is one operation. Only leaves have no operands, and no leaf but Point
