@@ -18,6 +18,7 @@ type Loss struct {
 	define func(b *builder, f *Form)
 	// integrals are a custom loss's.
 	integrals []Integral
+	owned     []*graph.Variable
 	facts     facts
 	// These are findNoise and findFeatures, run when they are first needed.
 	noisy    func() []bool

@@ -7,6 +7,7 @@ import (
 
 	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/models"
+	"github.com/ritz-go/ritz/train/internal/adapt"
 )
 
 // stageState is the last stage of an adaptive run that was solved, and the next.
@@ -169,7 +170,7 @@ func (a *adapter) stage() error {
 func (a *adapter) isSetback(t *trainer, estimate float64) bool {
 	before, penalty := a.state.Stages.Estimate, a.loss.Problem().Penalty
 	if penalty > 0 && t.form.Flux != (graph.Expr{}) && (t.indefinite || estimate > 2*before) {
-		a.warn(fmt.Sprintf("refinement ended early: with closer centres the penalty %.4g makes the form indefinite or nearly so, "+
+		a.warn(adapt.Indefinite, fmt.Sprintf("refinement ended early: with closer centres the penalty %.4g makes the form indefinite or nearly so, "+
 			"which auto would not", penalty))
 		return true
 	}
@@ -186,8 +187,8 @@ func (a *adapter) reportStage(t *trainer, stage stageState) error {
 	if err := a.record(t, t.settings.Methods[0], e, true); err != nil {
 		return err
 	}
-	for _, warning := range t.state.Warnings {
-		a.warn(warning)
+	for i, warning := range t.state.Warnings {
+		a.warn(adapt.Kind(t.state.WarningKinds[i]), warning)
 	}
 	if a.settings.OnStep != nil {
 		// The work grows about as the square of the number of centres.

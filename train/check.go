@@ -18,6 +18,13 @@ func NewModel(ctx context.Context, loss *losses.Loss, ansatz Ansatz, settings Se
 	if err != nil {
 		return nil, err
 	}
+	if kind := stagedTypeFor(loss, ansatz, settings); kind != nil {
+		space, err := kind.open(ctx, loss, ansatz, settings, nil)
+		if err != nil {
+			return nil, err
+		}
+		return space.Model(), nil
+	}
 	scales, err := measureScales(ctx, loss, *ansatz.Normalize)
 	if err != nil {
 		return nil, err

@@ -42,8 +42,9 @@ type state struct {
 	Watch   watchState
 	Stages  stageState
 
-	History  []Record
-	Warnings []string
+	History                []Record
+	Warnings, WarningKinds []string
+	Space                  []byte
 }
 
 // A checkpoint is this text, a version byte, the state, and the SHA-256 of all that.
@@ -104,6 +105,9 @@ func (r *run) resume() error {
 	}
 	if r.state.Phase > len(r.settings.Methods) || r.state.Level > topLevel {
 		return errOtherRun
+	}
+	for len(r.state.WarningKinds) < len(r.state.Warnings) { // only such warnings came before the end
+		r.state.WarningKinds = append(r.state.WarningKinds, "indefinite")
 	}
 	r.started = r.started.Add(-time.Duration(r.state.Seconds * float64(time.Second)))
 	return nil

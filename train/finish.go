@@ -8,6 +8,7 @@ import (
 	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/losses"
 	"github.com/ritz-go/ritz/models"
+	"github.com/ritz-go/ritz/train/internal/adapt"
 )
 
 // finish measures the trained model. The estimate is NaN if it is not yet known.
@@ -16,7 +17,7 @@ func (t *trainer) finish(estimate float64) (*Result, error) {
 	if err != nil {
 		return nil, t.failure(err)
 	}
-	result.Seconds, result.Warnings = t.seconds(), t.state.Warnings
+	result.Seconds, result.Warnings, result.WarningKinds = t.seconds(), t.state.Warnings, t.state.WarningKinds
 	return result, nil
 }
 
@@ -48,9 +49,9 @@ func (t *trainer) measureAll(estimate float64) (*Result, error) {
 	}
 	switch result.Estimate = finiteOrNil(estimate); {
 	case result.Estimate == nil && !t.settings.NoEstimate:
-		t.warn(fmt.Sprintf("the error could not be estimated: that takes at most %d inputs, and a loss with finite second derivatives", gramDim))
+		t.warn(adapt.Estimate, fmt.Sprintf("the error could not be estimated: that takes at most %d inputs, and a loss with finite second derivatives", gramDim))
 	case estimate > t.settings.Tolerance:
-		t.warn(fmt.Sprintf("the tolerance %.2g was not reached: the error is estimated at %.2g (%s)", t.settings.Tolerance, estimate, result.Stop))
+		t.warn(adapt.Tolerance, fmt.Sprintf("the tolerance %.2g was not reached: the error is estimated at %.2g (%s)", t.settings.Tolerance, estimate, result.Stop))
 	}
 	if result.Estimate != nil {
 		last.Estimate = estimate
@@ -94,7 +95,7 @@ func (t *trainer) measureEnergy(result *Result) error {
 		return t.traceNonFinite(sources)
 	}
 	if t.form.Freedom == losses.FreeScale {
-		result.Eigenvalue = new(result.Energy)
+		result.Eigenvalue, result.Eigenvalues = new(result.Energy), []float64{result.Energy}
 	}
 	penalty, err := largestPenalty(t.form, sources)
 	if penalty > 0 {

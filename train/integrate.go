@@ -10,9 +10,18 @@ import (
 	"github.com/ritz-go/ritz/models"
 )
 
+// integrator is a model that knows a better rule for itself.
+type integrator interface {
+	Integrate(ctx context.Context, problem losses.Problem, integrals []losses.Integral) ([]float64, error)
+}
+
 // Integrate returns integrals of a trained model, on a rule that follows both the
-// model and the integrands.
+// model and the integrands. A model with a method of this form, less the model, is
+// left to take them itself.
 func Integrate(ctx context.Context, problem losses.Problem, model models.Model, integrals []losses.Integral) ([]float64, error) {
+	if own, ok := model.(integrator); ok {
+		return own.Integrate(ctx, problem, integrals)
+	}
 	wanted := len(integrals)
 	// The rule is split where an integrand jumps, and so at these folds.
 	for _, f := range models.Describe(model).Folds {

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/ritz-go/ritz/losses"
+	"github.com/ritz-go/ritz/train/internal/adapt"
 )
 
 // stepper is a method at work. It keeps all that changes in the run's state.
@@ -42,11 +43,11 @@ func newRun(ctx context.Context, loss *losses.Loss, settings Settings) *run {
 
 func (r *run) seconds() float64 { return time.Since(r.started).Seconds() }
 
-func (r *run) warn(text string) {
+func (r *run) warn(kind adapt.Kind, text string) {
 	if slices.Contains(r.state.Warnings, text) {
 		return
 	}
-	r.state.Warnings = append(r.state.Warnings, text)
+	r.state.Warnings, r.state.WarningKinds = append(r.state.Warnings, text), append(r.state.WarningKinds, string(kind))
 	if r.settings.OnWarning != nil {
 		r.settings.OnWarning(text)
 	}

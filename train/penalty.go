@@ -10,6 +10,7 @@ import (
 	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/graph/dense"
 	"github.com/ritz-go/ritz/losses"
+	"github.com/ritz-go/ritz/train/internal/adapt"
 )
 
 // The automatic penalties of the loss without Nitsche's terms, whose error is about
@@ -92,7 +93,7 @@ func (t *trainer) checkPenalty(s *space, factor float64) error {
 	}
 	form.Penalty.Data()[0] = factor
 	safe, err := largestPenalty(form, s.sources)
-	t.warn(fmt.Sprintf("the penalty %.4g makes the form indefinite for this model and these points, so the loss has no minimum: "+
+	t.warn(adapt.Indefinite, fmt.Sprintf("the penalty %.4g makes the form indefinite for this model and these points, so the loss has no minimum: "+
 		"%.3g would be safe, as is auto", t.loss.Problem().Penalty, safe))
 	return err
 }

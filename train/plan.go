@@ -37,6 +37,10 @@ type traits struct {
 	size              int
 	linear, quadratic bool
 	smooth, kernel    bool
+	// stages is the default limit of an adaptive model's stages, and else 0.
+	stages int
+	// ownRule is set for a model that brings its own points and matrices.
+	ownRule bool
 }
 
 func traitsOf(loss *losses.Loss, model models.Model, freeze []string) (traits, error) {
@@ -66,6 +70,9 @@ func isLinear(form *losses.Form, variables parameters) bool {
 // Resolve checks an ansatz and settings quickly, and returns them with the choices
 // that Solve would make before it trains.
 func Resolve(loss *losses.Loss, ansatz Ansatz, settings Settings) (Ansatz, Settings, error) {
+	if kind := stagedTypeFor(loss, ansatz, settings); kind != nil {
+		return resolveStaged(kind, loss, ansatz, settings)
+	}
 	dim := loss.Problem().Domain.Dim()
 	ansatz, err := ansatz.resolve(loss, settings)
 	if err != nil {
@@ -111,6 +118,8 @@ func (s Settings) resolve(loss *losses.Loss, t traits) (Settings, error) {
 	}
 	switch {
 	case s.Quadrature != "":
+	case t.ownRule:
+		s.Quadrature = Gauss
 	case s.uses(Adam) && !s.uses(LBFGS, Natural, Direct, CG):
 		s.Quadrature = Random
 	case dim <= lowDim:
@@ -126,7 +135,11 @@ func (s Settings) resolve(loss *losses.Loss, t traits) (Settings, error) {
 		if steps[i] = defaultSteps[method]; method == Natural && dim > lowDim {
 			steps[i] = sampledNaturalSteps
 		}
-		if len(s.Steps) > 0 && method != Direct && method != Interpolate {
+		staged := t.stages > 0 && s.stagesSuffice()
+		if staged {
+			steps[i] = t.stages
+		}
+		if len(s.Steps) > 0 && (staged || (method != Direct && method != Interpolate)) {
 			steps[i] = cmp.Or(s.Steps[min(i, len(s.Steps)-1)], steps[i])
 		}
 	}
@@ -164,7 +177,7 @@ func autoMethods(s Settings, t traits, dim int) []Method {
 	case s.Quadrature == Random || (!t.linear && !t.smooth):
 		// A model with moving kinks would learn to hide them between fixed points.
 		return []Method{Adam}
-	case dim > gramDim:
+	case dim > gramDim && !t.ownRule:
 		return []Method{Adam, LBFGS}
 	case t.linear && t.quadratic && t.size <= autoDirect:
 		return []Method{Direct}
@@ -187,7 +200,7 @@ func (s Settings) check(loss *losses.Loss, t traits) error {
 			return badSetting("train.method", "%s needs a linear equation and a quadratic loss: use natural", method)
 		case method == Interpolate && (s.Exact == nil || !t.kernel):
 			return badSetting("train.method", "interpolate needs a kernel model and the exact solution")
-		case method != Adam && method != LBFGS && method != Interpolate && d.Dim() > gramDim:
+		case method != Adam && method != LBFGS && method != Interpolate && d.Dim() > gramDim && !t.ownRule:
 			return badSetting("train.method", "%s takes at most %d inputs, not %d: use adam or lbfgs", method, gramDim, d.Dim())
 		case method != Adam && method != LBFGS && t.size > maxDense:
 			return badSetting("train.method", "%s needs a dense matrix and takes at most %d parameters, not %d: "+
@@ -215,7 +228,7 @@ func (s Settings) check(loss *losses.Loss, t traits) error {
 		return badSetting("train.steps", "must not be negative")
 	case !slices.Contains([]Quadrature{"", Random, Fixed, Grid, Sobol, Gauss}, s.Quadrature):
 		return badSetting("train.quadrature", "unknown rule %.40q", s.Quadrature)
-	case s.Quadrature == Gauss && d.Dim() > lowDim:
+	case s.Quadrature == Gauss && d.Dim() > lowDim && !t.ownRule:
 		return badSetting("train.quadrature", "gauss takes at most %d inputs, not %d: use sobol", lowDim, d.Dim())
 	case !slices.Contains([]Schedule{"", Plateau, Milestones, Constant, Cosine}, s.Schedule):
 		return badSetting("train.schedule", "unknown schedule %.40q", s.Schedule)

@@ -32,8 +32,10 @@ type Result struct {
 	Stop    Stop
 
 	// Energy is the loss on an accurate rule that training did not use.
-	Energy     float64
-	Eigenvalue *float64
+	Energy float64
+	// Eigenvalues rise, and Eigenvalue is the first.
+	Eigenvalue  *float64
+	Eigenvalues []float64
 	// Estimate is of the relative error in the energy norm.
 	Estimate *float64
 	// L2 and H1 are the relative errors against Settings.Exact.
@@ -51,6 +53,8 @@ type Result struct {
 	Terms    []string
 	History  []Record
 	Warnings []string
+	// WarningKinds has a fixed word for each warning, such as "tolerance".
+	WarningKinds []string
 }
 
 // Record is the state at one step. The history has the first hundred steps, and

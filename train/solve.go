@@ -45,6 +45,9 @@ func Solve(ctx context.Context, loss *losses.Loss, ansatz Ansatz, settings Setti
 	if err := r.resume(); err != nil {
 		return nil, err
 	}
+	if kind := stagedTypeFor(loss, ansatz, settings); kind != nil {
+		return r.solveStaged(kind, ansatz)
+	}
 	if r.state.Scales == nil {
 		scales, err := measureScales(ctx, loss, *ansatz.Normalize)
 		if err != nil {

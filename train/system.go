@@ -10,6 +10,7 @@ import (
 
 	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/graph/dense"
+	"github.com/ritz-go/ritz/train/internal/adapt"
 )
 
 // system is the Galerkin system in the model's own basis.
@@ -69,7 +70,7 @@ func (t *trainer) solveLiterally() (evaluation, Stop, error) {
 		return t.finishSolve(solveCholesky(lower, e.gradient), s.sources)
 	}
 	t.indefinite = true
-	t.warn("the system is not positive definite to working precision, and was solved by LU: " +
+	t.warn(adapt.Indefinite, "the system is not positive definite to working precision, and was solved by LU: "+
 		"a ridge, the orthonormal basis, more points or a larger penalty would help")
 	y := mat.NewVecDense(len(e.gradient), e.gradient)
 	if err := y.SolveVec(s.matrix, y); err != nil && !errors.As(err, new(mat.Condition)) {

@@ -8,6 +8,7 @@ import (
 	"github.com/ritz-go/ritz/losses"
 	"github.com/ritz-go/ritz/losses/quadrature"
 	"github.com/ritz-go/ritz/models"
+	"github.com/ritz-go/ritz/train/internal/adapt"
 )
 
 // corrected is a model that stays as it is, plus a change.
@@ -72,7 +73,7 @@ func (t *trainer) testSpace() (trial *corrected, grid *tree, err error) {
 			most = mostTestCells
 		}
 		if grid = grid.sized(fewestTestCells, most); t.rules.centers != nil && len(t.rules.centers) > 2*most {
-			t.warn("the estimate may be too low, because its test functions are coarser than the model")
+			t.warn(adapt.Estimate, "the estimate may be too low, because its test functions are coarser than the model")
 		}
 	}
 	kernel, err := models.ParseKernel("matern", 2, d.Dim())

@@ -35,7 +35,7 @@ func (j *job) finish(ctx context.Context, trained *train.Result) (Result, error)
 	if !j.options.Light {
 		j.draw(result, trained, text)
 	}
-	result.Warnings = j.warnings
+	result.Warnings, result.WarningKinds = j.warnings, j.warningKinds()
 	data, err := result.JSON()
 	if err != nil {
 		return Result{}, err
@@ -54,13 +54,13 @@ func (j *job) saveHistory(terms []string, history []train.Record) error {
 }
 
 func (j *job) result(ctx context.Context, t *train.Result, choices []problem.Override) Result {
-	for _, warning := range t.Warnings { // some may be from before a checkpoint
-		j.warn(warning)
+	for i, warning := range t.Warnings { // some may be from before a checkpoint
+		j.warnAs(t.WarningKinds[i], warning)
 	}
 	r := Result{
 		Format: resultFormat, Name: j.setup.File.Name, Fingerprint: j.id.Fingerprint, Folder: j.dir,
 		Parameters: t.Parameters, Steps: t.Steps, Seconds: t.Seconds, CPUSeconds: cpuSeconds() + j.cpuOffset,
-		Energy: t.Energy, L2: t.L2, H1: t.H1, Estimate: t.Estimate, Eigenvalue: t.Eigenvalue,
+		Energy: t.Energy, L2: t.L2, H1: t.H1, Estimate: t.Estimate, Eigenvalue: t.Eigenvalue, Eigenvalues: t.Eigenvalues,
 		Stop: string(t.Stop), Model: models.Describe(t.Model).String(), Loss: j.setup.Loss.Name(),
 		Quadrature: string(t.Settings.Quadrature), Penalty: t.Penalty, Choices: map[string]string{},
 	}
@@ -84,7 +84,7 @@ func (j *job) outputs(ctx context.Context, model models.Model) map[string]float6
 	values := map[string]float64{}
 	for _, output := range j.setup.Outputs {
 		if value, err := output.Value(ctx, model); err != nil {
-			j.warn(fmt.Sprintf("the output %q is left out: %v", output.Name, err))
+			j.warnAs("output", fmt.Sprintf("the output %q is left out: %v", output.Name, err))
 		} else {
 			values[output.Name] = value
 		}

@@ -25,9 +25,10 @@ type Result struct {
 	L2 *float64 `json:"l2,omitempty"`
 	H1 *float64 `json:"h1,omitempty"`
 	// Estimate is of the relative error in the energy norm, made without the exact solution.
-	Estimate   *float64           `json:"estimate,omitempty"`
-	Eigenvalue *float64           `json:"eigenvalue,omitempty"`
-	Outputs    map[string]float64 `json:"outputs,omitempty"`
+	Estimate    *float64           `json:"estimate,omitempty"`
+	Eigenvalue  *float64           `json:"eigenvalue,omitempty"`
+	Eigenvalues []float64          `json:"eigenvalues,omitempty"`
+	Outputs     map[string]float64 `json:"outputs,omitempty"`
 	// Condition is the condition number of the linear system, if one was solved.
 	Condition *float64 `json:"condition,omitempty"`
 
@@ -42,6 +43,8 @@ type Result struct {
 	// Choices maps each key that was left to auto to the value it got, as --set would take it.
 	Choices  map[string]string `json:"choices,omitempty"`
 	Warnings []string          `json:"warnings,omitempty"`
+	// WarningKinds has a fixed word for each warning.
+	WarningKinds []string `json:"warning_kinds,omitempty"`
 
 	// Fingerprint identifies the problem as it was given, before any auto was resolved.
 	Fingerprint string `json:"fingerprint"`

@@ -1,6 +1,7 @@
 package run
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -56,7 +57,7 @@ func Solve(ctx context.Context, f *problem.File, o Options) (Result, error) {
 	if o.Warn == nil {
 		o.Warn = func(string) {}
 	}
-	j := &job{options: o, cpuOffset: -cpuSeconds()}
+	j := &job{options: o, cpuOffset: -cpuSeconds(), kinds: map[string]string{}}
 	var err error
 	if j.setup, err = setup.Build(f); err != nil {
 		return Result{}, err
@@ -95,6 +96,7 @@ type job struct {
 	// cpuOffset turns this process's processor time into that of the run, over all its sittings.
 	cpuOffset float64
 	warnings  []string
+	kinds     map[string]string
 }
 
 func (j *job) warn(message string) {
@@ -104,9 +106,23 @@ func (j *job) warn(message string) {
 	}
 }
 
+// warnAs also notes the warning's kind.
+func (j *job) warnAs(kind, message string) {
+	j.kinds[message] = kind
+	j.warn(message)
+}
+
+// warningKinds counts what has no other kind as a fault in writing the report.
+func (j *job) warningKinds() (kinds []string) {
+	for _, message := range j.warnings {
+		kinds = append(kinds, cmp.Or(j.kinds[message], "report"))
+	}
+	return kinds
+}
+
 func (j *job) solve(ctx context.Context) (Result, error) {
 	for _, warning := range j.setup.Warnings {
-		j.warn(warning)
+		j.warnAs("input", warning)
 	}
 	settings := j.setup.Settings
 	settings.OnStep, settings.OnWarning = j.onStep(), j.warn

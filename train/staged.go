@@ -1,0 +1,72 @@
+package train
+
+import (
+	"context"
+
+	"github.com/ritz-go/ritz/losses"
+	"github.com/ritz-go/ritz/train/internal/adapt"
+)
+
+// stagedType is a type of model that brings its own adapt.Space.
+type stagedType interface {
+	// name is the value of Ansatz.Type.
+	name() ModelType
+	// preferred reports whether auto should choose it. It is asked only if the ansatz
+	// sets no key of another type, and the settings leave the points to ritz.
+	preferred(loss *losses.Loss, a Ansatz, s Settings) bool
+	// resolve quickly checks the ansatz, and fills in its zeros. Of the traits it must set
+	// linear, quadratic and stages.
+	resolve(loss *losses.Loss, a Ansatz, s Settings) (Ansatz, traits, error)
+	// open makes the space for resolved arguments: a new one if saved is nil.
+	open(ctx context.Context, loss *losses.Loss, a Ansatz, s Settings, saved []byte) (adapt.Space, error)
+}
+
+// stagedTypes are in the order in which auto asks them.
+var stagedTypes = []stagedType{}
+
+// stagedTypeFor returns nil for a model of another type.
+func stagedTypeFor(loss *losses.Loss, a Ansatz, s Settings) stagedType {
+	open := a.Type == "" && !a.setsGlobalKeys() && s.leavesPointsOpen() && s.Ridge == 0 && len(s.Freeze) == 0 &&
+		!s.uses(Adam, LBFGS, CG, Interpolate)
+	for _, t := range stagedTypes {
+		if t.name() == a.Type || (open && t.preferred(loss, a, s)) {
+			return t
+		}
+	}
+	return nil
+}
+
+// setsGlobalKeys reports whether the ansatz describes a global kernel or network.
+func (a Ansatz) setsGlobalKeys() bool {
+	return a.Kernel != "" || a.Smoothness != nil || a.Shape != 0 || a.Centers != 0 || a.Layout != "" || a.Basis != "" ||
+		a.Depth != nil || a.Width != 0 || !a.Activation.IsZero() || a.Normalize != nil || a.From != nil
+}
+
+func (s Settings) leavesPointsOpen() bool {
+	return (s.Quadrature == "" || s.Quadrature == Gauss) && s.Interior == 0 && s.Boundary == 0 && s.DropRadius == 0
+}
+
+// stagesSuffice reports whether the stages' own solver is the method that was asked for.
+func (s Settings) stagesSuffice() bool { return len(s.Methods) == 1 && s.uses(Direct, Natural) }
+
+// resolveStaged is Resolve for a staged type.
+func resolveStaged(kind stagedType, loss *losses.Loss, a Ansatz, s Settings) (Ansatz, Settings, error) {
+	a.Type = kind.name()
+	switch {
+	case !s.leavesPointsOpen():
+		return a, s, badSetting("train.quadrature", "a %s model brings its own points: leave quadrature, interior, boundary and drop_radius out", a.Type)
+	case len(s.Freeze) > 0:
+		return a, s, badSetting("model.freeze", "a %s model has no parameters that could be frozen", a.Type)
+	case s.Ridge > 0:
+		return a, s, badSetting("train.ridge", "a %s model needs no ridge", a.Type)
+	case len(s.Methods) > 0 && !s.stagesSuffice():
+		return a, s, badSetting("train.method", "a %s model takes direct or natural", a.Type)
+	}
+	a, t, err := kind.resolve(loss, a, s)
+	if err != nil {
+		return a, s, err
+	}
+	t.smooth, t.ownRule = true, true
+	s, err = s.resolve(loss, t)
+	return a, s, err
+}
