@@ -19,7 +19,10 @@ type builder struct {
 	// pointless says, for messages, where we are if there is no point.
 	pointless string
 	// given holds the built-in names other than the coordinates and pi.
-	given       map[string]graph.Expr
+	given map[string]graph.Expr
+	// further holds the names that a definition may hide.
+	further     map[string]graph.Expr
+	scope       Scope
 	definitions Definitions
 	built       map[string]Value
 	// open lists the definitions that are being built, outermost first.
@@ -29,7 +32,10 @@ type builder struct {
 }
 
 func newBuilder(g *graph.Graph, definitions Definitions) *builder {
-	return &builder{graph: g, definitions: definitions, given: map[string]graph.Expr{}, built: map[string]Value{}}
+	return &builder{
+		graph: g, definitions: definitions,
+		given: map[string]graph.Expr{}, further: map[string]graph.Expr{}, built: map[string]Value{},
+	}
 }
 
 func (b *builder) finish(root *node) (Value, error) {
@@ -56,12 +62,12 @@ func (b *builder) build(n *node) (Value, error) {
 		return Value{}, err
 	}
 	switch {
-	case n.kind == numberNode:
+	case n.kind == numberNode || n.kind == quotedNode: // a function reads quoted text from its call
 		return column(b.graph.Scalar(n.number)), nil
 	case n.kind == nameNode:
 		return b.name(n)
-	case n.isIntegral():
-		return b.integral(n)
+	case n.reduction() != nil:
+		return b.reduced(n)
 	}
 	args, widest := make([]Value, len(n.args)), 0
 	for i, arg := range n.args {
@@ -80,6 +86,8 @@ func (b *builder) build(n *node) (Value, error) {
 		return functions[n.name].build(b, n, args)
 	case listNode:
 		return list(n, args)
+	case indexNode:
+		return b.index(n, args)
 	case prefixNode:
 		return Value{prefixOperators[n.name](args[0].Entries), args[0].Cols}, nil
 	default:
@@ -105,6 +113,8 @@ func (b *builder) builtIn(name string) (graph.Expr, bool) {
 	return e, ok
 }
 
+const identityName = "identity"
+
 func isPi(name string) bool { return name == "π" || strings.EqualFold(name, "pi") }
 
 func (b *builder) name(n *node) (Value, error) {
@@ -116,8 +126,12 @@ func (b *builder) name(n *node) (Value, error) {
 		return column(e), nil
 	case definition != nil:
 		return b.definition(n, definition)
+	case b.further[n.name] != graph.Expr{}:
+		return column(b.further[n.name]), nil
 	case isPi(n.name):
 		return column(b.graph.Scalar(math.Pi)), nil
+	case n.name == identityName && b.pointless == "":
+		return b.identity(n.place)
 	default:
 		return Value{}, b.unknownName(n)
 	}

@@ -59,12 +59,9 @@ func eachRow(call *node, v Value, derive func(*node, graph.Expr) (graph.Expr, er
 	return column(stack(len(rows), func(i int) graph.Expr { return rows[i] })), nil
 }
 
-// grad of a vector is the matrix whose rows are the gradients of its entries.
+// grad of a vector or a matrix is the matrix whose rows are the gradients of its entries.
 func (b *builder) grad(call *node, args []Value) (Value, error) {
-	v := args[0]
-	if v.Cols > 1 {
-		return Value{}, call.errorf("grad takes a scalar or a vector, not %s", v)
-	}
+	v := column(args[0].Entries)
 	if err := checkSize(call.place, v.Rows(), b.dim); err != nil {
 		return Value{}, err
 	}
@@ -73,6 +70,29 @@ func (b *builder) grad(call *node, args []Value) (Value, error) {
 		result.Cols = b.dim
 	}
 	return result, err
+}
+
+func (b *builder) hess(call *node, args []Value) (Value, error) {
+	slope, err := b.grad(call, args)
+	if err != nil {
+		return Value{}, err
+	}
+	return b.grad(call, []Value{slope})
+}
+
+// curl in the plane makes a scalar of a vector, and a vector of a scalar.
+func (b *builder) curl(call *node, args []Value) (Value, error) {
+	v := args[0]
+	slope, err := b.grad(call, args)
+	switch {
+	case err != nil:
+		return Value{}, err
+	case b.dim == 2 && v.isScalar():
+		return column(graph.Stack(slope.row(1), graph.Neg(slope.row(0)))), nil
+	case b.dim != 2 && b.dim != 3 || v.Cols > 1 || v.Rows() != b.dim:
+		return Value{}, call.errorf("curl takes a vector in 3-D, or a vector or a scalar in 2-D, not %s in %d-D", v, b.dim)
+	}
+	return axial(b.dim, func(j, k int) graph.Expr { return slope.entry(k, j) }), nil
 }
 
 // div of a matrix is the vector of the divergences of its rows.

@@ -5,10 +5,10 @@
 // and can be built any number of times, in any graph and goroutine:
 //
 //   - [Formula.Scalar] and [Formula.Build] give expressions in the point, the
-//     unknown and the normal of a [Scope].
+//     fields and the normal of a [Scope].
 //   - [Formula.Number] and [Formula.Numbers] evaluate a constant formula.
 //   - [Formula.Activation] gives an element-wise function of t.
-//   - [Formula.Split] separates integrals from the arithmetic on them.
+//   - [Formula.Split] separates integrals and other reductions from the arithmetic on them.
 //
 // Each takes [Definitions]: named formulas, built only if they are used.
 //

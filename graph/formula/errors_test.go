@@ -32,7 +32,7 @@ var mistakes = map[string]string{
 	"1 +": `missing after "+" (at the end`, "1 + * 2": `missing before "*"`, "sin()": "missing before",
 	"2x": "write 2*x", "2 pi": "write 2*pi", "(x)(y)": "operator is missing", "x(1 - x)": "x*(...)", "1.2.3": "not a number",
 	"1e999": "too large", "0,5*x": "with a point", "sin(0,5)": "with a point", "max(x, 0,5)": "with a point",
-	"if(x < 0,5, 1, 2)": "with a point", "x, y": "[a, b]", "X[0]": "no index", "x = 0": "==", "|x|": "abs",
+	"if(x < 0,5, 1, 2)": "with a point", "x, y": "[a, b]", "X[0]": "counted from 1", "x = 0": "==", "|x|": "abs",
 	"np.sin(x)": "prefix", "x.^2": "without a dot", "sin x": "round brackets", "sin²(x)": "operator is missing",
 	"2*sin": "round brackets", "1 if x else 2": "if(condition", "u'": "grad(u)", `"x"`: "quoted text", "x $": "'$'",
 	"ln(x)": "log(a)", "sqr(x)": `did you mean "sqrt"`, "atan2(x)": "2 arguments, not 1", "e^x": "exp(a)",
@@ -43,10 +43,17 @@ var mistakes = map[string]string{
 	"ping": "ping -> pong -> ping", "1 + broken": `in broken: unknown name "nowhere"`,
 
 	"X": "is a vector of length 2", "X + [1, 2, 3]": "a vector of length 2 and a vector of length 3",
-	"[X, X]*X": "dot(a, b)", "[X, X] + [1, 2, 3, 4]": "2x2 matrix and a vector of length 4", "X × n": "cross product",
+	"[X, X]*X": "dot(a, b)", "[X, X] + [1, 2, 3, 4]": "2x2 matrix and a vector of length 4", "X × [1, 2, 3]": "cross product",
 	"[X, 1]": "holds both", "[[X, X], 1]": "cannot hold", "dot(X, 2)": "dot cannot", "dot([X, X], [1, 2, 3])": "dot cannot",
-	"if(x < 0, 1, [X, X])": "both as matrices", "div(x)": "length 2, not a scalar", "grad([X, X])": "not a 2x2",
+	"if(x < 0, 1, [X, X])": "both as matrices", "div(x)": "length 2, not a scalar",
 	"div(n)": "the normal",
+
+	"X[3]": "has no entry 3", "X[1, 1]": "too many", "X[x]": "constant whole", "X[1.5]": "constant whole", "2[1]": "write 2*[",
+	"identity[1, 3]": "2x2 matrix, and has no entry 3", "det(X)": "square matrix", "transpose(X)": "outer(a, b)",
+	"inner(X, identity)": "inner cannot", "outer(identity, X)": "two vectors", "curl(identity)": "curl takes",
+	"inv(outer([1, 2, 3, 4, 5], [1, 2, 3, 4, 5]))": "at most a 4x4", "maximum(x, y)": "write max(a, b)",
+	`region("brick")`: "needs a mesh", `lookup("a", "b")`: "needs a table", "region(brick)": `as in region("brick")`,
+	"at(u, [0, 0])": "only in an output", `flux("left")[1]`: "only in an output",
 }
 
 func TestMistakesAreExplained(t *testing.T) {

@@ -58,10 +58,12 @@ type nodeKind uint8
 const (
 	numberNode nodeKind = iota
 	nameNode
-	// quotedNode is the name of a boundary part.
+	// quotedNode is the name of a boundary part, a region, a table or a column.
 	quotedNode
 	callNode
 	listNode
+	// indexNode takes an entry of its first argument.
+	indexNode
 	// prefixNode applies the operator in name to its one argument.
 	prefixNode
 	// chainNode joins its arguments from left to right, so that a long sum

@@ -213,7 +213,11 @@ func TestSplit(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if got, want := fmt.Sprint(s.Integrals), "[{true left u} {false  u^2} {true  1} {true 7 x}]"; got != want {
+	var found []string
+	for _, integral := range s.Integrals {
+		found = append(found, fmt.Sprintf("{%v %s %s}", integral.Boundary, integral.Part, integral.Integrand))
+	}
+	if got, want := fmt.Sprint(found), "[{true left u} {false  u^2} {true  1} {true 7 x}]"; got != want {
 		t.Errorf("the integrals are %s, want %s", got, want)
 	}
 	if got, err := s.Number([]float64{4, 2, 5, 3}); err != nil || got != 3*4/2+2-5*3 {

@@ -16,6 +16,8 @@ var functions = map[string]function{
 	"exp": mapping(graph.Exp), "log": mapping(graph.Log), "sqrt": mapping(graph.Sqrt),
 	"abs": mapping(graph.Abs), "erf": mapping(graph.Erf),
 	"sigmoid": mapping(graph.Sigmoid), "softplus": mapping(graph.Softplus),
+	"floor": mapping(graph.Floor), "sign": mapping(sign),
+	"mod":   {2, 2, folding(modulo)},
 	"atan2": {2, 2, folding(graph.Atan2)},
 	"min":   {1, maxItems, folding(graph.Min)},
 	"max":   {1, maxItems, folding(graph.Max)},
@@ -28,13 +30,49 @@ var functions = map[string]function{
 		return b.dot(call.place, args[0], args[1])
 	}},
 
+	"transpose": {1, 1, (*builder).transpose},
+	"sym":       ofSquare(maxItems, symmetricPart),
+	"trace":     ofSquare(maxItems, trace),
+	"det":       ofSquare(largestInverse, determinant),
+	"inv":       ofSquare(largestInverse, inverse),
+	"inner":     {2, 2, inner},
+	"outer":     {2, 2, (*builder).outer},
+	"cross": {2, 2, func(_ *builder, call *node, args []Value) (Value, error) {
+		return cross(call.place, args[0], args[1])
+	}},
+
+	"curl": {1, 1, (*builder).curl},
+	"hess": {1, 1, (*builder).hess},
 	"grad": {1, 1, (*builder).grad},
 	"div":  {1, 1, (*builder).div},
 	"lap":  {1, 1, (*builder).lap},
 
+	"region": {1, 1, (*builder).region},
+	"lookup": {2, 3, (*builder).lookup},
+
 	// The builder takes the values of these from a Split.
-	domainIntegral:   {least: 1, most: 1},
+	"integral":       {least: 1, most: 1},
 	boundaryIntegral: {least: 1, most: 2},
+	"at":             {least: 2, most: 2},
+	"table_mean":     {least: 2, most: 2},
+	"maximum":        {least: 1, most: 1},
+	"minimum":        {least: 1, most: 1},
+	"flux":           {least: 1, most: 1},
+	"derivative":     {least: 2, most: 2},
+}
+
+// quotation says which arguments of a function, counted from 0, are names in quotation marks.
+type quotation struct {
+	arguments     []int
+	what, example string
+}
+
+var quotations = map[string]quotation{
+	boundaryIntegral: {[]int{1}, "a boundary part", `boundary_integral(u, "left")`},
+	"flux":           {[]int{0}, "a boundary part", `flux("left")`},
+	"region":         {[]int{0}, "a region", `region("brick")`},
+	"lookup":         {[]int{0, 1}, "a table or a column", `lookup("table", "column")`},
+	"table_mean":     {[]int{1}, "a table", `table_mean(u, "probes")`},
 }
 
 // mapping applies f to each entry.

@@ -15,9 +15,9 @@ const decimalHint = "write decimals with a point, as in 0.5"
 var foreignFunctions = map[string]string{
 	"ln": "log(a)", "log10": "log(a)/log(10)", "log2": "log(a)/log(2)", "pow": "a^b", "power": "a^b",
 	"arcsin": "asin(a)", "arccos": "acos(a)", "arctan": "atan(a)", "arctan2": "atan2(y, x)",
-	"where": "if(condition, a, b)", "heaviside": "if(a > 0, 1, 0)", "sign": "(a > 0) - (a < 0)", "relu": "max(a, 0)",
-	"maximum": "max(a, b)", "minimum": "min(a, b)", "hypot": "norm([a, b])", "inner": "dot(a, b)",
-	"laplace": "lap(a)", "laplacian": "lap(a)", "gradient": "grad(a)", "diff": "dot(grad(a), [1, 0])",
+	"where": "if(condition, a, b)", "heaviside": "if(a > 0, 1, 0)", "relu": "max(a, 0)",
+	"hypot": "norm([a, b])", "ceil": "-floor(-a)", "tr": "trace(A)", "hessian": "hess(a)", "rot": "curl(v)", "inverse": "inv(A)",
+	"laplace": "lap(a)", "laplacian": "lap(a)", "gradient": "grad(a)", "diff": "grad(a)[1]",
 	"int": "integral(f)", "integrate": "integral(f)",
 }
 
@@ -58,11 +58,9 @@ func (p *parser) unexpected() error {
 		return t.errorf("unexpected comma: %s", decimalHint)
 	case t.kind == symbolToken && t.text == ",":
 		return t.errorf("unexpected comma: write a vector as [a, b]")
-	case t.kind == symbolToken && t.text == "[":
-		return t.errorf("vectors have no index: take a component with dot(v, [1, 0]), or write * for a product")
 	case t.kind == symbolToken && (t.text == ")" || t.text == "]"):
 		return t.errorf("the bracket %q was never opened", t.text)
-	case t.kind == nameToken || t.kind == numberToken || t.kind == symbolToken && t.text == "(":
+	case t.kind == nameToken || t.kind == numberToken || t.kind == symbolToken && (t.text == "(" || t.text == "["):
 		return t.errorf("an operator is missing: for a product write %s*%s", clip(before.written()), clip(t.written()))
 	default:
 		return t.errorf("unexpected %q", clip(t.written()))
@@ -87,6 +85,8 @@ func checkArguments(call *node, f function) error {
 	switch {
 	case decimal && (count > f.most || spaced && count > f.least):
 		return call.errorf("a comma separates the arguments of %s: %s", call.name, decimalHint)
+	case count > 1 && (call.name == Maximum.String() || call.name == Minimum.String()):
+		return call.errorf("%s is taken over the domain; for several values write %.3[1]s(a, b)", call.name)
 	case count < f.least || count > f.most:
 		return call.errorf("%s takes %s, not %d", call.name, f.arity(), count)
 	}
@@ -116,12 +116,12 @@ func (b *builder) unknownName(n *node) error {
 	_, isFunction := functions[strings.ToLower(n.name)]
 	_, isAxis := axis(n.name)
 	switch {
-	case b.pointless != "" && (isAxis || n.name == "X" || n.name == "u" || n.name == "n"):
+	case b.pointless != "" && (isAxis || n.name == "X" || n.name == "u" || n.name == "n" || n.name == identityName):
 		return n.errorf("%s cannot be used %s", n.name, b.pointless)
 	case isAxis:
 		return n.errorf("there is no coordinate %s in %d-D", n.name, b.dim)
-	case n.name == "u":
-		return n.errorf("the solution u cannot be used in this formula")
+	case n.name == "u" && b.scope.Fields == nil || slices.ContainsFunc(b.scope.Fields, func(f Field) bool { return f.Name == n.name }):
+		return n.errorf("the solution %s cannot be used in this formula", clip(n.name))
 	case n.name == "n":
 		return n.errorf("the normal n is known only on the boundary")
 	case n.name == "e":
@@ -146,6 +146,7 @@ func (b *builder) unknownName(n *node) error {
 func (b *builder) knownNames() []string {
 	names := []string{"x", "y", "z"}[:min(b.dim, 3)]
 	names = append(names, slices.Sorted(maps.Keys(b.given))...)
+	names = append(names, slices.Sorted(maps.Keys(b.further))...)
 	names = append(append(names, "pi"), slices.Sorted(maps.Keys(b.definitions))...)
 	for i := range min(b.dim, 9) {
 		names = append(names, fmt.Sprint("x", i+1))

@@ -70,9 +70,11 @@ func (f *Formula) isContinuous(definitions Definitions) bool {
 // mayJump counts poles too, since atan(y/x) turns one into a jump.
 func (n *node) mayJump(definitions Definitions) bool {
 	switch {
-	case n.kind == callNode && slices.Contains([]string{"if", "atan2", "tan", "grad", "div", "lap"}, n.name),
+	case n.kind == callNode && slices.Contains([]string{"if", "atan2", "tan", "grad", "div", "lap", "curl", "hess", "inv", "floor", "mod", "sign"}, n.name),
 		n.kind == prefixNode && n.name == "not":
 		return n.varies(definitions)
+	case n.kind == callNode && (n.name == "region" || n.name == "lookup"):
+		return true
 	case n.kind != chainNode:
 		return false
 	}
@@ -95,6 +97,6 @@ func (n *node) mayJump(definitions Definitions) bool {
 
 func (n *node) varies(definitions Definitions) bool {
 	return slices.ContainsFunc((&Formula{n}).Names(definitions), func(name string) bool {
-		return definitions[name] == nil && !isPi(name)
+		return definitions[name] == nil && !isPi(name) && name != identityName
 	})
 }

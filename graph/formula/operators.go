@@ -71,7 +71,7 @@ func (b *builder) operate(operator token, left, right Value) (Value, error) {
 	case arrays && operator.text == "·":
 		return b.dot(operator.place, left, right)
 	case arrays && operator.text == "×":
-		return Value{}, operator.errorf("there is no cross product; write * to multiply entry by entry")
+		return cross(operator.place, left, right)
 	case operator.text == "^":
 		if err := b.spend(operator.place, rowCost*(right.Entries.Rows()-1)); err != nil {
 			return Value{}, err

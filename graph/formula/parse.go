@@ -16,7 +16,7 @@ import (
 //	sum      = product {("+" | "-") product}
 //	product  = signed {("*" | "/") signed}
 //	signed   = ("+" | "-") signed | power
-//	power    = atom [superscript] ["^" signed]
+//	power    = atom {"[" items "]"} [superscript] ["^" signed]
 //	atom     = number | name | name "(" items ")" | "[" items "]" | "(" or ")"
 type parser struct {
 	tokens    []token
@@ -99,7 +99,7 @@ func (p *parser) prefix(operand, otherwise rule, operators ...string) (*node, er
 }
 
 func (p *parser) power() (*node, error) {
-	base, err := p.atom()
+	base, err := p.indexed()
 	if err != nil {
 		return nil, err
 	}
@@ -116,6 +116,20 @@ func (p *parser) power() (*node, error) {
 		return nil, err
 	}
 	return raised(base, operator.place, exponent), nil
+}
+
+// indexed reads a value and the indices after it, of which A[1][2] has the most.
+func (p *parser) indexed() (*node, error) {
+	value, err := p.atom()
+	for range 2 {
+		if err != nil || value.kind == numberNode || !p.accept("[") {
+			break
+		}
+		var indices []*node
+		indices, err = p.items("]", p.or)
+		value = &node{kind: indexNode, place: value.through(p.previous().place), args: append([]*node{value}, indices...)}
+	}
+	return value, err
 }
 
 func raised(base *node, operator place, exponent *node) *node {
@@ -149,7 +163,7 @@ func (p *parser) atom() (*node, error) {
 	case t.kind == endToken:
 		return nil, t.errorf("a value is missing after %q", p.previous().written())
 	case t.kind == quotedToken:
-		return nil, t.errorf(`quoted text belongs only in boundary_integral(f, "part")`)
+		return nil, t.errorf(`quoted text only names a part, a region or a table, as in boundary_integral(f, "part")`)
 	default:
 		return nil, t.errorf("a value is missing before %q", clip(t.written()))
 	}
@@ -191,14 +205,12 @@ func (p *parser) call(name token) (*node, error) {
 	if !known {
 		return nil, unknownFunction(name)
 	}
-	item, count := p.or, 0
-	if call.name == boundaryIntegral {
-		item = func() (*node, error) {
-			if count++; count == 2 {
-				return p.part()
-			}
-			return p.or()
+	count := 0
+	item := func() (*node, error) {
+		if count++; slices.Contains(quotations[call.name].arguments, count-1) {
+			return p.quoted(quotations[call.name])
 		}
+		return p.or()
 	}
 	var err error
 	if call.args, err = p.items(")", item); err != nil {
@@ -208,11 +220,11 @@ func (p *parser) call(name token) (*node, error) {
 	return call, checkArguments(call, f)
 }
 
-// part reads the name or number of a boundary part.
-func (p *parser) part() (*node, error) {
+// quoted reads a name in quotation marks, or the number of a mesh's group.
+func (p *parser) quoted(q quotation) (*node, error) {
 	t := p.peek()
 	if _, err := strconv.Atoi(t.text); t.text == "" || t.kind != quotedToken && err != nil {
-		return nil, t.errorf(`expected the name of a boundary part in quotation marks, as in boundary_integral(u, "left")`)
+		return nil, t.errorf("expected the name of %s in quotation marks, as in %s", q.what, q.example)
 	}
 	p.at++
 	return &node{kind: quotedNode, place: t.place, name: t.text}, nil

@@ -3,6 +3,7 @@ package formula
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 
 	"github.com/ritz-go/ritz/graph"
@@ -15,9 +16,44 @@ type Scope struct {
 	// coordinates alone.
 	X          graph.Expr
 	Parameters []string
-	// U and Normal are the values of u and n. The zero Expr forbids the name.
+	// U holds the components of all fields, in order, and Normal is n. The zero Expr forbids the names.
 	U, Normal   graph.Expr
 	Definitions Definitions
+	// Fields name the rows of U. Without them, all of it is u.
+	Fields []Field
+	// Names gives further names their values: the time, trained numbers, a table's columns. A
+	// definition, a field or a parameter of the same name hides one.
+	Names map[string]graph.Expr
+	// Region, if set, builds region(name) at the point x.
+	Region func(name string, x graph.Expr) (graph.Expr, error)
+	// Lookup, if set, builds lookup(table, column, value) at the point x. Value is the zero Expr
+	// if the call has none.
+	Lookup func(table, column string, x, value graph.Expr) (graph.Expr, error)
+}
+
+// Field is an unknown: a scalar if its Size is 1, and else a vector.
+type Field struct {
+	Name string
+	Size int
+}
+
+// nameFields gives each field its rows of U.
+func (b *builder) nameFields() error {
+	u, fields, first := b.scope.U, b.scope.Fields, 0
+	if fields == nil {
+		fields = []Field{{"u", u.Rows()}}
+	}
+	for _, field := range fields {
+		if _, taken := b.builtIn(field.Name); taken {
+			return fmt.Errorf("the name %q is taken; rename the field", clip(field.Name))
+		}
+		if field.Size < 1 || first+field.Size > u.Rows() {
+			return fmt.Errorf("formula: the field %s does not fit the %d rows of U", clip(field.Name), u.Rows())
+		}
+		b.given[field.Name] = graph.Slice(u, first, field.Size)
+		first += field.Size
+	}
+	return nil
 }
 
 // Build returns the formula's value, which may have any shape.
@@ -29,11 +65,15 @@ func (f *Formula) Build(scope Scope) (Value, error) {
 	b := newBuilder(scope.X.Graph(), scope.Definitions)
 	b.point, b.dim, b.normal = scope.X, scope.X.Rows()-len(scope.Parameters), scope.Normal
 	b.given["X"] = graph.Slice(scope.X, 0, b.dim)
-	if scope.U != none {
-		b.given["u"] = scope.U
-	}
+	b.scope = scope
+	maps.Copy(b.further, scope.Names)
 	if scope.Normal != none {
 		b.given["n"] = graph.Slice(scope.Normal, 0, b.dim)
+	}
+	if scope.U != none {
+		if err := b.nameFields(); err != nil {
+			return Value{}, err
+		}
 	}
 	for i, name := range scope.Parameters {
 		if _, taken := b.builtIn(name); taken {

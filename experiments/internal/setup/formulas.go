@@ -89,6 +89,9 @@ func (fs formulas) integrals(f problem.Formula) (*formula.Split, []losses.Integr
 	}
 	integrals := make([]losses.Integral, len(split.Integrals))
 	for i, integral := range split.Integrals {
+		if integral.Kind != formula.Integrate {
+			return nil, nil, fs.file.Errorf(f.Key, "%s cannot be used here", integral.Kind)
+		}
 		density := fs.scalar(problem.Formula{Key: f.Key, Parsed: integral.Integrand})
 		integrals[i] = losses.Integral{Density: density, Boundary: integral.Boundary, Part: integral.Part}
 	}
