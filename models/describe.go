@@ -1,13 +1,20 @@
 package models
 
-import "fmt"
+import (
+	"cmp"
+	"fmt"
+	"reflect"
+)
 
-// Description is what a built-in model was made from. Fields of another type of
-// model are zero.
+// Description is what a model was made from. Fields of another type of model are
+// zero. A model that is made of others, such as a Stack, is described by the first.
 type Description struct {
-	// Type is "kernel", "two-layer" or "mlp", and empty for any other model.
-	Type  string
-	Frame Frame
+	// Type names the family, such as "kernel", "two-layer" or "mlp". It is empty for a
+	// model whose family is not registered.
+	Type string
+	// Summary, if set, is what String returns.
+	Summary string
+	Frame   Frame
 
 	Kernel     string
 	Smoothness int
@@ -22,26 +29,20 @@ type Description struct {
 
 // Describe returns what is known about a model.
 func Describe(m Model) Description {
-	switch m := m.(type) {
-	case *Expansion:
-		d := Description{Type: flatType, Frame: m.Frame, Kernel: m.kernel.name, Smoothness: m.kernel.smoothness, Centers: m.centers, Folds: m.folds}
-		if m.matrix != nil {
-			d.Type = twoLayerType
-		}
-		if m.shapes == nil {
-			d.Shape = m.shape
-		}
-		return d
-	case *MLP:
-		width, _ := m.layers[0].Dims()
-		return Description{Type: mlpType, Frame: m.Frame, Depth: len(m.layers)/2 - 2, Width: width, Activation: m.activation}
-	default:
-		return Description{}
+	if f := lookUp(&familyOfType, reflect.TypeOf(m)); f != nil {
+		return f.describe(m)
 	}
+	if centered, ok := m.(Centered); ok {
+		return Description{Centers: centered.Centers()}
+	}
+	return Description{}
 }
 
 // String describes the model in a few words.
 func (d Description) String() string {
+	if d.Summary != "" {
+		return d.Summary
+	}
 	kernel := fmt.Sprintf("%s of smoothness %d", d.Kernel, d.Smoothness)
 	if d.Kernel != matern && d.Kernel != wendland {
 		kernel = d.Kernel
@@ -55,6 +56,6 @@ func (d Description) String() string {
 	case mlpType:
 		return fmt.Sprintf("network of depth %d and width %d, %s", d.Depth, d.Width, d.Activation)
 	default:
-		return "custom model"
+		return cmp.Or(d.Type, "custom") + " model"
 	}
 }

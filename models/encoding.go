@@ -1,181 +1,107 @@
 package models
 
 import (
-	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"reflect"
 	"slices"
 )
 
 // formatVersion is raised whenever an older Decode would misread what Encode writes.
 const formatVersion = 1
 
-const (
-	flatType     = "kernel"
-	twoLayerType = "two-layer"
-	mlpType      = "mlp"
-)
-
-// record is a model as it is stored. Kernel coefficients are in the plain basis.
-type record struct {
-	Version    int          `json:"version"`
-	Type       string       `json:"type"`
-	Frame      Frame        `json:"frame"`
-	Kernel     string       `json:"kernel,omitempty"`
-	Smoothness int          `json:"smoothness,omitempty"`
-	Shape      float64      `json:"shape,omitempty"`
-	Centers    [][]float64  `json:"centers,omitempty"`
-	Shapes     [][]float64  `json:"shapes,omitempty"`
-	Folds      []storedFold `json:"folds,omitempty"`
-	Activation string       `json:"activation,omitempty"`
-	Constants  []constant   `json:"constants,omitempty"`
-	Parameters [][]float64  `json:"parameters"`
+// header stands before the keys of a family's own record.
+type header struct {
+	Version int    `json:"version"`
+	Type    string `json:"type"`
 }
 
-// Encode writes an Expansion or an MLP as JSON, with a format version. A model,
-// kernel or activation that exists only as Go code is refused.
+// MissingError reports a stored model that needs a part which this program lacks.
+type MissingError struct {
+	// Kind is "model family", "kernel" or "activation".
+	Kind, Name string
+}
+
+func (e *MissingError) Error() string {
+	return fmt.Sprintf("the model needs the %s %.40q, which this program lacks: open it with the program that registers it", e.Kind, e.Name)
+}
+
+// Encode writes a model as JSON, with a format version and the name of its family. A
+// model, kernel or activation that was not registered is refused.
 func Encode(m Model) ([]byte, error) {
-	r := record{Version: formatVersion}
-	for _, p := range m.Parameters() {
-		r.Parameters = append(r.Parameters, p.Data())
+	f := lookUp(&familyOfType, reflect.TypeOf(m))
+	if f == nil {
+		return nil, fmt.Errorf("a %T exists only as Go code, and cannot be stored: register its family", m)
 	}
-	switch m := m.(type) {
-	case *Expansion:
-		if !m.kernel.builtIn {
-			return nil, fmt.Errorf("the kernel %q exists only as Go code, and cannot be stored", m.kernel.name)
-		}
-		r.Type, r.Frame, r.Kernel, r.Smoothness = flatType, m.Frame, m.kernel.name, m.kernel.smoothness
-		r.Shape, r.Centers, r.Shapes, r.Parameters[0] = m.shape, m.centers, m.shapes, m.plain()
-		if r.Folds = m.storedFolds(); m.matrix != nil {
-			r.Type = twoLayerType
-		}
-	case *MLP:
-		if m.activation.text == "" {
-			return nil, errors.New("the activation exists only as Go code, and cannot be stored")
-		}
-		r.Type, r.Frame, r.Activation, r.Constants = mlpType, m.Frame, m.activation.text, m.activation.constants
-	default:
-		return nil, fmt.Errorf("a %T exists only as Go code, and cannot be stored", m)
+	name, record, err := f.encode(m)
+	if err != nil {
+		return nil, err
 	}
-	return json.Marshal(r)
+	head, err := json.Marshal(header{formatVersion, name})
+	if string(record) == "{}" {
+		return head, err
+	}
+	return slices.Concat(head[:len(head)-1], []byte(","), record[1:]), err
 }
 
-// Decode reads a model of dim inputs that Encode wrote.
+// Decode reads a model of dim inputs that Encode wrote. If its family is not
+// registered, the error is a *MissingError.
 func Decode(data []byte, dim int) (Model, error) {
-	var header struct{ Version int }
-	if err := json.Unmarshal(data, &header); err == nil && header.Version > formatVersion {
-		return nil, fmt.Errorf("the model has format version %d, and this ritz reads up to %d: use a newer ritz",
-			header.Version, formatVersion)
-	}
-	var r record
-	if err := json.Unmarshal(data, &r); err != nil {
-		return nil, fmt.Errorf("the model is damaged: %w", err)
-	}
-	if hasNull(data) {
-		return nil, errors.New("the model is damaged: it holds null where a value belongs")
-	}
-	m, err := r.model(dim)
-	if err != nil {
-		return nil, fmt.Errorf("the model is damaged: %w", err)
-	}
-	return m, nil
-}
-
-// hasNull finds what other tools write for NaN, and Unmarshal would read as 0.
-func hasNull(data []byte) bool {
-	if !bytes.Contains(data, []byte("null")) {
-		return false
-	}
-	for decoder := json.NewDecoder(bytes.NewReader(data)); ; {
-		if token, err := decoder.Token(); token == nil {
-			return err == nil
-		}
-	}
-}
-
-func (r record) model(dim int) (Model, error) {
-	if r.Version < 1 || dim < 1 {
-		return nil, errors.New("it has no format version, or no inputs")
-	}
-	if err := r.Frame.check(dim); err != nil {
-		return nil, err
-	}
-	build := r.expansion
-	if r.Type == mlpType {
-		build = r.mlp
-	}
-	m, err := build(dim)
-	if err != nil {
-		return nil, err
-	}
-	if len(r.Parameters) != len(m.Parameters()) {
-		return nil, fmt.Errorf("it has %d parameters, not %d", len(r.Parameters), len(m.Parameters()))
-	}
-	for i, p := range m.Parameters() {
-		if len(r.Parameters[i]) != len(p.Data()) {
-			return nil, fmt.Errorf("%s has %d numbers, not %d", p.Name(), len(r.Parameters[i]), len(p.Data()))
-		}
-		copy(p.Data(), r.Parameters[i])
-	}
-	return m, nil
-}
-
-func (r record) expansion(dim int) (Model, error) {
-	kernel, err := ParseKernel(r.Kernel, r.Smoothness, dim)
-	if err != nil {
-		return nil, err
-	}
-	if len(r.Centers) > 0 && len(r.Centers[0]) != dim {
-		return nil, fmt.Errorf("its centres have %d coordinates, not %d", len(r.Centers[0]), dim)
-	}
-	var m *Expansion
+	var h header
+	err := json.Unmarshal(data, &h)
 	switch {
-	case r.Type == flatType && (r.Shapes != nil || r.Folds != nil):
-		m, err = r.local(kernel)
-	case r.Type == flatType:
-		m, err = NewFlat(kernel, r.Centers, r.Shape)
-	case r.Type == twoLayerType && len(r.Parameters) == 2 && len(r.Parameters[1]) == dim*dim:
-		m, err = NewTwoLayer(kernel, r.Centers, r.Shape)
-	default:
-		err = fmt.Errorf("the type %.40q is unknown, or lacks its parameters", r.Type)
+	case h.Version > formatVersion:
+		return nil, fmt.Errorf("the model has format version %d, and this ritz reads up to %d: use a newer ritz", h.Version, formatVersion)
+	case err != nil:
+		return nil, &damagedError{err}
+	case h.Version < 1 || h.Type == "" || dim < 1:
+		return nil, &damagedError{errors.New("it has no format version, no type or no inputs")}
 	}
-	if err != nil {
-		return nil, err
+	f := lookUp(&familyOfName, h.Type)
+	if f == nil {
+		return nil, &MissingError{"model family", h.Type}
 	}
-	m.Frame = r.Frame
-	return m, nil
-}
-
-func (r record) local(kernel Kernel) (*Expansion, error) {
-	folds, heights, err := parseFolds(r.Folds, len(r.Centers))
-	if err != nil {
-		return nil, err
-	}
-	m, err := NewLocal(kernel, r.Centers, r.Shapes, folds...)
+	m, err := f.decode(data, dim)
 	if err == nil {
-		m.heights = heights
+		return m, nil
 	}
-	return m, err
+	// A model within this one may have named the cause already.
+	if missing, ok := errors.AsType[*MissingError](err); ok {
+		return nil, missing
+	}
+	if damaged, ok := errors.AsType[*damagedError](err); ok {
+		return nil, damaged
+	}
+	return nil, &damagedError{err}
 }
 
-func (r record) mlp(dim int) (Model, error) {
-	if len(r.Parameters) < 4 {
-		return nil, errors.New("the network has fewer than two layers")
+type damagedError struct{ cause error }
+
+func (e *damagedError) Error() string { return "the model is damaged: " + e.cause.Error() }
+func (e *damagedError) Unwrap() error { return e.cause }
+
+// Values returns the numbers of each of a model's parameters, for its stored form.
+// They are the parameters' own, and no copies.
+func Values(m Model) [][]float64 {
+	var values [][]float64
+	for _, p := range m.Parameters() {
+		values = append(values, p.Data())
 	}
-	// The sizes are checked first, so that a small file cannot ask for a huge network.
-	depth, width := len(r.Parameters)/2-2, len(r.Parameters[1])
-	if len(slices.Concat(r.Parameters...)) != (dim+1)*width+depth*(width+1)*width+width+1 {
-		return nil, fmt.Errorf("the layers do not fit %d inputs and the width %d", dim, width)
+	return values
+}
+
+// SetValues copies what Values gave into a model, and checks that it fits.
+func SetValues(m Model, values [][]float64) error {
+	parameters := m.Parameters()
+	if len(values) != len(parameters) {
+		return fmt.Errorf("it has %d parameters, not %d", len(values), len(parameters))
 	}
-	activation, err := storedActivation(r.Activation, r.Constants)
-	if err != nil {
-		return nil, err
+	for i, p := range parameters {
+		if len(values[i]) != len(p.Data()) {
+			return fmt.Errorf("%s has %d numbers, not %d", p.Name(), len(values[i]), len(p.Data()))
+		}
+		copy(p.Data(), values[i])
 	}
-	m, err := NewMLP(dim, depth, width, activation, 0)
-	if err != nil {
-		return nil, err
-	}
-	m.Frame = r.Frame
-	return m, nil
+	return nil
 }

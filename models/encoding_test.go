@@ -26,6 +26,7 @@ func storable(t testing.TB) []models.Model {
 		randomize(ok(models.NewTwoLayer(matern, centers, 1))),
 		randomize(ok(models.NewLocal(matern, centers, randomPoints(2, 4, 2)))),
 		models.Rescale(network("GELU", 1), 293, 0.1),
+		models.NewStack(network("sin", 1), models.Rescale(newRamp(), 1, 2)),
 		ok(models.NewMLP(2, 0, 1, ok(models.ParseActivation("abs(t)^p", definitions)), 1)),
 	}
 }

@@ -101,7 +101,7 @@ func (m *Expansion) Parameters() []*graph.Variable {
 
 // Value builds the sum.
 func (m *Expansion) Value(x graph.Expr) graph.Expr {
-	return m.output(graph.MatMul(graph.Transpose(m.plainCoefficients(x.Graph())), m.features(x)))
+	return m.Output(graph.MatMul(graph.Transpose(m.plainCoefficients(x.Graph())), m.features(x)))
 }
 
 func (m *Expansion) plainCoefficients(g *graph.Graph) graph.Expr {

@@ -61,7 +61,8 @@ func (f Frame) amplitude() float64 {
 	return f.Amplitude
 }
 
-func (f Frame) output(v graph.Expr) graph.Expr {
+// Output returns Offset + Amplitude v.
+func (f Frame) Output(v graph.Expr) graph.Expr {
 	return graph.Shift(f.Offset, graph.Scale(f.amplitude(), v))
 }
 
@@ -74,12 +75,13 @@ func (f *Frame) rescale(offset, factor float64) {
 func (f Frame) accepts(x graph.Expr, dim int) {
 	if x.Rows() != dim {
 		x.Graph().Fail(fmt.Errorf("the model has %d inputs, but the points have %d", dim, x.Rows()))
-	} else if err := f.check(dim); err != nil {
+	} else if err := f.Check(dim); err != nil {
 		x.Graph().Fail(err)
 	}
 }
 
-func (f Frame) check(dim int) error {
+// Check returns an error unless the frame is finite and fits dim inputs.
+func (f Frame) Check(dim int) error {
 	if (f.Origin != nil && len(f.Origin) != dim) || (f.Unit != nil && len(f.Unit) != dim) {
 		return fmt.Errorf("the frame does not have %d axes", dim)
 	}
@@ -94,20 +96,3 @@ func (f Frame) check(dim int) error {
 	}
 	return nil
 }
-
-// Rescale returns offset + factor m, with a factor other than 0. A model of this
-// package is changed in place, and any other is wrapped.
-func Rescale(m Model, offset, factor float64) Model {
-	if framed, ok := m.(interface{ rescale(offset, factor float64) }); ok {
-		framed.rescale(offset, factor)
-		return m
-	}
-	return &rescaled{m, Frame{Offset: offset, Amplitude: factor}}
-}
-
-type rescaled struct {
-	Model
-	Frame
-}
-
-func (r *rescaled) Value(x graph.Expr) graph.Expr { return r.output(r.Model.Value(x)) }

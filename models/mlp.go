@@ -66,5 +66,5 @@ func (m *MLP) Value(x graph.Expr) graph.Expr {
 		}
 		h = graph.Add(graph.MatMul(g.Use(m.layers[i]), h), g.Use(m.layers[i+1]))
 	}
-	return m.output(h)
+	return m.Output(h)
 }

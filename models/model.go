@@ -10,7 +10,8 @@ import (
 type Model interface {
 	// Parameters returns what training changes, the same each time.
 	Parameters() []*graph.Variable
-	// Value builds u, one row, from the points x, which have a row for each input.
+	// Value builds u, with a row for each component, from the points x, which have a
+	// row for each input.
 	Value(x graph.Expr) graph.Expr
 }
 
@@ -32,8 +33,8 @@ func Size(m Model) int {
 
 // Evaluator computes a model and its gradient at given points.
 type Evaluator struct {
-	dim     int
-	program *graph.Program
+	dim, rows int
+	program   *graph.Program
 }
 
 // NewEvaluator compiles a model of dim inputs. The evaluator follows later
@@ -42,15 +43,22 @@ func NewEvaluator(m Model, dim int) (*Evaluator, error) {
 	set := graph.New().NewPointSet()
 	x := set.Input(dim)
 	u := set.Each(m.Value(x))
-	program, err := graph.Compile(graph.Compiled, u, graph.Grad(u, x))
+	slopes := make([]graph.Expr, u.Rows())
+	for r := range slopes {
+		slopes[r] = set.Each(graph.Grad(graph.Row(u, r), x))
+	}
+	program, err := graph.Compile(graph.Compiled, u, graph.Stack(slopes[0], slopes[1:]...))
 	if err != nil {
 		return nil, fmt.Errorf("model: %w", err)
 	}
-	return &Evaluator{dim, program}, nil
+	return &Evaluator{dim, u.Rows(), program}, nil
 }
 
-// At takes n points, one after another. It returns u[i], and the derivative in
-// input k as gradient[k*n+i]. Both are valid until the next call.
+// Rows returns the number of the model's components.
+func (e *Evaluator) Rows() int { return e.rows }
+
+// At takes n points, one after another. It returns component r as u[r*n+i], and its
+// derivative in input k as gradient[(r*dim+k)*n+i]. Both are valid until the next call.
 func (e *Evaluator) At(points []float64) (u, gradient []float64, err error) {
 	if len(points)%e.dim != 0 {
 		return nil, nil, fmt.Errorf("%d coordinates are no whole number of points with %d inputs", len(points), e.dim)
