@@ -1,6 +1,6 @@
 //go:build slurm
 
-package main
+package command
 
 import (
 	"os"

@@ -1,4 +1,4 @@
-package main
+package command
 
 import (
 	"context"
@@ -19,7 +19,7 @@ import (
 // TestMain lets the test program stand in for ritz: as a sweep's worker, and as a process to be killed.
 func TestMain(m *testing.M) {
 	if len(os.Args) > 1 && !strings.HasPrefix(os.Args[1], "-") {
-		main()
+		Main()
 	}
 	os.Exit(m.Run())
 }
