@@ -14,6 +14,8 @@ type builder struct {
 	graph              *graph.Graph
 	interior, boundary site
 	patch              graph.Expr
+	// inside, if set, is a point next to the boundary point that decides its material.
+	inside graph.Expr
 	// local and global are one over a length along the normal: the model's
 	// resolution (0 if unknown), and the domain's extent.
 	local, global graph.Expr

@@ -13,6 +13,9 @@ import (
 // justInside returns the boundary point, moved inwards by a little more than a domain's tolerance.
 func (b *builder) justInside() graph.Expr {
 	const share, ulps = 4e-9, 32 * 0x1p-52
+	if b.inside != (graph.Expr{}) {
+		return b.inside
+	}
 	s := b.boundary
 	lower, upper := b.problem.Domain.Bounds()
 	depth := make([]float64, s.Dim)

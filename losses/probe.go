@@ -27,20 +27,6 @@ func (b *builder) ridgeGuides(data []datum, ridges []ridge) (guides []datum) {
 	return guides
 }
 
-// trialBuilder puts a smooth positive function with a small slope in place of a
-// model, so that densities in u can be examined.
-func (l *Loss) trialBuilder() *builder {
-	lower, upper := l.problem.Domain.Bounds()
-	rates := make([]float64, len(lower))
-	for k := range rates {
-		rates[k] = 0.25 / float64(len(rates)) / (upper[k] - lower[k])
-	}
-	return l.newBuilder(func(x graph.Expr) graph.Expr {
-		g := x.Graph()
-		return graph.Scale(0.5, graph.Exp(graph.Dot(graph.Sub(x, g.Vector(lower...)), g.Vector(rates...))))
-	})
-}
-
 // applies is 1 where condition i is the first to match.
 func (b *builder) applies(i int) graph.Expr {
 	zero := b.graph.Scalar(0)
