@@ -23,6 +23,8 @@ func viewOf(m mat.Matrix) view {
 	return viewOf(mat.DenseCopyOf(m))
 }
 
+func newView(rows, cols int) view { return view{make([]float64, rows*cols), rows, cols, cols, 1} }
+
 func squareView(m *mat.Dense) view {
 	v := viewOf(m)
 	mustFit(v.rows == v.cols)
