@@ -92,6 +92,7 @@ func combine(name string, operation body.Operation, domains []Domain) (Domain, e
 		return nil, wrong("of", "%v: make them coincide exactly, or move them apart", err)
 	}
 	s.parts = parts{patches: table.patches, absent: m.reasons(name)}
+	s.inheritRegions(domains...)
 	return s, nil
 }
 
@@ -107,6 +108,8 @@ func checkOperands(name string, domains []Domain) error {
 			return wrong("of", "shape %d has %d dimensions and shape 1 has %d", i+1, d.Dim(), domains[0].Dim())
 		case d.self().base != nil:
 			return wrong("of", "shape %d is extruded: combine first, then extrude", i+1)
+		case len(domains) > 1 && PeriodicAxes(d) != nil:
+			return wrong("of", "shape %d is periodic: combine first, then make the whole periodic", i+1)
 		case len(domains) > 1 && !body.Combinable(body.Of(d)):
 			return wrong("of", "shape %d is a three-dimensional mesh, which cannot be combined: do that in gmsh", i+1)
 		}

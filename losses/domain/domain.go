@@ -1,6 +1,6 @@
 // Package domain describes the sets on which problems are posed: boxes, balls,
 // sectors, polygons, gmsh meshes, and their unions, intersections and
-// differences.
+// differences. A domain can have slits, periodic axes and regions.
 //
 // A [Domain] is immutable and safe for concurrent use. Its boundary is divided
 // into a few numbered patches, and every boundary quadrature point carries its
@@ -49,6 +49,7 @@ type Domain interface {
 type shape struct {
 	body.Holder
 	parts  parts
+	groups []parts // the regions of each mesh in it, with materials for patches
 	recipe recipe
 	base   *shape // of an extrusion
 	mix    *mix   // of a union, intersection or difference
@@ -75,7 +76,7 @@ func Measure(d Domain) (volume, boundary float64) { return body.Of(d).Measure() 
 // ArgumentError says what is wrong with an argument of a constructor.
 type ArgumentError struct {
 	// Argument is its name in a problem file: min, max, center, radius, angle,
-	// vertices, holes, of or name.
+	// vertices, holes, of, name, slits or periodic.
 	Argument string
 	Reason   string
 }

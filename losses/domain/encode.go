@@ -20,6 +20,7 @@ type recipe struct {
 	Radius float64       `json:"radius,omitempty"`
 	Angle  float64       `json:"angle,omitempty"`
 	Rings  [][][]float64 `json:"rings,omitempty"`
+	Axes   []int         `json:"axes,omitempty"`
 	Name   string        `json:"name,omitempty"`
 	Of     []recipe      `json:"of,omitempty"`
 	Mesh   *gmsh.Mesh    `json:"mesh,omitempty"`
@@ -50,7 +51,7 @@ func Decode(data []byte) (Domain, error) {
 }
 
 func (r *recipe) build(depth int) (Domain, error) {
-	if depth > 2*maxShapes {
+	if depth > 3*maxShapes {
 		return nil, errors.New("its shapes are nested too deeply")
 	}
 	operands := make([]Domain, len(r.Of))
@@ -70,9 +71,13 @@ func (r *recipe) build(depth int) (Domain, error) {
 	case r.Shape == "polygon" && len(r.Rings) > 0:
 		return Polygon(r.Rings[0], r.Rings[1:]...)
 	case r.Shape == "mesh" && r.Mesh != nil:
-		return fromMesh(r.Mesh)
+		return fromMesh(r.Mesh, false)
 	case r.Shape == "named" && len(operands) == 1:
 		return Named(operands[0], r.Name)
+	case r.Shape == "slit" && len(operands) == 1:
+		return Slit(operands[0], r.Rings...)
+	case r.Shape == "periodic" && len(operands) == 1:
+		return Periodic(operands[0], r.Axes...)
 	case r.Shape == "extrusion" && len(operands) == 1:
 		return Extrude(operands[0], r.Min, r.Max)
 	case r.Shape == "union":

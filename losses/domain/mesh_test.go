@@ -87,8 +87,8 @@ func TestWrongMeshes(t *testing.T) {
 		{"$Nodes\n3", "$Nodes\n2", "where $EndNodes belongs"},
 		{"$Nodes\n3", "$Nodes\n99999999999", "the limit"},
 		{"1 2 3\n", "1 2 7\n", "line 12, in $Elements: an element uses node 7"},
-		{"1 2 2 0", "1 5 2 0", "hexahedra"},
-		{"1 2 2 0 1 1 2 3", "1 1 2 0 1 1 2", "add a Physical Surface"},
+		{"1 2 2 0", "1 21 2 0", "-order 2"},
+		{"1 2 2 0 1 1 2 3", "1 1 2 0 1 2 3", "add a Physical Surface"},
 		{"3 0 1 0", "3 0 1 1", "plane of constant z"},
 		{"3 0 1 0", "3 2 0 0", "no area"},
 	} {

@@ -69,7 +69,6 @@ func (p *parts) find(part string) ([]int, error) {
 }
 
 func (p *parts) unknown(part string) error {
-	const listed = 20
 	names, lower := p.names(), strings.ToLower(part)
 	message := fmt.Sprintf("the boundary has no part %.80q", part)
 	if reason, known := p.absent[lower]; known {
@@ -77,13 +76,19 @@ func (p *parts) unknown(part string) error {
 	} else if name := nearest(lower, names); name != "" {
 		message += fmt.Sprintf(" (did you mean %q?)", name)
 	}
-	switch {
-	case len(names) == 0:
+	if len(names) == 0 {
 		return fmt.Errorf("%s; it has no named parts, so choose points with `where`", message)
-	case len(names) > listed:
-		names = append(names[:listed], fmt.Sprintf("and %d more", len(names)-listed))
 	}
-	return fmt.Errorf("%s; its parts are %s", message, strings.Join(names, ", "))
+	return fmt.Errorf("%s; its parts are %s", message, listed(names))
+}
+
+// listed returns the first few names, for a message.
+func listed(names []string) string {
+	const few = 20
+	if len(names) > few {
+		names = append(names[:few:few], fmt.Sprintf("and %d more", len(names)-few))
+	}
+	return strings.Join(names, ", ")
 }
 
 // nearest returns the name that word is likely a slip for, or "".

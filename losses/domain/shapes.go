@@ -157,7 +157,8 @@ func Extrude(d Domain, lower, upper []float64) (Domain, error) {
 	}
 	lower, upper = slices.Clone(lower), slices.Clone(upper)
 	return &shape{
-		Holder: body.Holder{Body: body.NewExtrusion(body.Of(d), lower, upper)},
+		Holder: body.Holder{Body: body.NewExtrusion(body.Of(d), lower, upper), Regions: d.self().Regions},
+		groups: d.self().groups,
 		parts:  d.self().parts,
 		recipe: recipe{Shape: "extrusion", Min: lower, Max: upper, Of: []recipe{d.self().recipe}},
 		base:   Base(d).self(),

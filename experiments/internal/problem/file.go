@@ -64,6 +64,9 @@ type Shape struct {
 	Holes         [][][]float64
 	File          Link
 	Of            []Shape
+
+	Slits    [][][]float64 // of any kind
+	Periodic []int         // axes, counted from 0
 }
 
 // Equation holds the coefficients of a linear equation, or an energy, or a residual.

@@ -13,7 +13,7 @@ var tableNames = []string{
 
 // tableKeys lists the keys of the tables whose keys are fixed.
 var tableKeys = map[string][]string{
-	"domain":    {"shape", "name", "min", "max", "dim", "center", "radius", "angle", "vertices", "holes", "file", "of"},
+	"domain":    {"shape", "name", "min", "max", "dim", "center", "radius", "angle", "vertices", "holes", "file", "of", "slits", "periodic"},
 	"equation":  {"diffusion", "reaction", "source", "energy", "residual"},
 	"boundary":  {"part", "where", "dirichlet", "neumann", "robin"},
 	"reference": {"exact", "points"},
@@ -28,7 +28,7 @@ var tableKeys = map[string][]string{
 	},
 }
 
-// shapeKeys lists the keys of each shape, beside "shape" and "name".
+// shapeKeys lists the keys of each shape, beside those of anyShapeKeys.
 var shapeKeys = map[string][]string{
 	"box":          {"min", "max", "dim"},
 	"ball":         {"center", "radius", "dim"},
@@ -39,6 +39,9 @@ var shapeKeys = map[string][]string{
 	"intersection": {"of"},
 	"difference":   {"of"},
 }
+
+// anyShapeKeys lists the keys that every shape takes.
+var anyShapeKeys = []string{"shape", "name", "slits", "periodic"}
 
 // synonyms maps words that users bring from other tools to the keys here. They are only suggested.
 var synonyms = map[string]string{

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -15,7 +16,7 @@ func (d *decoder) shape(n node) Shape {
 		d.fail(n.at("shape"), "is missing; choose from %s", strings.Join(kinds, ", "))
 	}
 	for _, key := range n.keys {
-		if key != "shape" && key != "name" && !slices.Contains(shapeKeys[s.Kind], key) {
+		if !slices.Contains(anyShapeKeys, key) && !slices.Contains(shapeKeys[s.Kind], key) {
 			d.fail(n.at(key), "is not a key of the shape %q, which takes %s", s.Kind, strings.Join(shapeKeys[s.Kind], ", "))
 		}
 	}
@@ -42,7 +43,37 @@ func (d *decoder) shape(n node) Shape {
 	default:
 		s.Of = d.members(n.at("of"))
 	}
+	s.Slits, s.Periodic = each(d, n.at("slits"), maxEntries, d.slit), d.axes(n.at("periodic"))
 	return s
+}
+
+func (d *decoder) slit(n node) [][]float64 {
+	return each(d, n, maxVertices, func(vertex node) []float64 {
+		point := d.vector(vertex)
+		if len(point) != 2 {
+			d.fail(vertex, "needs a point [x, y]; slits is a list of lines, as in slits = [[[0, 0], [1, 0]]]")
+		}
+		return point
+	})
+}
+
+// axes reads the name of a coordinate, or a list of them.
+func (d *decoder) axes(n node) []int {
+	axis := func(entry node) int {
+		name := strings.ToLower(strings.TrimSpace(entry.text))
+		if k := slices.Index([]string{"x", "y", "z"}, name); k >= 0 {
+			return k
+		}
+		k, err := strconv.Atoi(strings.TrimPrefix(name, "x"))
+		if err != nil || k < 1 || name[0] != 'x' {
+			d.fail(entry, `needs the name of a coordinate, as in periodic = ["x", "y"], not %s`, entry.describe())
+		}
+		return k - 1
+	}
+	if n.kind != listKind && n.kind != absent {
+		return []int{axis(n)}
+	}
+	return each(d, n, MaxInputs, axis)
 }
 
 func (d *decoder) length(n node, example string) float64 {

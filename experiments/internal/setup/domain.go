@@ -26,8 +26,14 @@ func Domain(f *problem.File) (domain.Domain, error) {
 
 func shape(f *problem.File, s problem.Shape) (domain.Domain, error) {
 	d, err := unnamedShape(f, s)
+	if err == nil {
+		d, err = domain.Slit(d, s.Slits...)
+	}
 	if err == nil && s.Name != "" {
 		d, err = domain.Named(d, s.Name)
+	}
+	if err == nil {
+		d, err = domain.Periodic(d, s.Periodic...)
 	}
 	var argument *domain.ArgumentError
 	switch {

@@ -116,7 +116,7 @@ func takesList(key string, items []problem.Value, settings []problem.Override) b
 // listDepth holds how deeply lists nest in the value of each key that takes one.
 var listDepth = map[string]int{
 	"min": 1, "max": 1, "center": 1, "of": 1, "part": 1, "method": 1, "milestones": 1, "freeze": 1,
-	"vertices": 2, "diffusion": 2, "holes": 3,
+	"vertices": 2, "diffusion": 2, "holes": 3, "slits": 3, "periodic": 1,
 }
 
 // size returns the number of cases in a grid, or just more than MaxCases.

@@ -27,15 +27,18 @@ type Body interface {
 
 // Owner is a public type with a Body inside, which only [Of] can reach. That
 // keeps Body out of the exported API.
-type Owner interface{ owned() Body }
+type Owner interface{ owned() Holder }
 
 // Holder makes an Owner of the type that embeds it.
-type Holder struct{ Body Body }
+type Holder struct {
+	Body    Body
+	Regions *Regions // nil if it has none
+}
 
-func (h Holder) owned() Body { return h.Body }
+func (h Holder) owned() Holder { return h }
 
 // Of returns the geometry of a domain.
-func Of(o Owner) Body { return o.owned() }
+func Of(o Owner) Body { return o.owned().Body }
 
 // Coverable reports whether b can be covered with cells.
 func Coverable(b Body) bool {

@@ -142,7 +142,10 @@ func combinePlanar(tree Tree, bodies []Body, loose plane.Rect, patch func([]Sour
 	inside := func(p plane.Point) bool {
 		return tree.holds(1, func(i int, _ float64) bool { return regions[i].Bounds.Holds(p) && regions[i].Inside(p) })
 	}
-	outline, err := plane.Outline(curves, inside, func(coinciding []int) int {
+	parted := func(on, beside plane.Point) bool {
+		return !tree.holds(1, func(i int, _ float64) bool { return regions[i].Inside(beside) && !regions[i].OnSlit(on) })
+	}
+	outline, err := plane.Outline(curves, plane.Set{Inside: inside, Parted: parted}, func(coinciding []int) int {
 		var all []Source
 		for _, i := range coinciding {
 			all = append(all, sources[i])

@@ -37,18 +37,19 @@ func (t *Tetrahedron) simplex(nodes [][3]float64, corners ...int) *simplex {
 // Mesh is a three-dimensional body made of tetrahedra.
 type Mesh struct {
 	extent
-	elements []*simplex
-	faces    []cell.Cell
-	index    *boxTree
-	slack    float64
-	eps      float64 // distances below this are rounding
-	facets   []facet // nil if a face is curved
-	pieces   func() (interior, boundary []sample.Piece)
+	elements  []*simplex
+	materials []int // of the elements
+	faces     []cell.Cell
+	index     *boxTree
+	slack     float64
+	eps       float64 // distances below this are rounding
+	facets    []facet // nil if a face is curved
+	pieces    func() (interior, boundary []sample.Piece)
 }
 
 // NewMesh returns the body that the tetrahedra fill. Its boundary is the faces
 // that belong to one of them only; patch numbers each from its sorted corners.
-func NewMesh(nodes [][3]float64, tetrahedra []Tetrahedron, patch func(corners [3]int32) int) (*Mesh, error) {
+func NewMesh(nodes [][3]float64, tetrahedra []Tetrahedron, materials []int, patch func(corners [3]int32) int) (*Mesh, error) {
 	m := &Mesh{}
 	nodes = levelled(nodes, tetrahedra)
 	type side struct {
@@ -61,7 +62,9 @@ func NewMesh(nodes [][3]float64, tetrahedra []Tetrahedron, patch func(corners [3
 	for i := range tetrahedra {
 		t := &tetrahedra[i]
 		element := t.simplex(nodes, 0, 1, 2, 3)
-		m.elements = append(m.elements, element)
+		if element.volume() != 0 {
+			m.elements, m.materials = append(m.elements, element), append(m.materials, materials[i])
+		}
 		for number, s := range sides {
 			corners := [3]int32{t[s[0]], t[s[1]], t[s[2]]}
 			slices.Sort(corners[:])
@@ -131,7 +134,6 @@ func (s *simplex) exactOrder() int {
 }
 
 func (m *Mesh) finish() error {
-	m.elements = slices.DeleteFunc(m.elements, func(s *simplex) bool { return s.volume() == 0 })
 	if len(m.elements) == 0 || len(m.faces) == 0 {
 		return errors.New("the tetrahedra have no volume")
 	}
@@ -180,6 +182,20 @@ func (m *Mesh) checkFaces() error {
 func (m *Mesh) Contains(x []float64) bool {
 	p := cell.Vec{x[0], x[1], x[2]}
 	return m.index.any(1, &p, func(i int32) bool { return m.elements[i].contains(p, m.slack) })
+}
+
+// Material implements Zones.
+func (m *Mesh) Material(x []float64) int {
+	p, material := cell.Vec{x[0], x[1], x[2]}, -1
+	for _, slack := range [...]float64{m.eps / 16, m.slack} {
+		if m.index.any(1, &p, func(i int32) bool {
+			material = m.materials[i]
+			return m.elements[i].contains(p, slack)
+		}) {
+			return material
+		}
+	}
+	return -1
 }
 
 // Pieces implements Body.

@@ -36,6 +36,19 @@ func NewPlanar(curves []plane.Curve) *Planar {
 // Curves returns the boundary.
 func (p *Planar) Curves() []plane.Curve { return p.region.Curves }
 
+// RegionOf returns the set that a two-dimensional body fills.
+func RegionOf(b Body) *plane.Region {
+	switch b := b.(type) {
+	case *Box:
+		return plane.NewRegion(rect(cell.NewBox(b.lower, b.upper)).Outline())
+	case *Sector:
+		return b.region
+	case *Periodic:
+		return RegionOf(b.Body)
+	}
+	return b.(*Planar).region
+}
+
 // Contains implements Body.
 func (p *Planar) Contains(x []float64) bool { return p.region.Contains(plane.Point{x[0], x[1]}) }
 

@@ -31,6 +31,9 @@ func NewSector(radius, angle float64) *Sector {
 		plane.Segment(plane.Point{}, arc[0].A, StartPatch),
 		plane.Segment(arc[len(arc)-1].B, plane.Point{}, EndPatch),
 	}
+	if plane.Bounds(arc).Tolerance() > edges[1].A.Sub(edges[0].B).Norm() {
+		edges[0].Slit, edges[1].Slit = true, true
+	}
 	s := &Sector{Planar: NewPlanar(append(arc, edges...)), Radius: radius, Angle: angle, turns: newTurns(angle)}
 	s.volume, s.boundary = radius*radius*angle/2, radius*(2+angle)
 	return s

@@ -111,3 +111,27 @@ func (s *simplex) contains(x cell.Vec, slack float64) bool {
 	}
 	return false
 }
+
+// Folded looks for a second-order tetrahedron whose Jacobian changes sign, and
+// returns a point of it. The Jacobian is a cubic, and is tested on a lattice.
+func Folded(nodes [][3]float64, tetrahedra []Tetrahedron) (x cell.Vec, found bool) {
+	const steps, allowed = 4, 1e-6 // a corner may be flat
+	for i := range tetrahedra {
+		s := tetrahedra[i].simplex(nodes, 0, 1, 2, 3)
+		if s.bulges == nil {
+			continue
+		}
+		middle := s.volume()
+		for j := range (steps + 1) * (steps + 1) * (steps + 1) {
+			a, b, c := j%(steps+1), j/(steps+1)%(steps+1), j/(steps+1)/(steps+1)
+			if a+b+c > steps {
+				continue
+			}
+			offset, tangents := s.place(cell.Vec{float64(steps - a - b - c), float64(a), float64(b), float64(c)}.Scale(1.0 / steps))
+			if determinant(tangents)*middle < -allowed*middle*middle {
+				return s.origin.Plus(1, offset), true
+			}
+		}
+	}
+	return x, false
+}

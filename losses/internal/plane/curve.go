@@ -41,6 +41,7 @@ type Curve struct {
 	A, B     Point
 	From, To float64
 	Patch    int
+	Slit     bool // the region is also on its right, where another curve runs back
 
 	kind         kind
 	origin, u, v Point
@@ -49,6 +50,13 @@ type Curve struct {
 // Segment returns the straight curve from a to b.
 func Segment(a, b Point, patch int) Curve {
 	return Curve{A: a, B: b, To: 1, Patch: patch, origin: a, u: b.Sub(a)}
+}
+
+// chord returns the curve, which must be straight, with new ends.
+func (c *Curve) chord(a, b Point) Curve {
+	moved := Segment(a, b, c.Patch)
+	moved.Slit = c.Slit
+	return moved
 }
 
 // Parabola returns the curves of the quadratic from a through middle to b.

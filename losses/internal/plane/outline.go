@@ -36,16 +36,24 @@ func (w *welder) weld(p Point) Point {
 	return p
 }
 
-// Outline returns the boundary of the set for which inside holds, given curves
-// that include it. Where several of them coincide the boundary has one curve,
-// whose patch comes from merging theirs.
+// Set is a set of points with an interior.
+type Set struct {
+	Inside func(Point) bool
+	// Parted reports whether a slit stays open at a point on it, seen from a
+	// point just beside it. The set is on both sides there.
+	Parted func(on, beside Point) bool
+}
+
+// Outline returns the boundary of a set, given curves that include it. Where
+// several of them coincide the boundary has one curve, whose patch comes from
+// merging theirs, or one for each side of a slit.
 //
 // A gap about as wide as the tolerance can count as open for one curve and as
 // shut for the next. The outline then fails to close, and a wider one is tried.
-func Outline(curves []Curve, inside func(Point) bool, merge func(patches []int) int) ([]Curve, error) {
+func Outline(curves []Curve, set Set, merge func(patches []int) int) ([]Curve, error) {
 	var loose Point
 	for _, widening := range [...]float64{1, 10, 100, 1000} {
-		outline, sources := trace(curves, inside, widening*Bounds(curves).Tolerance())
+		outline, sources := trace(curves, set, widening*Bounds(curves).Tolerance())
 		var open bool
 		if loose, open = looseEnd(outline); !open {
 			for i := range outline {
@@ -73,21 +81,22 @@ func looseEnd(curves []Curve) (p Point, found bool) {
 }
 
 // trace returns the outline, and for each curve the patches that coincide there.
-func trace(curves []Curve, inside func(Point) bool, tolerance float64) (outline []Curve, sources [][]int) {
+func trace(curves []Curve, set Set, tolerance float64) (outline []Curve, sources [][]int) {
 	w := welder{Bounds(curves).Lo, 4 * tolerance, map[[2]int64][]Point{}}
 	byEnds := map[[2]Point][]int{}
 	for _, c := range Arrange(curves, tolerance) {
 		if c.A, c.B = w.weld(c.A), w.weld(c.B); c.A == c.B {
 			continue
 		}
-		switch c.interiorSide(inside, 4*tolerance) {
-		case 0:
+		side := c.interiorSide(set.Inside, 4*tolerance)
+		if c.Slit = c.Slit && side == 0 && c.parts(set, 4*tolerance); side == 0 && !c.Slit {
 			continue
-		case -1:
+		}
+		if side < 0 {
 			c = c.Reversed()
 		}
 		if c.Straight() {
-			c = Segment(c.A, c.B, c.Patch)
+			c = c.chord(c.A, c.B)
 		}
 		ends := [2]Point{c.A, c.B}
 		middle, _, _ := c.Along(0.5)
@@ -117,6 +126,35 @@ func (c *Curve) interiorSide(inside func(Point) bool, step float64) int {
 	return votes / 2
 }
 
+// parts reports whether the curve is an open slit with the set on both sides.
+func (c *Curve) parts(set Set, step float64) bool {
+	p, normal, _ := c.Along(0.5)
+	left, right := p.Plus(-step, normal), p.Plus(step, normal)
+	return set.Inside(left) && set.Inside(right) && (set.Parted(p, left) || set.Parted(p, right))
+}
+
+// Interior returns the stretches of the curves that have the region on both
+// sides and are not on a slit: each once, and cut where it meets another or
+// the boundary.
+func (r *Region) Interior(curves []Curve) (interior []Curve) {
+	all := slices.Clone(r.Curves)
+	for i := range all {
+		all[i].Slit = false
+	}
+	for _, c := range Clip(curves, r.Bounds, 0) {
+		c.Slit = true
+		all = append(all, c, c.Reversed())
+	}
+	traced, _ := trace(all, Set{r.Inside, func(on, _ Point) bool { return len(r.Through(on)) == 0 }}, r.Bounds.Tolerance())
+	for _, c := range traced {
+		if c.Slit && (c.A[0] < c.B[0] || c.A[0] == c.B[0] && c.A[1] < c.B[1]) {
+			c.Slit, c.Patch = false, 0
+			interior = append(interior, c)
+		}
+	}
+	return interior
+}
+
 // Straighten joins segments of one patch that continue each other, so that a
 // finely meshed straight edge costs no more than a plain one.
 func Straighten(curves []Curve) (joined []Curve) {
@@ -127,13 +165,17 @@ func Straighten(curves []Curve) (joined []Curve) {
 	}
 	continues := func(a Point, c, d *Curve) bool {
 		chord := d.B.Sub(a)
-		return c.Straight() && d.Straight() && c.Patch == d.Patch && c.B.Sub(a).Dot(d.B.Sub(d.A)) > 0 &&
+		return c.Straight() && d.Straight() && c.Patch == d.Patch && c.Slit == d.Slit && c.B.Sub(a).Dot(d.B.Sub(d.A)) > 0 &&
 			math.Abs(chord.Cross(c.B.Sub(a))) <= eps*chord.Norm()
 	}
 	next, follows := make([]int, len(curves)), make([]bool, len(curves))
 	for i := range curves {
 		next[i] = -1
-		if after := leaving[curves[i].B]; len(after) == 1 && !follows[after[0]] && continues(curves[i].A, &curves[i], &curves[after[0]]) {
+		after := leaving[curves[i].B]
+		if len(after) == 2 && curves[i].Slit { // the slit's other side is no junction
+			after = slices.DeleteFunc(slices.Clone(after), func(j int) bool { return curves[j].B == curves[i].A })
+		}
+		if len(after) == 1 && !follows[after[0]] && continues(curves[i].A, &curves[i], &curves[after[0]]) {
 			next[i], follows[after[0]] = after[0], true
 		}
 	}
@@ -144,7 +186,7 @@ func Straighten(curves []Curve) (joined []Curve) {
 				c := curves[i]
 				for done[i] = true; next[i] >= 0 && !done[next[i]] && continues(c.A, &c, &curves[next[i]]); done[i] = true {
 					i = next[i]
-					c = Segment(c.A, curves[i].B, c.Patch)
+					c = c.chord(c.A, curves[i].B)
 				}
 				joined = append(joined, c)
 			}

@@ -1,6 +1,9 @@
 package plane
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Region is the set to the left of closed chains of curves.
 type Region struct {
@@ -88,13 +91,20 @@ func (r *Region) Contains(p Point) bool {
 	if math.IsNaN(p[0] + p[1]) {
 		return false
 	}
-	if r.Inside(p) {
-		return true
-	}
+	return r.Inside(p) || len(r.Through(p)) > 0
+}
+
+// Through returns the curves on which p lies.
+func (r *Region) Through(p Point) (curves []*Curve) {
 	for _, i := range r.strips[r.strip(p[0])] {
-		if r.Curves[i].near(p, r.tolerance) {
-			return true
+		if c := &r.Curves[i]; c.near(p, r.tolerance) {
+			curves = append(curves, c)
 		}
 	}
-	return false
+	return curves
+}
+
+// OnSlit reports whether p lies on a slit.
+func (r *Region) OnSlit(p Point) bool {
+	return slices.ContainsFunc(r.Through(p), func(c *Curve) bool { return c.Slit })
 }

@@ -19,6 +19,8 @@ type Mesh struct {
 	Nodes  [][3]float64 `json:"nodes"`
 	Blocks []Block      `json:"blocks"`
 	Names  []Name       `json:"names,omitempty"`
+	// Geometry is the dimension of what was meshed, or 0 if the file does not say.
+	Geometry int `json:"-"`
 }
 
 // Block holds elements of one type that are in the same physical groups.
@@ -47,6 +49,9 @@ var layouts = map[Type]Layout{
 	2: {2, 3, 3}, 9: {2, 3, 6},
 	3: {2, 4, 4}, 16: {2, 4, 8}, 10: {2, 4, 9},
 	4: {3, 4, 4}, 11: {3, 4, 10},
+	5: {3, 8, 8}, 17: {3, 8, 20}, 12: {3, 8, 27},
+	6: {3, 6, 6}, 18: {3, 6, 15}, 13: {3, 6, 18},
+	7: {3, 5, 5}, 19: {3, 5, 13}, 14: {3, 5, 14},
 }
 
 // Layout returns the layout of a type that has passed the checks.
@@ -56,16 +61,7 @@ func (t Type) check() error {
 	if _, known := layouts[t]; known {
 		return nil
 	}
-	kind := "of third or higher order, or unknown"
-	switch t {
-	case 5, 12, 17:
-		kind = "hexahedra"
-	case 6, 13, 18:
-		kind = "prisms"
-	case 7, 14, 19:
-		kind = "pyramids"
-	}
-	return fmt.Errorf("elements of type %d (%s) cannot be used: mesh with triangles, quadrilaterals or tetrahedra of order 1 or 2", t, kind)
+	return fmt.Errorf("elements of type %d (of third or higher order, or unknown) cannot be used: mesh with -order 1 or -order 2", t)
 }
 
 // Check reports whether the mesh is consistent, so that its indices can be trusted.

@@ -8,9 +8,7 @@ import (
 	"io"
 	"slices"
 	"strings"
-	"unicode/utf8"
 
-	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 )
@@ -19,6 +17,9 @@ const (
 	maxGroups        = 10_000
 	maxGroupsOfBlock = 256
 )
+
+// ErrNotMesh says that a file is of another format.
+var ErrNotMesh = errors.New("this is not a gmsh mesh, which starts with $MeshFormat")
 
 type reader struct {
 	scanner
@@ -38,7 +39,7 @@ func Read(source io.Reader) (*Mesh, error) {
 	if len(data) > MaxBytes {
 		return nil, fmt.Errorf("the file is larger than the limit of %d MB", MaxBytes>>20)
 	}
-	if data, err = toUTF8(data); err != nil {
+	if data, _, err = transform.Bytes(unicode.BOMOverride(transform.Nop), data); err != nil {
 		return nil, err
 	}
 	r := &reader{scanner: scanner{data: data}, nodes: map[int]int32{}, entities: map[[2]int][]int{}}
@@ -60,19 +61,6 @@ func Read(source io.Reader) (*Mesh, error) {
 	return &r.mesh, r.err
 }
 
-// toUTF8 undoes what editors on Windows do to a text file's encoding.
-func toUTF8(data []byte) ([]byte, error) {
-	fallback := transform.Transformer(transform.Nop)
-	switch {
-	case bytes.HasPrefix(data, []byte("$\x00")):
-		fallback = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM).NewDecoder()
-	case len(data) == 0 || data[0] < 0x80:
-		return data, nil
-	}
-	data, _, err := transform.Bytes(unicode.BOMOverride(fallback), data)
-	return data, err
-}
-
 func (r *reader) header() {
 	start := bytes.Index(r.data, []byte("$MeshFormat"))
 	if len(r.data) == 0 {
@@ -80,7 +68,7 @@ func (r *reader) header() {
 		return
 	}
 	if start < 0 {
-		r.err = errors.New("this is not a gmsh mesh, which starts with $MeshFormat (for a .geo file, run gmsh -2 or gmsh -3 on it first)")
+		r.err = ErrNotMesh
 		return
 	}
 	r.at, r.section = start+len("$MeshFormat"), "MeshFormat"
@@ -144,10 +132,7 @@ func (r *reader) endSection() {
 func (r *reader) physicalNames() {
 	for range r.count(r.textInt(), maxGroups-len(r.mesh.Names), "names") {
 		dim, group := r.textInt(), r.textInt()
-		name := r.restOfLine()
-		if !utf8.Valid(name) {
-			name, _ = charmap.Windows1252.NewDecoder().Bytes(name)
-		}
+		name := bytes.ToValidUTF8(r.restOfLine(), []byte("\uFFFD"))
 		r.mesh.Names = append(r.mesh.Names, Name{dim, group, strings.TrimSpace(strings.Trim(string(name), `"“”`))})
 	}
 }

@@ -71,6 +71,7 @@ func (r *reader) readEntities(partitioned bool) {
 	for dim, count := range [...]int{r.size(), r.size(), r.size(), r.size()} {
 		r.repeat(r.count(count, MaxElements, "entities"), func() {
 			tag, parentDim := r.int(), dim
+			r.mesh.Geometry = max(r.mesh.Geometry, dim)
 			if partitioned {
 				parentDim = r.int()
 				r.int()
