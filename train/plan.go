@@ -41,6 +41,8 @@ type traits struct {
 	stages int
 	// ownRule is set for a model that brings its own points and matrices.
 	ownRule bool
+	// periodic is set for a model that repeats along the domain's periodic axes.
+	periodic bool
 }
 
 func traitsOf(loss *losses.Loss, model models.Model, freeze []string) (traits, error) {
@@ -113,7 +115,7 @@ func (s Settings) resolve(loss *losses.Loss, t traits) (Settings, error) {
 	if len(s.Methods) == 0 {
 		s.Methods = autoMethods(s, t, dim)
 	}
-	if err := s.check(loss, t); err != nil {
+	if err := cmp.Or(checkPeriodic(loss, t), s.check(loss, t)); err != nil {
 		return s, err
 	}
 	switch {

@@ -39,6 +39,8 @@ func shape(f *problem.File, s problem.Shape) (domain.Domain, error) {
 	switch {
 	case err == nil || problem.IsInvalid(err):
 		return d, err
+	case errors.Is(err, domain.ErrNotMesh):
+		return nil, f.Errorf(s.File.Key, "%s: %w; %s", s.File.Path, err, conversion(s.File.Path))
 	case s.Kind == "mesh" && !errors.As(err, &argument):
 		return nil, f.Errorf(s.File.Key, "%s: %w", s.File.Path, err)
 	case errors.As(err, &argument):

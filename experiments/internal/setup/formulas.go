@@ -7,6 +7,7 @@ import (
 	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/graph/formula"
 	"github.com/ritz-go/ritz/losses"
+	"github.com/ritz-go/ritz/losses/domain"
 	"github.com/ritz-go/ritz/models"
 )
 
@@ -16,10 +17,11 @@ type formulas struct {
 	file        *problem.File
 	definitions formula.Definitions
 	parameters  []string
+	domain      domain.Domain
 }
 
-func newFormulas(f *problem.File) formulas {
-	fs := formulas{file: f, definitions: f.Definitions()}
+func newFormulas(f *problem.File, d domain.Domain) formulas {
+	fs := formulas{file: f, domain: d, definitions: f.Definitions()}
 	for _, p := range f.Parameters {
 		fs.parameters = append(fs.parameters, p.Name)
 	}
@@ -33,6 +35,7 @@ func (fs formulas) density(f problem.Formula, build func(formula.Scope, losses.P
 	}
 	return func(p losses.Point) graph.Expr {
 		scope := formula.Scope{X: p.X, Parameters: fs.parameters, U: p.U, Normal: p.Normal, Definitions: fs.definitions}
+		scope.Region = func(name string, x graph.Expr) (graph.Expr, error) { return losses.Region(fs.domain, name, x) }
 		value, err := build(scope, p)
 		if err != nil {
 			return p.X.Graph().Fail(fs.file.Errorf(f.Key, "%w", err))

@@ -42,7 +42,7 @@ func Build(f *problem.File) (*Setup, error) {
 	if err != nil {
 		return nil, err
 	}
-	s, fs := &Setup{File: f, Domain: d}, newFormulas(f)
+	s, fs := &Setup{File: f, Domain: d}, newFormulas(f, d)
 	if s.Exact, err = s.buildExact(fs); err != nil {
 		return nil, err
 	}

@@ -22,3 +22,9 @@ mesh rod-22-binary -3 rod.geo -format msh22 -bin
 mesh rod-curved -3 rod.geo -order 2 -bin
 mesh apart-squares -2 apart.geo
 mesh apart-cubes -3 apart.geo -setnumber solid 1
+mesh stack -3 stack.geo
+mesh stack-curved -3 stack.geo -order 2 -bin
+mesh stack-serendipity -3 stack.geo -order 2 -bin -string "Mesh.SecondOrderIncomplete = 1;"
+mesh cracked -save cracked.geo
+mesh cracked-through -save cracked.geo -setnumber through 1
+mesh flawed/slivers -2 flawed/slivers.geo
