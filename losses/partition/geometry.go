@@ -1,0 +1,52 @@
+package partition
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/ritz-go/ritz/losses/domain"
+	"github.com/ritz-go/ritz/losses/internal/body"
+	"github.com/ritz-go/ritz/losses/partition/internal/cut"
+)
+
+// geometry returns the root box and what is in it.
+func geometry(ctx context.Context, d domain.Domain, o Options) (space, cut.Content, error) {
+	s := space{dim: d.Dim()}
+	if s.dim > len(s.periodic) {
+		return s, nil, fmt.Errorf("cells need a domain of at most three dimensions, not %d", s.dim)
+	}
+	lower, upper := d.Bounds()
+	s.bounds = cut.Box{Lo: vec(lower), Hi: vec(upper)}
+	var points []cut.Vec
+	for _, x := range o.Points {
+		if !d.Contains(x) {
+			return s, nil, fmt.Errorf("the point %g is not in the domain", x)
+		}
+		points = append(points, s.bounds.Clamp(vec(x)))
+	}
+	levels, err := cut.NewLevels(s.dim, o.Interfaces)
+	if err != nil {
+		return s, nil, err
+	}
+	boundaryLevels, err := cut.NewLevels(s.dim, o.BoundaryInterfaces)
+	if err != nil {
+		return s, nil, err
+	}
+	problem := &cut.Problem{Dim: s.dim, Body: body.Of(d), Bounds: s.bounds, Periodic: s.periodic,
+		Levels: levels, BoundaryLevels: boundaryLevels, Points: points}
+	content, err := contentOf(ctx, problem)
+	return s, content, err
+}
+
+func contentOf(_ context.Context, p *cut.Problem) (cut.Content, error) {
+	if _, isBox := p.Body.(*body.Box); isBox && len(p.Levels)+len(p.BoundaryLevels) == 0 {
+		return p.Brick(), nil
+	}
+	return nil, errors.New("cells need a box without interfaces")
+}
+
+func vec(x []float64) (v cut.Vec) {
+	copy(v[:], x)
+	return v
+}
