@@ -10,7 +10,8 @@ func Region(d domain.Domain, name string, x graph.Expr) (graph.Expr, error) {
 	if _, err := domain.Region(d, name); err != nil {
 		return graph.Expr{}, err
 	}
-	return graph.Sample(indicator{domain.Base(d), name}, x), nil
+	inside := graph.Sample(indicator{domain.Base(d), name}, x)
+	return graph.Less(x.Graph().Scalar(0.5), inside), nil // a comparison, so that it counts as an interface
 }
 
 // indicator is a value, so that two uses of a region are one node.
