@@ -156,6 +156,7 @@ func TestPrimitives(t *testing.T) {
 			f := newFixture(1, 11)
 			e := build(t, f)
 			f.checkDerivatives(t, e)
+			f.checkBounds(t, e)
 			graph.Operations(f.set.Integral(e), found)
 		})
 	}

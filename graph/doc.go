@@ -17,6 +17,12 @@
 // the result of Grad can be differentiated again by either. A [Gram] sums
 // products of per-point derivatives in the variables.
 //
+// # Bounds
+//
+// [Bounds] encloses expressions over boxes, and says what a quadrature rule may
+// miss of them. [Interfaces] and [Layers] give the level functions along which
+// they jump or change steeply.
+//
 // # Running
 //
 // [Compile] turns expressions into a [Program]. A program reads its variables

@@ -11,6 +11,7 @@ import (
 //
 // It can tell more through further methods. With Smoothness() int it says how
 // often it can be differentiated before a derivative may jump; the default is 0.
+// See also [Bounded] and [Piecewise].
 type Sampled interface {
 	// Rows returns the number of components.
 	Rows() int
