@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/agnivade/levenshtein"
+	"github.com/ritz-go/ritz/graph/formula/spelling"
 	"github.com/urfave/cli/v2"
 )
 
@@ -127,7 +127,7 @@ func flagHint(command *cli.Command, name string) string {
 	for _, flag := range command.VisibleFlags() {
 		names = append(names, flag.Names()[0])
 	}
-	if near := nearest(name, names); near != "" {
+	if near := spelling.Nearest(name, names); near != "" {
 		return "; did you mean --" + near + "?"
 	}
 	if strings.Contains(name, ".") && slices.Contains(names, "set") {
@@ -137,22 +137,8 @@ func flagHint(command *cli.Command, name string) string {
 }
 
 func commandHint(word string, names []string) string {
-	if near := nearest(word, names); near != "" {
+	if near := spelling.Nearest(word, names); near != "" {
 		return fmt.Sprintf("; did you mean %q?", near)
 	}
 	return "; choose from " + strings.Join(names, ", ")
-}
-
-func nearest(word string, names []string) string {
-	best, least := "", 3
-	for _, name := range names {
-		distance := levenshtein.ComputeDistance(strings.ToLower(word), name)
-		if strings.HasPrefix(word, name) {
-			distance = 1
-		}
-		if distance < least {
-			best, least = name, distance
-		}
-	}
-	return best
 }

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/agnivade/levenshtein"
+	"github.com/ritz-go/ritz/graph/formula/spelling"
 )
 
 const decimalHint = "write decimals with a point, as in 0.5"
@@ -25,24 +25,10 @@ func unknownFunction(name token) error {
 	if instead, ok := foreignFunctions[strings.ToLower(name.text)]; ok {
 		return name.errorf("unknown function %q: write %s", name.text, instead)
 	}
-	if near := nearest(name.text, slices.Sorted(maps.Keys(functions))); near != "" {
+	if near := spelling.Nearest(name.text, slices.Sorted(maps.Keys(functions))); near != "" {
 		return name.errorf("unknown function %q; did you mean %q?", clip(name.text), near)
 	}
 	return name.errorf("unknown function %q; for a product write %[1]s*(...)", clip(name.text))
-}
-
-// nearest returns the first of the known names that is closest, or "" if none
-// is close. Capitals and underscores do not count.
-func nearest(name string, known []string) string {
-	simple := func(s string) string { return clip(strings.ToLower(strings.ReplaceAll(s, "_", ""))) }
-	name = simple(name)
-	best, least := "", min(2, (len([]rune(name))+1)/3)+1
-	for _, candidate := range known {
-		if distance := levenshtein.ComputeDistance(name, simple(candidate)); distance < least {
-			best, least = candidate, distance
-		}
-	}
-	return best
 }
 
 // unexpected explains the token that follows a complete value.
@@ -130,7 +116,7 @@ func (b *builder) unknownName(n *node) error {
 		return n.errorf("%s needs its argument in round brackets", n.name)
 	}
 	known := b.knownNames()
-	if near := nearest(n.name, known); near != "" {
+	if near := spelling.Nearest(n.name, known); near != "" {
 		return n.errorf("unknown name %q; did you mean %q?", clip(n.name), clip(near))
 	}
 	const listed = 12

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/agnivade/levenshtein"
+	"github.com/ritz-go/ritz/graph/formula/spelling"
 )
 
 // label is a name by which a patch is known.
@@ -73,7 +73,7 @@ func (p *parts) unknown(part string) error {
 	message := fmt.Sprintf("the boundary has no part %.80q", part)
 	if reason, known := p.absent[lower]; known {
 		message += ": " + reason
-	} else if name := nearest(lower, names); name != "" {
+	} else if name := spelling.Nearest(lower, names); name != "" {
 		message += fmt.Sprintf(" (did you mean %q?)", name)
 	}
 	if len(names) == 0 {
@@ -89,20 +89,6 @@ func listed(names []string) string {
 		names = append(names[:few:few], fmt.Sprintf("and %d more", len(names)-few))
 	}
 	return strings.Join(names, ", ")
-}
-
-// nearest returns the name that word is likely a slip for, or "".
-func nearest(word string, names []string) (best string) {
-	if len(word) > maxNameLength {
-		return ""
-	}
-	limit := min(len(word)/2, 2) + 1
-	for _, name := range names {
-		if distance := levenshtein.ComputeDistance(word, strings.ToLower(name)); distance < limit {
-			best, limit = name, distance
-		}
-	}
-	return best
 }
 
 // relabelled returns a copy with each patch's labels passed through change.

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/agnivade/levenshtein"
+	"github.com/ritz-go/ritz/graph/formula/spelling"
 )
 
 // Error is a fault in what the user gave: a file, a flag or a folder. Commands end with status 2
@@ -78,27 +78,11 @@ func clip(text string, length int) string {
 // Suggest returns `; did you mean "name"?` for the known name nearest to word, or, if none is near,
 // the list of known names.
 func Suggest(word string, known []string) string {
-	if name := nearest(word, known); name != "" {
+	if name := spelling.Nearest(word, known); name != "" {
 		return fmt.Sprintf("; did you mean %q?", name)
 	}
 	if len(known) == 0 {
 		return ""
 	}
 	return "; choose from " + clip(strings.Join(known, ", "), 400)
-}
-
-func nearest(word string, known []string) string {
-	word = strings.ToLower(Clip(word))
-	best, least := "", min(3, (len(word)+2)/3)+1
-	for _, name := range known {
-		lower := strings.ToLower(Clip(name))
-		distance := levenshtein.ComputeDistance(word, lower)
-		if min(len(word), len(lower)) >= 3 && (strings.HasPrefix(lower, word) || strings.HasPrefix(word, lower)) {
-			distance = min(distance, 1)
-		}
-		if distance < least {
-			best, least = name, distance
-		}
-	}
-	return best
 }

@@ -12,6 +12,8 @@ import (
 	"strings"
 
 	"github.com/ritz-go/ritz/experiments/internal/text"
+
+	"github.com/ritz-go/ritz/graph/formula/spelling"
 )
 
 // Load reads the problem file at a path, or the built-in problem of that name if there is no such
@@ -52,7 +54,7 @@ func notFound(name string) error {
 		}
 	}
 	hint := `; "ritz examples" lists the built-in ones`
-	if near := nearest(name, known); near != "" {
+	if near := spelling.Nearest(name, known); near != "" {
 		hint = fmt.Sprintf("; did you mean %q?", near)
 	}
 	return Invalid("there is no file and no built-in problem named %q%s", name, hint)
