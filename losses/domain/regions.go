@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/ritz-go/ritz/graph/formula/spelling"
 	"github.com/ritz-go/ritz/losses/internal/body"
 )
 
@@ -48,7 +49,7 @@ func unknownRegion(name string, names []string) error {
 	if len(names) == 0 {
 		return fmt.Errorf("%s; regions are a mesh's physical groups of surfaces in 2-D and of volumes in 3-D, and it has none", message)
 	}
-	if meant := nearest(strings.ToLower(name), names); meant != "" {
+	if meant := spelling.Nearest(strings.ToLower(name), names); meant != "" {
 		message += fmt.Sprintf(" (did you mean %q?)", meant)
 	}
 	return fmt.Errorf("%s; its regions are %s", message, listed(names))
