@@ -1,10 +1,12 @@
 package models
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/graph/formula"
+	"github.com/ritz-go/ritz/models/registry"
 )
 
 // Activation is a network's element-wise function.
@@ -23,22 +25,48 @@ func (a Activation) String() string { return a.text }
 // IsZero reports whether a is the zero Activation, which is none.
 func (a Activation) IsZero() bool { return a.function == nil }
 
-var activations = map[string]func(t graph.Expr) graph.Expr{
-	"gelu":     graph.GELU,
-	"tanh":     graph.Tanh,
-	"relu":     func(t graph.Expr) graph.Expr { return graph.Max(t.Graph().Scalar(0), t) },
-	"silu":     func(t graph.Expr) graph.Expr { return graph.Mul(t, graph.Sigmoid(t)) },
-	"sin":      graph.Sin,
-	"softplus": graph.Softplus,
+var activations registry.Registry[struct{}, Activation]
+
+// Activations lists the activations that have a name.
+func Activations() registry.Catalog { return &activations }
+
+var builtInActivations = []string{"gelu", "tanh", "relu", "silu", "sin", "softplus"}
+
+func init() {
+	relu := func(t graph.Expr) graph.Expr { return graph.Max(t.Graph().Scalar(0), t) }
+	silu := func(t graph.Expr) graph.Expr { return graph.Mul(t, graph.Sigmoid(t)) }
+	for i, value := range []func(graph.Expr) graph.Expr{graph.GELU, graph.Tanh, relu, silu, graph.Sin, graph.Softplus} {
+		RegisterActivation(builtInActivations[i], struct{}{}, func(_ struct{}, t graph.Expr) graph.Expr { return value(t) })
+	}
 }
 
-// ParseActivation returns "gelu" (the exact one), "tanh", "relu", "silu", "sin"
-// or "softplus", or else reads a formula in t, such as "max(t, 0)^3".
+// RegisterActivation names an activation, so that problem files can choose it and networks
+// with it can be stored. The function refuses its settings through Graph.Fail. Package
+// registry says what names and settings may be.
+func RegisterActivation[S any](name string, defaults S, value func(settings S, t graph.Expr) graph.Expr) {
+	registry.Add(&activations, name, defaults, func(settings S, _ struct{}) (Activation, error) {
+		return NewActivation(name, func(t graph.Expr) graph.Expr { return value(settings, t) })
+	})
+}
+
+// signature is nil unless the activation is a user's code.
+func (a Activation) signature() signature {
+	if !activations.Has(a.text) || slices.Contains(builtInActivations, a.text) {
+		return nil
+	}
+	return signatureOf(a.function.Of, 1)
+}
+
+// ParseActivation returns "gelu" (the exact one), "tanh", "relu", "silu", "sin",
+// "softplus" or another registered one, or else reads a formula in t, such as "max(t, 0)^3".
 // The definitions, which may be nil, are names that the formula can use.
 func ParseActivation(text string, definitions formula.Definitions) (Activation, error) {
-	if name := strings.ToLower(strings.TrimSpace(text)); activations[name] != nil {
-		activation, err := NewActivation(name, activations[name])
-		activation.text = name
+	if name := strings.ToLower(text); !activations.Has(text) && activations.Has(name) {
+		text = name
+	}
+	if activations.Has(text) {
+		activation, full, err := activations.Make(text, struct{}{})
+		activation.text = full.String()
 		return activation, err
 	}
 	parsed, err := formula.Parse(text)

@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+
+	"github.com/ritz-go/ritz/models/registry"
 )
 
 const (
@@ -23,7 +25,7 @@ func init() {
 // record is a kernel model or a network as it is stored. Kernel coefficients are in the
 // plain basis.
 type record struct {
-	family     string
+	alias
 	Frame      Frame        `json:"frame"`
 	Kernel     string       `json:"kernel,omitempty"`
 	Smoothness int          `json:"smoothness,omitempty"`
@@ -33,23 +35,24 @@ type record struct {
 	Folds      []storedFold `json:"folds,omitempty"`
 	Activation string       `json:"activation,omitempty"`
 	Constants  []constant   `json:"constants,omitempty"`
+	Skip       int          `json:"skip,omitempty"`
+	Signature  signature    `json:"signature,omitempty"`
 	Parameters [][]float64  `json:"parameters"`
 }
 
-func (r record) familyName() string { return r.family }
+func (r record) formatVersion() int {
+	if r.Frame.Features != nil || r.Skip != 0 {
+		return 2
+	}
+	return 1
+}
 
 func (r *record) UnmarshalJSON(data []byte) error {
 	if hasNull(data) {
 		return errors.New("it holds null where a value belongs")
 	}
 	type plain record
-	whole := struct {
-		Type string `json:"type"`
-		*plain
-	}{plain: (*plain)(r)}
-	err := json.Unmarshal(data, &whole)
-	r.family = whole.Type
-	return err
+	return json.Unmarshal(data, (*plain)(r))
 }
 
 // hasNull finds what other tools write for NaN, and Unmarshal would read as 0.
@@ -76,11 +79,11 @@ func (m *Expansion) describe() Description {
 }
 
 func (m *Expansion) record() (record, error) {
-	if !m.kernel.builtIn {
+	if !m.kernel.registered {
 		return record{}, fmt.Errorf("the kernel %q exists only as Go code, and cannot be stored: register it", m.kernel.name)
 	}
 	r := record{
-		family: m.describe().Type, Frame: m.Frame, Kernel: m.kernel.name, Smoothness: m.kernel.smoothness,
+		alias: alias{m.describe().Type}, Signature: m.kernel.signature(), Frame: m.Frame, Kernel: m.kernel.name, Smoothness: m.kernel.smoothness,
 		Shape: m.shape, Centers: m.centers, Shapes: m.shapes, Folds: m.storedFolds(), Parameters: Values(m),
 	}
 	r.Parameters[0] = m.plain()
@@ -91,8 +94,15 @@ func (r record) expansion(dim int) (*Expansion, error) {
 	if err := r.Frame.Check(dim); err != nil {
 		return nil, err
 	}
-	kernel, err := ParseKernel(r.Kernel, r.Smoothness, dim)
+	if !kernels.Has(r.Kernel) {
+		return nil, &MissingError{"kernel", registry.Name(r.Kernel)}
+	}
+	width := r.Frame.Width(dim)
+	kernel, err := ParseKernel(r.Kernel, r.Smoothness, width)
 	if err != nil {
+		return nil, err
+	}
+	if err := r.Signature.check(kernel.signature(), registry.Name(r.Kernel)); err != nil {
 		return nil, err
 	}
 	if len(r.Centers) > 0 && len(r.Centers[0]) != dim {
@@ -104,7 +114,7 @@ func (r record) expansion(dim int) (*Expansion, error) {
 		m, err = r.local(kernel)
 	case r.family == flatType:
 		m, err = NewFlat(kernel, r.Centers, r.Shape)
-	case len(r.Parameters) == 2 && len(r.Parameters[1]) == dim*dim:
+	case len(r.Parameters) == 2 && len(r.Parameters[1]) == width*width:
 		m, err = NewTwoLayer(kernel, r.Centers, r.Shape)
 	default:
 		err = fmt.Errorf("the type %.40q lacks its parameters", r.family)
@@ -112,7 +122,7 @@ func (r record) expansion(dim int) (*Expansion, error) {
 	if err != nil {
 		return nil, err
 	}
-	m.Frame = r.Frame
+	m.UseFrame(r.Frame)
 	return m, SetValues(m, r.Parameters)
 }
 
@@ -130,14 +140,17 @@ func (r record) local(kernel Kernel) (*Expansion, error) {
 
 func (m *MLP) describe() Description {
 	width, _ := m.layers[0].Dims()
-	return Description{Frame: m.Frame, Depth: len(m.layers)/2 - 2, Width: width, Activation: m.activation}
+	return Description{Frame: m.Frame, Depth: len(m.layers)/2 - 2, Width: width, Skip: m.skip, Activation: m.activation}
 }
 
 func (m *MLP) record() (record, error) {
 	if m.activation.text == "" {
 		return record{}, errors.New("the activation exists only as Go code, and cannot be stored: register it")
 	}
-	return record{family: mlpType, Frame: m.Frame, Activation: m.activation.text, Constants: m.activation.constants, Parameters: Values(m)}, nil
+	return record{
+		alias: alias{mlpType}, Frame: m.Frame, Skip: m.skip, Parameters: Values(m),
+		Activation: m.activation.text, Constants: m.activation.constants, Signature: m.activation.signature(),
+	}, nil
 }
 
 func (r record) mlp(dim int) (*MLP, error) {
@@ -147,16 +160,26 @@ func (r record) mlp(dim int) (*MLP, error) {
 	if len(r.Parameters) < 4 {
 		return nil, errors.New("the network has fewer than two layers")
 	}
+	dim = r.Frame.Width(dim)
 	// The sizes are checked first, so that a small file cannot ask for a huge network.
 	depth, width := len(r.Parameters)/2-2, len(r.Parameters[1])
 	if len(slices.Concat(r.Parameters...)) != (dim+1)*width+depth*(width+1)*width+width+1 {
 		return nil, fmt.Errorf("the layers do not fit %d inputs and the width %d", dim, width)
 	}
+	if r.Signature != nil && !activations.Has(r.Activation) {
+		return nil, &MissingError{"activation", registry.Name(r.Activation)}
+	}
 	activation, err := storedActivation(r.Activation, r.Constants)
 	if err != nil {
 		return nil, err
 	}
+	if err := r.Signature.check(activation.signature(), registry.Name(r.Activation)); err != nil {
+		return nil, err
+	}
 	m, err := NewMLP(dim, depth, width, activation, 0)
+	if r.Skip != 0 {
+		m, err = NewResidual(dim, depth, width, r.Skip, activation, 0)
+	}
 	if err != nil {
 		return nil, err
 	}

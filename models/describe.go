@@ -24,7 +24,15 @@ type Description struct {
 	Folds   []Fold
 
 	Depth, Width int
-	Activation   Activation
+	// Skip is the number of layers in a residual block, or 0.
+	Skip       int
+	Activation Activation
+
+	// Seed is that of a model from New.
+	Seed uint64
+	// Inner is the model within one that only changes its values, as Compose does. The
+	// fields above then describe that.
+	Inner Model
 }
 
 // Describe returns what is known about a model.
@@ -43,6 +51,10 @@ func (d Description) String() string {
 	if d.Summary != "" {
 		return d.Summary
 	}
+	return d.plain() + d.Frame.Features.summary()
+}
+
+func (d Description) plain() string {
 	kernel := fmt.Sprintf("%s of smoothness %d", d.Kernel, d.Smoothness)
 	if d.Kernel != matern && d.Kernel != wendland {
 		kernel = d.Kernel
@@ -54,6 +66,9 @@ func (d Description) String() string {
 	case twoLayerType:
 		return fmt.Sprintf("two-layered kernel, %s, %d centres", kernel, len(d.Centers))
 	case mlpType:
+		if d.Skip > 0 {
+			return fmt.Sprintf("residual network of depth %d in blocks of %d and width %d, %s", d.Depth, d.Skip, d.Width, d.Activation)
+		}
 		return fmt.Sprintf("network of depth %d and width %d, %s", d.Depth, d.Width, d.Activation)
 	default:
 		return cmp.Or(d.Type, "custom") + " model"

@@ -9,7 +9,8 @@ import (
 )
 
 // formatVersion is raised whenever an older Decode would misread what Encode writes.
-const formatVersion = 1
+// A model is written with the lowest version that holds it.
+const formatVersion = 2
 
 // header stands before the keys of a family's own record.
 type header struct {
@@ -34,11 +35,11 @@ func Encode(m Model) ([]byte, error) {
 	if f == nil {
 		return nil, fmt.Errorf("a %T exists only as Go code, and cannot be stored: register its family", m)
 	}
-	name, record, err := f.encode(m)
+	h, record, err := f.encode(m)
 	if err != nil {
 		return nil, err
 	}
-	head, err := json.Marshal(header{formatVersion, name})
+	head, err := json.Marshal(h)
 	if string(record) == "{}" {
 		return head, err
 	}
@@ -62,13 +63,16 @@ func Decode(data []byte, dim int) (Model, error) {
 	if f == nil {
 		return nil, &MissingError{"model family", h.Type}
 	}
-	m, err := f.decode(data, dim)
+	m, err := f.decode(h.Type, data, dim)
 	if err == nil {
 		return m, nil
 	}
 	// A model within this one may have named the cause already.
 	if missing, ok := errors.AsType[*MissingError](err); ok {
 		return nil, missing
+	}
+	if changed, ok := errors.AsType[*changedError](err); ok {
+		return nil, changed
 	}
 	if damaged, ok := errors.AsType[*damagedError](err); ok {
 		return nil, damaged

@@ -33,7 +33,7 @@ func storable(t testing.TB) []models.Model {
 
 func TestStoredModelsComeBack(t *testing.T) {
 	points := randomPoints(3, 9, 2)
-	for _, m := range storable(t) {
+	for _, m := range append(storable(t), extended()...) {
 		data := ok(models.Encode(m))
 		loaded := ok(models.Decode(data, 2))
 		requireNear(t, string(data), valuesAt(t, loaded, points), valuesAt(t, m, points), 1e-14)

@@ -53,12 +53,23 @@ func NewTwoLayer(kernel Kernel, centers [][]float64, shape float64) (*Expansion,
 	if err != nil {
 		return nil, err
 	}
-	dim := len(centers[0])
-	m.matrix = graph.NewVariable("B", dim, dim)
-	for k := range dim {
-		m.matrix.Data()[k*dim+k] = 1
-	}
+	m.matrix = identity(len(centers[0]))
 	return m, nil
+}
+
+func identity(dim int) *graph.Variable {
+	matrix := graph.NewVariable("B", dim, dim)
+	for k := range dim {
+		matrix.Data()[k*dim+k] = 1
+	}
+	return matrix
+}
+
+// UseFrame sets the frame. B starts afresh, with a row and a column for each feature.
+func (m *Expansion) UseFrame(frame Frame) {
+	if m.Frame = frame; m.matrix != nil {
+		m.matrix = identity(frame.Width(len(m.centers[0])))
+	}
 }
 
 // NewLocal returns a flat kernel model in which each centre has a shape parameter
@@ -114,31 +125,51 @@ func (m *Expansion) plainCoefficients(g *graph.Graph) graph.Expr {
 // features has a row for each centre, with its kernel at x.
 func (m *Expansion) features(x graph.Expr) graph.Expr {
 	g, count, dim := x.Graph(), len(m.centers), len(m.centers[0])
-	m.accepts(x, dim)
+	if m.accepts(x, m.Width(dim)); g.Err() != nil {
+		return g.Vector(make([]float64, count)...)
+	}
 	centers := graph.Transpose(g.Matrix(count, dim, slices.Concat(m.centers...)))
 	if m.shapes != nil {
 		return m.localFeatures(x, centers)
 	}
-	place := func(points graph.Expr) graph.Expr {
-		points = m.stretched(points, m.kernel.stretch*m.shape)
-		if m.matrix != nil {
-			return graph.MatMul(g.Use(m.matrix), points)
-		}
-		return points
+	stretched := func(points graph.Expr) graph.Expr { return m.stretched(points, m.kernel.stretch*m.shape) }
+	if x = stretched(x); m.Features == nil {
+		centers = stretched(centers)
+	} else {
+		centers = m.atCenters(g, stretched)
 	}
-	return m.kernel.profile.Of(graph.SquaredDistances(place(x), graph.Transpose(place(centers))))
+	if m.matrix != nil {
+		x, centers = graph.MatMul(g.Use(m.matrix), x), graph.MatMul(g.Use(m.matrix), centers)
+	}
+	return m.kernel.profile.Of(graph.SquaredDistances(x, graph.Transpose(centers)))
+}
+
+// atCenters returns a constant with the features of each centre in a column.
+func (m *Expansion) atCenters(g *graph.Graph, features func(graph.Expr) graph.Expr) graph.Expr {
+	values, err := evaluate(features, len(m.centers[0]), slices.Concat(m.centers...))
+	if err != nil {
+		return g.Fail(err)
+	}
+	if !allFinite(values) {
+		return g.Fail(errors.New("the features are not finite at all centres"))
+	}
+	return g.Matrix(len(values)/len(m.centers), len(m.centers), values)
 }
 
 func (m *Expansion) localFeatures(x, centers graph.Expr) graph.Expr {
 	g, count, stretch := x.Graph(), len(m.centers), m.kernel.stretch*m.shape
-	factors := append(m.factors(centers.Rows(), stretch), slices.Repeat([]float64{stretch}, len(m.folds))...)
+	if f := m.Features; f != nil && (f.Formula != nil || len(f.Waves) > 0) {
+		return g.Fail(errors.New("centres with a shape parameter for each axis take no other features than circles"))
+	}
+	dim := centers.Rows()
+	factors := append(m.withCircles(m.factors(dim, stretch)), slices.Repeat([]float64{stretch}, len(m.folds))...)
 	weights := make([]float64, 0, count*len(factors))
 	for _, shapes := range m.shapes {
-		for k, shape := range shapes {
+		for k, shape := range append(slices.Clip(m.withCircles(shapes[:dim])), shapes[dim:]...) {
 			weights = append(weights, shape*shape*factors[k]*factors[k])
 		}
 	}
-	points, centers := m.warped(x), m.warped(centers)
+	points, centers := m.bent(m.warped(x)), m.bent(m.warped(centers))
 	if len(m.folds) > 0 {
 		points, centers = graph.Stack(points, heights(m.folds, x)), graph.Stack(centers, g.Matrix(len(m.folds), count, m.heights))
 	}
@@ -147,14 +178,5 @@ func (m *Expansion) localFeatures(x, centers graph.Expr) graph.Expr {
 
 // featuresAt returns a row for each centre and a column for each point.
 func (m *Expansion) featuresAt(points [][]float64) ([]float64, error) {
-	dim := len(m.centers[0])
-	program, err := graph.Compile(graph.Compiled, m.features(graph.New().NewPointSet().Input(dim)))
-	if err != nil {
-		return nil, err
-	}
-	results, err := program.Run(graph.Points(dim, slices.Concat(points...)))
-	if err != nil {
-		return nil, err
-	}
-	return results[0], nil
+	return evaluate(m.features, len(m.centers[0]), slices.Concat(points...))
 }

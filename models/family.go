@@ -25,9 +25,9 @@ type Family[M Model, R any] struct {
 // family is a Family without its types.
 type family struct {
 	describe func(Model) Description
-	// encode returns the name to store the model under, and a JSON object.
-	encode func(Model) (string, []byte, error)
-	decode func(data []byte, dim int) (Model, error)
+	// encode returns the model's header, and a JSON object.
+	encode func(Model) (header, []byte, error)
+	decode func(name string, data []byte, dim int) (Model, error)
 }
 
 // The families are found by a model's exact Go type, and not by its methods: a model
@@ -72,27 +72,40 @@ func (f Family[M, R]) erased() *family {
 			}
 			return d
 		},
-		encode: func(m Model) (string, []byte, error) {
+		encode: func(m Model) (header, []byte, error) {
 			record, err := f.Encode(m.(M))
 			if err != nil {
-				return "", nil, err
+				return header{}, nil, err
 			}
-			name := f.Name
-			if named, ok := any(record).(interface{ familyName() string }); ok {
-				name = named.familyName()
+			h := header{1, f.Name}
+			if aliased, ok := any(&record).(hasAlias); ok {
+				h.Type = *aliased.name()
+			}
+			if versioned, ok := any(record).(interface{ formatVersion() int }); ok {
+				h.Version = versioned.formatVersion()
 			}
 			data, err := json.Marshal(record)
-			return name, data, err
+			return h, data, err
 		},
-		decode: func(data []byte, dim int) (Model, error) {
+		decode: func(name string, data []byte, dim int) (Model, error) {
 			var record R
 			if err := json.Unmarshal(data, &record); err != nil {
 				return nil, err
+			}
+			if aliased, ok := any(&record).(hasAlias); ok {
+				*aliased.name() = name
 			}
 			return f.Decode(record, dim)
 		},
 	}
 }
+
+// alias is embedded in the record of a Go type that is stored under several names.
+type alias struct{ family string }
+
+func (a *alias) name() *string { return &a.family }
+
+type hasAlias interface{ name() *string }
 
 // lookUp returns nil for a key that has no family.
 func lookUp[K comparable](families *sync.Map, key K) *family {

@@ -38,20 +38,14 @@ func heights(folds []Fold, x graph.Expr) graph.Expr {
 
 // heightsAt returns the same for given points.
 func heightsAt(folds []Fold, points [][]float64) ([]float64, error) {
-	dim := len(points[0])
-	set := graph.New().NewPointSet()
-	program, err := graph.Compile(graph.Compiled, set.Each(heights(folds, set.Input(dim))))
+	values, err := evaluate(func(x graph.Expr) graph.Expr { return heights(folds, x) }, len(points[0]), slices.Concat(points...))
 	if err != nil {
 		return nil, err
 	}
-	results, err := program.Run(graph.Points(dim, slices.Concat(points...)))
-	if err != nil {
-		return nil, err
-	}
-	if !allFinite(results[0]) {
+	if !allFinite(values) {
 		return nil, fmt.Errorf("a fold is not finite at all %d centres", len(points))
 	}
-	return results[0], nil
+	return values, nil
 }
 
 // storedFold holds the heights of the centres too, since another processor would round

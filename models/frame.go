@@ -18,6 +18,8 @@ type Frame struct {
 	Amplitude float64   `json:"amplitude,omitempty"`
 	// Logarithmic lists axes on which log(x) takes the place of x in all that.
 	Logarithmic []int `json:"logarithmic,omitempty"`
+	// Features, if set, take the place of the coordinates.
+	Features *Features `json:"features,omitempty"`
 }
 
 // warped takes the logarithm on the axes that ask for it.
@@ -34,15 +36,25 @@ func (f Frame) warped(x graph.Expr) graph.Expr {
 	return graph.Stack(rows[0], rows[1:]...)
 }
 
-// Inputs returns (x - Origin) / Unit, for a model of one's own.
+// Inputs returns (x - Origin) / Unit, or the features, for a model of one's own.
 func (f Frame) Inputs(x graph.Expr) graph.Expr { return f.stretched(x, 1) }
 
-// stretched subtracts in a step of its own, which is exact.
 func (f Frame) stretched(x graph.Expr, stretch float64) graph.Expr {
+	if err := f.checkFeatures(x.Rows()); err != nil {
+		return x.Graph().Fail(err)
+	}
+	if f.Features != nil {
+		return graph.Scale(stretch, f.featured(x))
+	}
+	return graph.Mul(f.shifted(x), x.Graph().Vector(f.factors(x.Rows(), stretch)...))
+}
+
+// shifted subtracts in a step of its own, which is exact.
+func (f Frame) shifted(x graph.Expr) graph.Expr {
 	if x = f.warped(x); f.Origin != nil {
 		x = graph.Sub(x, x.Graph().Vector(f.Origin...))
 	}
-	return graph.Mul(x, x.Graph().Vector(f.factors(x.Rows(), stretch)...))
+	return x
 }
 
 // factors returns stretch / Unit for each of dim axes.
@@ -70,12 +82,12 @@ func (f *Frame) rescale(offset, factor float64) {
 	f.Offset, f.Amplitude = offset+factor*f.Offset, factor*f.amplitude()
 }
 
-// accepts records a mistake in the graph unless the frame and x have dim axes.
+// accepts records a mistake in the graph unless the frame makes width inputs of x.
 // A single row would otherwise be repeated in silence.
-func (f Frame) accepts(x graph.Expr, dim int) {
-	if x.Rows() != dim {
-		x.Graph().Fail(fmt.Errorf("the model has %d inputs, but the points have %d", dim, x.Rows()))
-	} else if err := f.Check(dim); err != nil {
+func (f Frame) accepts(x graph.Expr, width int) {
+	if given := f.Width(x.Rows()); given != width {
+		x.Graph().Fail(fmt.Errorf("the model has %d inputs, but the points have %d", width, given))
+	} else if err := f.Check(x.Rows()); err != nil {
 		x.Graph().Fail(err)
 	}
 }
@@ -94,5 +106,5 @@ func (f Frame) Check(dim int) error {
 	if !allPositive(f.Unit) {
 		return fmt.Errorf("the frame's units %v must be positive", f.Unit)
 	}
-	return nil
+	return f.checkFeatures(dim)
 }

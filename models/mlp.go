@@ -17,6 +17,8 @@ type MLP struct {
 	activation Activation
 	// layers holds weights and biases in turn.
 	layers []*graph.Variable
+	// skip is the number of layers in a residual block, or 0.
+	skip int
 }
 
 // NewMLP returns a network that maps dim inputs to width values, has depth more
@@ -51,6 +53,20 @@ func NewMLP(dim, depth, width int, activation Activation, seed uint64) (*MLP, er
 	return m, nil
 }
 
+// NewResidual returns E and Yu's network, with the parameters of NewMLP. Its first
+// layer is not activated. The depth further layers form blocks of skip layers, and each
+// block adds its input to its output.
+func NewResidual(dim, depth, width, skip int, activation Activation, seed uint64) (*MLP, error) {
+	if skip < 1 || depth < skip || depth%skip != 0 {
+		return nil, fmt.Errorf("the depth %d is no whole number of blocks of %d layers", depth, skip)
+	}
+	m, err := NewMLP(dim, depth, width, activation, seed)
+	if err == nil {
+		m.skip = skip
+	}
+	return m, err
+}
+
 // Parameters returns each layer's weights and biases.
 func (m *MLP) Parameters() []*graph.Variable { return m.layers }
 
@@ -59,12 +75,19 @@ func (m *MLP) Value(x graph.Expr) graph.Expr {
 	g := x.Graph()
 	_, dim := m.layers[0].Dims()
 	m.accepts(x, dim)
-	h := m.Inputs(x)
-	for i := 0; i < len(m.layers); i += 2 {
-		if i > 0 {
-			h = m.activation.function.Of(h)
-		}
-		h = graph.Add(graph.MatMul(g.Use(m.layers[i]), h), g.Use(m.layers[i+1]))
+	affine := func(layer int, h graph.Expr) graph.Expr {
+		return graph.Add(graph.MatMul(g.Use(m.layers[2*layer]), h), g.Use(m.layers[2*layer+1]))
 	}
-	return m.Output(h)
+	h, last := affine(0, m.Inputs(x)), len(m.layers)/2-1
+	if m.skip == 0 {
+		h = m.activation.function.Of(h)
+	}
+	blockInput := h
+	for layer := 1; layer < last; layer++ {
+		if h = m.activation.function.Of(affine(layer, h)); m.skip > 0 && layer%m.skip == 0 {
+			h = graph.Add(h, blockInput)
+			blockInput = h
+		}
+	}
+	return m.Output(affine(last, h))
 }

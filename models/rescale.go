@@ -33,7 +33,7 @@ func init() {
 		Name: "rescaled",
 		Describe: func(r *rescaled) Description {
 			d := Describe(r.Model)
-			d.Summary = d.String()
+			d.Summary, d.Inner = d.String(), r.Model
 			d.Frame.rescale(r.Offset, r.amplitude())
 			return d
 		},
