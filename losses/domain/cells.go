@@ -10,8 +10,8 @@ import (
 )
 
 // Tessellation is a domain cut into segments, triangles or tetrahedra, for
-// pictures. Neighbours share their common points, but a point may also lie on
-// the side of a neighbour, so it is no finite-element mesh.
+// pictures. Tetrahedra share whole faces. Triangles share their common points,
+// but a point may also lie on the side of a neighbour.
 type Tessellation struct {
 	Points    [][]float64
 	Simplices [][]int // indices into Points, positively oriented
@@ -40,6 +40,9 @@ func Cells(d Domain, resolution int) (*Tessellation, error) {
 	for k, length := range body.RelativeLengths(body.Of(d)) {
 		grid.Divisions[k] = max(int(math.Round(length*float64(resolution))), (resolution+3)/4)
 	}
+	if filled := body.Tetrahedralize(body.Of(d), grid); filled != nil {
+		return fromTetrahedra(filled), nil
+	}
 	interior, boundary := body.Of(d).Cover(grid)
 	if err := grid.Err(); err != nil {
 		return nil, err
@@ -52,6 +55,33 @@ func Cells(d Domain, resolution int) (*Tessellation, error) {
 		t.add(&boundary[i])
 	}
 	return &t.Tessellation, nil
+}
+
+// fromTetrahedra keeps the points that are in use.
+func fromTetrahedra(filled *body.Tetrahedra) *Tessellation {
+	t, numbers := &Tessellation{}, make([]int, len(filled.Points))
+	renumbered := func(corners []int32) []int {
+		indices := make([]int, len(corners))
+		for i, corner := range corners {
+			if numbers[corner] == 0 {
+				t.Points = append(t.Points, filled.Points[corner][:3:3])
+				numbers[corner] = len(t.Points)
+			}
+			indices[i] = numbers[corner] - 1
+		}
+		return indices
+	}
+	for _, c := range filled.Cells {
+		edge := func(i int) cell.Vec { return filled.Points[c[i]].Sub(filled.Points[c[0]]) }
+		if edge(1).Cross(edge(2)).Dot(edge(3)) < 0 {
+			c[0], c[1] = c[1], c[0]
+		}
+		t.Simplices = append(t.Simplices, renumbered(c[:]))
+	}
+	for _, f := range filled.Boundary {
+		t.Boundary = append(t.Boundary, Facet{renumbered(f.Corners[:]), f.Normal[:3], f.Patch})
+	}
+	return t
 }
 
 type tessellator struct {

@@ -21,6 +21,9 @@ var middleOf = [4][4]int{{0, 4, 6, 7}, {4, 0, 5, 9}, {6, 5, 0, 8}, {7, 9, 8, 0}}
 // sides lists the faces of a positively oriented tetrahedron, seen from outside.
 var sides = [4][3]int{{0, 2, 1}, {0, 1, 3}, {1, 2, 3}, {0, 3, 2}}
 
+// opposite has the corner that each of the sides lacks.
+var opposite = [4]int{3, 2, 0, 1}
+
 // simplex returns the element or the face with the given corners.
 func (t *Tetrahedron) simplex(nodes [][3]float64, corners ...int) *simplex {
 	at := func(i int32) cell.Vec { return cell.Vec{nodes[i][0], nodes[i][1], nodes[i][2]} }
@@ -37,21 +40,21 @@ func (t *Tetrahedron) simplex(nodes [][3]float64, corners ...int) *simplex {
 // Mesh is a three-dimensional body made of tetrahedra.
 type Mesh struct {
 	extent
-	elements  []*simplex
-	materials []int // of the elements
-	faces     []cell.Cell
-	index     *boxTree
-	slack     float64
-	eps       float64 // distances below this are rounding
-	facets    []facet // nil if a face is curved
-	pieces    func() (interior, boundary []sample.Piece)
+	elements []Element
+	nodes    [][3]float64
+	faces    []cell.Cell
+	index    *boxTree
+	slack    float64
+	eps      float64 // distances below this are rounding
+	facets   []facet // nil if a face is curved
+	pieces   func() (interior, boundary []sample.Piece)
 }
 
 // NewMesh returns the body that the tetrahedra fill. Its boundary is the faces
 // that belong to one of them only; patch numbers each from its sorted corners.
 func NewMesh(nodes [][3]float64, tetrahedra []Tetrahedron, materials []int, patch func(corners [3]int32) int) (*Mesh, error) {
-	m := &Mesh{}
 	nodes = levelled(nodes, tetrahedra)
+	m := &Mesh{nodes: nodes}
 	type side struct {
 		corners [3]int32
 		element int32
@@ -62,9 +65,7 @@ func NewMesh(nodes [][3]float64, tetrahedra []Tetrahedron, materials []int, patc
 	for i := range tetrahedra {
 		t := &tetrahedra[i]
 		element := t.simplex(nodes, 0, 1, 2, 3)
-		if element.volume() != 0 {
-			m.elements, m.materials = append(m.elements, element), append(m.materials, materials[i])
-		}
+		m.elements = append(m.elements, Element{Corners: [4]int32(t[:4]), Material: materials[i], simplex: element})
 		for number, s := range sides {
 			corners := [3]int32{t[s[0]], t[s[1]], t[s[2]]}
 			slices.Sort(corners[:])
@@ -74,16 +75,24 @@ func NewMesh(nodes [][3]float64, tetrahedra []Tetrahedron, materials []int, patc
 	slices.SortFunc(all, func(a, b side) int { return slices.Compare(a.corners[:], b.corners[:]) })
 	var faceNodes [][3]int32
 	for i, s := range all {
-		if i > 0 && all[i-1].corners == s.corners || i+1 < len(all) && all[i+1].corners == s.corners {
+		across := &m.elements[s.element].Across[opposite[s.number]]
+		if i > 0 && all[i-1].corners == s.corners {
+			*across = all[i-1].element
 			continue
 		}
+		if i+1 < len(all) && all[i+1].corners == s.corners {
+			*across = all[i+1].element
+			continue
+		}
+		*across = -1
 		corners := sides[s.number]
 		if s.flipped {
 			corners[1], corners[2] = corners[2], corners[1]
 		}
 		t := &tetrahedra[s.element]
 		if face := t.simplex(nodes, corners[:]...); face.edges[1].Cross(face.edges[2]).Norm() > 0 {
-			m.faces = append(m.faces, face.cell(face.exactOrder(), patch(s.corners)))
+			*across = int32(-1 - patch(s.corners))
+			m.faces = append(m.faces, face.cell(face.exactOrder(), int(-1-*across)))
 			faceNodes = append(faceNodes, [3]int32{t[corners[0]], t[corners[1]], t[corners[2]]})
 		}
 	}
@@ -134,7 +143,7 @@ func (s *simplex) exactOrder() int {
 }
 
 func (m *Mesh) finish() error {
-	if len(m.elements) == 0 || len(m.faces) == 0 {
+	if len(m.faces) == 0 || !slices.ContainsFunc(m.elements, func(e Element) bool { return e.volume() != 0 }) {
 		return errors.New("the tetrahedra have no volume")
 	}
 	hulls := make([]cell.Box, len(m.elements))
@@ -148,9 +157,11 @@ func (m *Mesh) finish() error {
 	m.eps = max(rect(bounds).Roundoff(), rect(bounds.Drop(0)).Roundoff())
 	m.index = newBoxTree(hulls, m.slack)
 	m.pieces = sync.OnceValues(func() (interior, boundary []sample.Piece) {
-		cells := make([]cell.Cell, len(m.elements))
-		for i, s := range m.elements {
-			cells[i] = s.cell(s.exactOrder(), 0)
+		var cells []cell.Cell
+		for _, s := range m.elements {
+			if s.volume() != 0 {
+				cells = append(cells, s.cell(s.exactOrder(), 0))
+			}
 		}
 		return cellPieces(cells, 3), cellPieces(m.faces, 3)
 	})
@@ -189,7 +200,7 @@ func (m *Mesh) Material(x []float64) int {
 	p, material := cell.Vec{x[0], x[1], x[2]}, -1
 	for _, slack := range [...]float64{m.eps / 16, m.slack} {
 		if m.index.any(1, &p, func(i int32) bool {
-			material = m.materials[i]
+			material = m.elements[i].Material
 			return m.elements[i].contains(p, slack)
 		}) {
 			return material
@@ -224,7 +235,9 @@ func (m *Mesh) Cover(g *cell.Grid) (interior, boundary []cell.Cell) {
 		return cells
 	}
 	for _, s := range m.elements {
-		interior = add(interior, s.cell(0, 0))
+		if s.volume() != 0 {
+			interior = add(interior, s.cell(0, 0))
+		}
 	}
 	for _, face := range m.faces {
 		boundary = add(boundary, face)

@@ -50,15 +50,20 @@ func NewPeriodic(b Body, axes []bool) (*Periodic, error) {
 // side returns the periodic axis across which a boundary cell lies in the
 // bounding box's face, or -1, and whether that is the upper face.
 func (p *Periodic) side(c *cell.Cell) (axis int, high bool) {
-	lower, upper := p.Bounds()
 	x, normal, _ := c.Map.At(c.At(witness))
+	axis = p.axisAt(x, normal)
+	return axis, axis >= 0 && normal[axis] > 0
+}
+
+func (p *Periodic) axisAt(x, normal cell.Vec) int {
+	lower, upper := p.Bounds()
 	for k, periodic := range p.Axes {
 		margin := 8 * slack(lower[k], upper[k])
 		if periodic && math.Abs(normal[k]) > 1-1e-12 && min(x[k]-lower[k], upper[k]-x[k]) <= margin {
-			return k, normal[k] > 0
+			return k
 		}
 	}
-	return -1, false
+	return -1
 }
 
 func (p *Periodic) joined(c cell.Cell) bool {

@@ -95,6 +95,9 @@ func (s *simplex) contains(x cell.Vec, slack float64) bool {
 	for range 20 {
 		offset, t := s.place(l)
 		miss, scale := x.Sub(s.origin).Sub(offset), 1/determinant(t)
+		if math.IsInf(scale, 0) {
+			break
+		}
 		gradients := [4]cell.Vec{1: t[1].Cross(t[2]).Scale(scale), 2: t[2].Cross(t[0]).Scale(scale), 3: t[0].Cross(t[1]).Scale(scale)}
 		gradients[0] = gradients[0].Sub(gradients[1]).Sub(gradients[2]).Sub(gradients[3])
 		outside := false
