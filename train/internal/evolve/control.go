@@ -1,0 +1,214 @@
+package evolve
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+)
+
+// trial is a step that may be kept.
+type trial struct {
+	states [2]State
+	middle State
+	length float64
+	// scale is what errors are relative to, and allowed is the tolerance times that.
+	scale, allowed float64
+	// excess is the step's error over what it may add.
+	excess float64
+	// quarters are interpolated, and bend is how far one degree less is from them.
+	quarters [2][]float64
+	bend     float64
+	// stop says that the step ends where the data jump, or at the end.
+	stop bool
+}
+
+func (m *March) takeStep(ctx context.Context) error {
+	var cause error
+	for repeats := 0; ; {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if m.Step < shortest*max(m.Now().T, shortest*m.End()) {
+			return m.breakdown(cause)
+		}
+		t, err := m.try(ctx)
+		if failure, ok := errors.AsType[*Failure](err); ok {
+			m.Step, m.Held, cause = t.length/4, 0, failure.Cause
+			continue
+		}
+		if err != nil {
+			return err
+		}
+		if !(t.excess <= 1) {
+			m.Step, m.Held = t.length*0.2, 0
+			if growth := 0.8 * math.Pow(t.excess, -0.25); growth > 0.2 {
+				m.Step = t.length * growth
+			}
+			continue
+		}
+		change, err := m.space.Adapt(ctx, t.states[Rich], spaceShare*t.allowed)
+		if err != nil {
+			return err
+		}
+		const maxRepeats = 40
+		if repeats++; change == nil || !change.Repeat || repeats > maxRepeats {
+			return m.accept(ctx, t, change)
+		}
+		if err := m.carry(ctx, change); err != nil {
+			return err
+		}
+	}
+}
+
+// try takes the coarse step and, unless that is too long, the rich ones.
+func (m *March) try(ctx context.Context) (t trial, err error) {
+	from := m.States[Coarse]
+	stop := m.NextStop(from.T)
+	t.length = min(m.Step, m.LongestStep(from.T))
+	// Equal steps up to the stop share a factor, and leave no sliver.
+	count := math.Ceil((stop - from.T) / t.length * (1 - 1e-9))
+	if even := (stop - from.T) / count; math.Abs(even-t.length) > 1e-9*t.length {
+		t.length = even
+	}
+	end := from.T + t.length
+	if t.stop = count == 1; t.stop {
+		end = stop
+	}
+	tolerance := m.Tolerance * m.Rigour * m.Slack / m.force(end)
+	accuracy := newtonShare * stepShare * min(tolerance, 1e-2) * max(m.Scale, leastShare*m.Largest)
+	m.Work += float64(m.space.Unknowns())
+	coarse, gap, err := step(ctx, m.space.System(Coarse), from, t.length, end, accuracy)
+	if err != nil {
+		return t, err
+	}
+	t.scale = m.scaleAt(coarse)
+	t.allowed = min(tolerance, 1) * t.scale
+	local := m.space.Norm(damped(m.space.System(Coarse), gamma*t.length, gap)...)
+	if t.excess = ratio(local*m.lifetime(coarse), stepShare*t.allowed); !(t.excess <= 1) {
+		return t, nil
+	}
+	rich := m.space.System(Rich)
+	if t.middle, _, err = step(ctx, rich, m.Now(), t.length/2, from.T+t.length/2, accuracy/4); err != nil {
+		return t, err
+	}
+	t.states[Coarse] = coarse
+	if t.states[Rich], _, err = step(ctx, rich, t.middle, t.length/2, end, accuracy/4); err != nil {
+		return t, err
+	}
+	// A state that follows its data closely is right at any step, but not between the steps.
+	m.fill(&t)
+	t.excess = max(t.excess, ratio(t.bend, t.allowed))
+	return t, nil
+}
+
+func ratio(a, b float64) float64 {
+	if a == 0 {
+		return 0
+	}
+	return a / b
+}
+
+// force is how much of the tolerance holds at a time, from 0 to 1.
+func (m *March) force(t float64) float64 {
+	if m.Settling == 0 {
+		return 1
+	}
+	return math.Pow(min(1, (t-m.Since)/m.Settling), 2)
+}
+
+// scaleAt is the solution's size. With its rate, that stays up while it passes through zero.
+func (m *March) scaleAt(s State) float64 {
+	size := m.space.Size(s.Y...)
+	if size < m.Largest {
+		size = min(m.Largest, size+(s.T-m.Since)/10*m.space.Norm(s.Rate...))
+	}
+	const rounding = 1e-7
+	return max(size, leastShare*m.Largest, rounding*m.space.Norm(s.Y...))
+}
+
+// lifetime is how many times its own error a step costs in the end. A wave keeps the errors of all its radians.
+func (m *March) lifetime(s State) float64 {
+	if len(s.Y) == 1 {
+		return 1
+	}
+	return max(1, m.End()*ratio(m.space.Norm(s.Rate...), m.scaleAt(s)))
+}
+
+// fill finds the states at a quarter and three quarters of a step, by the quartic through its own and
+// the last step's. Rates would not do: where the problem is stiff they have only order two.
+func (m *March) fill(t *trial) {
+	from, to := m.Now(), t.states[Rich]
+	through := append(slices.Clone(m.Recent), frame{T: from.T, U: from.Y[0]}, frame{T: t.middle.T, U: t.middle.Y[0]}, frame{T: to.T, U: to.Y[0]})
+	early, late := from.T+t.length/4, to.T-t.length/4
+	t.quarters = [2][]float64{interpolate(through, early), interpolate(through, late)}
+	// Without a last step, the quadratic is held against its own rate at the end.
+	other := combined(t.quarters[1:], 3.0/64, []float64{1, -4, 3, -t.length}, [][][]float64{from.Y, t.middle.Y, to.Y, to.Rate})[0]
+	if len(m.Recent) > 0 {
+		other = interpolate(through[1:], late)
+	}
+	t.bend = m.space.Norm(drift(other, -1, t.quarters[1]))
+}
+
+func (m *March) accept(ctx context.Context, t trial, change *Change) error {
+	m.Recent = []frame{{T: m.Now().T, U: m.Now().Y[0]}, {T: t.middle.T, U: t.middle.Y[0]}}
+	m.States, m.Scale, m.Largest, m.Steps = t.states, t.scale, max(m.Largest, t.scale), m.Steps+2
+	now := m.Now().T
+	distance := ratio(m.space.Norm(difference(m.States[Rich].Y, m.States[Coarse].Y)...), m.Scale) * m.force(now)
+	const apart = 0.03
+	if m.Estimate = max(m.Estimate, distance); m.Estimate < apart {
+		m.Trusted = now
+	}
+	if err := m.keep(ctx, t); err != nil {
+		return err
+	}
+	m.chooseStep(t)
+	if t.stop {
+		m.Since, m.Step = now, min(m.Step, m.firstStep())
+		m.States[Coarse].Rate, m.States[Rich].Rate, m.Recent = nil, nil, nil
+	}
+	// A march that is ahead of its budget gives up accuracy rather than never end.
+	const slackGrowth = 1.1
+	if m.Work > maxWork*m.due() {
+		m.Slack, m.Loosened = min(m.Slack*slackGrowth, 1/(m.Tolerance*m.Rigour)), true
+	} else {
+		m.Slack = max(m.Slack/slackGrowth, 1)
+	}
+	if change == nil || now == m.End() {
+		return nil
+	}
+	return m.carry(ctx, change)
+}
+
+// due is the share of a budget that may be spent by now.
+func (m *March) due() float64 { return 0.25 + 0.75*m.Now().T/m.End() }
+
+func (m *March) chooseStep(t trial) {
+	growth := min(0.85*math.Pow(t.excess, -0.25), maxGrowth)
+	// A step that has served long has repaid its factor.
+	const patience = 16
+	switch m.Held++; {
+	case growth >= minGrowth || m.Held > patience && growth > 1.1:
+		m.Step, m.Held, m.Calm = t.length*growth, 0, m.Scale
+	case growth < 0.9:
+		m.Step, m.Held = t.length*0.8, 0
+	default:
+		m.Step = t.length
+	}
+}
+
+func (m *March) carry(ctx context.Context, change *Change) (err error) {
+	for level, state := range m.States {
+		if m.States[level], err = change.carry(ctx, state, Level(level)); err != nil {
+			return err
+		}
+	}
+	for _, frames := range [][]frame{m.Recent, m.archive.Pending} {
+		for i, f := range frames {
+			if frames[i].U, err = change.Transfer(ctx, f.U, Rich); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,146 @@
+package evolve
+
+import (
+	"context"
+	"fmt"
+)
+
+// Options describe the time to be crossed.
+type Options struct {
+	Timeline
+	// Inputs counts those of a snapshot.
+	Inputs    int
+	Tolerance float64
+	// Settling is how long after the start or a jump the tolerance takes its full force. Layers
+	// that are thinner than any mesh smooth out in that time.
+	Settling float64
+	// Expected is about how large the solution will grow. Errors far below it never count.
+	Expected float64
+}
+
+const (
+	// Each step of the coarse solution may add these shares of the tolerance, from its length and
+	// from the space. They trade the cost of a pass against the chance to need another.
+	stepShare, spaceShare = 0.2, 0.4
+	// newtonShare is the accuracy of a stage, against the error that its step may add.
+	newtonShare = 0.03
+	// leastShare of its largest size is where a fading solution's errors stop being relative.
+	leastShare = 1e-3
+	// A step grows by at most maxGrowth, which keeps interpolation stable, and by at least
+	// minGrowth, which repays a new factor.
+	minGrowth, maxGrowth = 1.4, 2
+	// maxPasses bounds how often the march begins again, and maxWork the steps times unknowns of one.
+	maxPasses = 4
+	maxWork   = 2e7
+	// shortest is the least step, as a share of the time reached.
+	shortest = 1e-10
+)
+
+// March is the way from the initial values to the end.
+type March struct {
+	Options
+	space Space
+	progress
+	archive archive
+}
+
+// progress is what a checkpoint holds of a March, beside its archive.
+type progress struct {
+	States [2]State
+	// Recent are the start and the middle of the last step, unless the data have jumped since.
+	Recent []frame
+	// Step is the length that the next step tries, and Held counts those taken with it.
+	Step float64
+	Held int
+	// Since is the time of the last jump.
+	Since float64
+	// Scale is what errors are relative to now, and Largest its greatest value.
+	Scale, Largest float64
+	// Rigour multiplies the tolerance in this pass, and Slack does while the work is ahead of its budget.
+	Rigour, Slack float64
+	Work          float64
+	Pass, Steps   int
+	// Estimate is the largest of this pass, and Earlier that of the one before.
+	Estimate, Earlier float64
+	Loosened          bool
+	// Trusted is the last time at which the two solutions were close, and Calm the size when steps last grew.
+	Trusted, Calm float64
+}
+
+// New begins a march.
+func New(ctx context.Context, space Space, o Options) (*March, error) {
+	m := &March{Options: o, space: space}
+	return m, m.begin(ctx, 1)
+}
+
+func (m *March) begin(ctx context.Context, rigour float64) error {
+	states, err := m.space.Start(ctx, spaceShare*rigour*m.Tolerance)
+	if err != nil {
+		return err
+	}
+	size := m.space.Size(states[Rich].Y...)
+	m.progress = progress{
+		States: states, Step: m.firstStep(), Scale: size, Largest: max(size, m.Expected),
+		Rigour: rigour, Slack: 1, Pass: m.Pass + 1, Earlier: m.Estimate,
+	}
+	m.archive = archive{}
+	err = m.pend(ctx, 0, states[Rich].Y[0])
+	m.archive.store(m.archive.Pending[0])
+	return err
+}
+
+func (m *March) firstStep() float64 {
+	if m.Settling > 0 {
+		return m.Settling / 8
+	}
+	return m.End() / 1024
+}
+
+// Now returns the rich state.
+func (m *March) Now() State { return m.States[Rich] }
+
+// Advance takes steps up to a time at least, or until they have cost some work. It reports
+// whether the march is over. If the solution cannot be continued, the error is a *Breakdown.
+func (m *March) Advance(ctx context.Context, until, work float64) (done bool, err error) {
+	m.space.Forget()
+	for work += m.Work; m.Now().T < m.End(); {
+		if err := m.takeStep(ctx); err != nil {
+			return false, err
+		}
+		if t := m.Now().T; t < m.End() && (t >= until || m.Work >= work) {
+			return false, nil
+		}
+	}
+	// Another pass is of no use if the last one gained little.
+	if m.Estimate <= m.Tolerance || m.Pass == maxPasses || m.Loosened || m.Pass > 1 && m.Estimate > m.Earlier/1.5 {
+		return true, nil
+	}
+	return false, m.begin(ctx, m.Rigour*max(0.4*m.Tolerance/m.Estimate, 1e-3))
+}
+
+// Breakdown is the error of a solution that cannot be continued.
+type Breakdown struct {
+	// Time is where the steps vanished, and Good the end of what the March still holds.
+	Time, Good float64
+	// Growth is by what factor the solution grew while the steps shrank.
+	Growth float64
+	// Cause is why the last stage failed, or nil.
+	Cause error
+}
+
+func (b *Breakdown) Error() string {
+	const explosive = 3
+	what := "the time steps vanish"
+	if b.Growth > explosive {
+		what = "the solution blows up"
+	} else if b.Cause != nil {
+		what = b.Cause.Error()
+	}
+	return fmt.Sprintf("%s at t = %.6g", what, b.Time)
+}
+
+func (m *March) breakdown(cause error) error {
+	m.archive.close(len(m.archive.Pending))
+	m.archive.cut(m.Trusted)
+	return &Breakdown{m.Now().T, m.archive.end(), ratio(m.Scale, m.Calm), cause}
+}
