@@ -122,7 +122,8 @@ func TestInterfacesAreSimpleLevels(t *testing.T) {
 		"exp(x) + y": nil, "if(x < 0.5, 1, 2) + (0.5 >= x)": {1.5}, "abs(x - 1) < 0.25": {0.75, 1.25}, "4*(x - 1)^2 < 1": {0.5, 1.5},
 		"norm(X) < 2": {9}, "max(abs(x), abs(y)) < 0.5": {1.5, 2.5, 2.5, 3.5}, "min(x, y)": {1}, "abs(x) + abs(y) < 1": {2, 3, 4},
 		"lap(abs(x - y)^3)": {1}, "(x - 0.5)/abs(x - 0.5)": {1.5}, "if(x < 1, 1, 10) > 5": {1}, "x*y > 0": {2, 3},
-		"atan2(y, x) < pi/4": {1, 3}, "norm(X) < -1": nil, "sum(abs(X - [1, 0.5]))": {1, 2.5},
+		"atan2(y, x) < pi/4": {1, 3}, "norm(X) < -1": nil, "mod(y, 18) < 12": {0.5, 1}, "(x > 1) + (y > 1) < 1.5": {1, 2},
+		"sum(abs(X - [1, 0.5]))": {1, 2.5},
 	} {
 		f := newFixture(1, 1)
 		requireNear(t, text, crossings(t, f.x, graph.Interfaces(f.x, f.formula(t, text))), want, 1e-14)

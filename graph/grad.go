@@ -1,6 +1,10 @@
 package graph
 
-import "github.com/ritz-go/ritz/graph/internal/ir"
+import (
+	"slices"
+
+	"github.com/ritz-go/ritz/graph/internal/ir"
+)
 
 // Field marks u as an unknown function of the points. A field's x-derivatives
 // are fields too, and Grad writes every derivative in terms of them. A density
@@ -41,7 +45,20 @@ func Grad(f, x Expr) Expr {
 	if x.n.op != ir.Point && x.n.op != ir.Input && !isField(x.n) {
 		return Expr{g.fail("grad: cannot differentiate in the result of %s: pass a whole input, a variable or a field", x.n.name())}
 	}
+	g.derived = append(g.derived, [2]*node{f.n, x.n})
 	return Expr{g.grad(f.n, x.n)}
+}
+
+// Differentiated returns each expression of which Grad has been taken in x so far. If one
+// of them jumps, its derivative is right on each side, and lacks the Dirac term between.
+func Differentiated(x Expr) []Expr {
+	var all []Expr
+	for _, pair := range x.n.graph.derived {
+		if pair[1] == x.n && !slices.Contains(all, Expr{pair[0]}) {
+			all = append(all, Expr{pair[0]})
+		}
+	}
+	return all
 }
 
 func (g *Graph) grad(f, x *node) *node {

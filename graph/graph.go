@@ -22,6 +22,8 @@ type Graph struct {
 	nodes   map[nodeKey]*node
 	mirror  *mirror
 	setRows []int
+	// derived holds the operands of each Grad.
+	derived [][2]*node
 	err     error
 }
 

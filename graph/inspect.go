@@ -33,6 +33,8 @@ func Switches(e Expr) []Expr {
 
 // Levels returns expressions near whose zeros e can change abruptly: the difference of the
 // operands of each comparison, and for each exponential one that is 0 where it has faded.
+//
+// Deprecated: [Interfaces] and [Layers] find more, and give simpler levels.
 func Levels(e Expr) (comparisons, exponentials []Expr) {
 	const faded = 6
 	for _, n := range reachable(nil, e.n) {

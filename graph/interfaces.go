@@ -185,6 +185,9 @@ func (f *levelFinder) solve(n *node, value float64) {
 	case f.branch(n, f.scalar(value)):
 	case n.op == ir.Less || n.op == ir.LessEqual || n.op == ir.Equal || n.op == ir.Floor:
 		f.visit(n)
+	case n.op == ir.Sub && f.period(n) > 0:
+		f.add(f.unary(ir.Sin, f.poly(n.args[0], -math.Pi*value/f.period(n), math.Pi/f.period(n))), 0)
+		f.visit(n)
 	case n.op == ir.Sub && value == 0:
 		f.equate(n.args[0], n.args[1])
 	case (n.op == ir.Mul || n.op == ir.Div) && value == 0:
@@ -199,6 +202,19 @@ func (f *levelFinder) solve(n *node, value float64) {
 	default:
 		f.add(n, value)
 	}
+}
+
+// period returns p if the difference n is a remainder a - p floor(a/p), and else 0.
+func (f *levelFinder) period(n *node) float64 {
+	p, floor := 1.0, n.args[1]
+	if floor.op == ir.Mul {
+		p, _ = floor.args[0].uniform()
+		floor = floor.args[1]
+	}
+	if p > 0 && floor.op == ir.Floor && floor.args[0] == f.scale(1/p, n.args[0]) {
+		return p
+	}
+	return 0
 }
 
 // invert returns the operand of a function of one operand, and where the function
@@ -251,7 +267,8 @@ func (f *levelFinder) add(n *node, value float64) {
 		return
 	}
 	f.known[n] = append(f.known[n], value)
-	if !n.squares || value > 0 { // else it does not change its sign
+	// A sum of squares does not change its sign, and a staircase only where it jumps.
+	if (!n.squares || value > 0) && !f.grad(n, f.x).isZero() {
 		f.levels = append(f.levels, Expr{f.binary(ir.Sub, n, f.scalar(value))})
 	}
 	f.visit(n)
