@@ -52,6 +52,9 @@ func contours(n *node, operand Interval) []float64 {
 	both := func(a, b float64) []float64 { return []float64{-b, -a, a, b} }
 	switch n.op {
 	case ir.Exp:
+		if operand.Lo < 0 && operand.Hi > shoulder { // what grows so steeply is a divisor, as in 1/cosh
+			return []float64{-foot, -shoulder, 0}
+		}
 		top := min(operand.Hi, 0)
 		return []float64{top - foot, top - shoulder}
 	case ir.Tanh:

@@ -29,6 +29,11 @@ type GaussOptions struct {
 	// functions' jumps and kinks, and refined where they are otherwise rough.
 	// Locating a jump takes some hundreds of calls, which share one Points.
 	Probe, BoundaryProbe func(points *Points) [][]float64
+	// Levels and BoundaryLevels return, in the same way, functions along whose zeros
+	// the probed ones are known to jump or change steeply. Cells are cut along them
+	// first, however close together they are and whatever MaxPoints says. Each
+	// needs its probe.
+	Levels, BoundaryLevels func(points *Points) [][]float64
 	// Tolerance is the error to aim for in the integral of each probed function,
 	// relative to the integral of its magnitude. The default is 1e-8.
 	Tolerance float64
@@ -57,13 +62,15 @@ func Gauss(d domain.Domain, options GaussOptions) (Rule, error) {
 	budget, tolerance := min(cmp.Or(options.MaxPoints, 200_000), maxGaussPoints), cmp.Or(options.Tolerance, 1e-8)
 	if options.BoundaryProbe != nil {
 		share := rough.Count(boundary) + (budget-total)/2
-		if boundary, err = rough.Refine(grid, boundary, checked(options.BoundaryProbe, grid.Dim, true), tolerance, share); err != nil {
+		probe, levels := checked(options.BoundaryProbe, grid.Dim, true), checked(options.BoundaryLevels, grid.Dim, true)
+		if boundary, err = rough.Refine(grid, boundary, probe, levels, tolerance, share); err != nil {
 			return Rule{}, err
 		}
 	}
 	if options.Probe != nil {
 		share := budget - rough.Count(boundary)
-		if interior, err = rough.Refine(grid, interior, checked(options.Probe, grid.Dim, false), tolerance, share); err != nil {
+		probe, levels := checked(options.Probe, grid.Dim, false), checked(options.Levels, grid.Dim, false)
+		if interior, err = rough.Refine(grid, interior, probe, levels, tolerance, share); err != nil {
 			return Rule{}, err
 		}
 	}
@@ -95,6 +102,9 @@ func (o *GaussOptions) grid(d domain.Domain) (*cell.Grid, error) {
 
 // checked hands sites to a caller's probe, and checks the shape of its answer.
 func checked(probe func(*Points) [][]float64, dim int, boundary bool) rough.Probe {
+	if probe == nil {
+		return nil
+	}
 	points, functions := newPoints(dim, 0, boundary), -1
 	return func(sites []rough.Site) ([][]float64, error) {
 		points.X, points.Weight, points.Normal, points.Patch = points.X[:0], points.Weight[:0], points.Normal[:0], points.Patch[:0]

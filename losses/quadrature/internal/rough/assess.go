@@ -21,7 +21,11 @@ const (
 func (r *refiner) inset(c *cell.Cell) float64 {
 	from, _, _ := c.Map.At(c.Lo)
 	to, _, _ := c.Map.At(c.Hi)
-	return min(max(r.tolerance/checkInsets, 1e-11, 2*r.roundoff/to.Sub(from).Norm()), 1e-5)
+	wanted := r.tolerance / checkInsets
+	if c.Axes < 3 { // searches are then cheap, and can part the two sides of a thinner layer
+		wanted = min(wanted, 1e-8)
+	}
+	return min(max(wanted, 1e-11, 2*r.roundoff/to.Sub(from).Norm()), 1e-5)
 }
 
 // checkRule returns the Lobatto rule that is at least as accurate as the cell's own.

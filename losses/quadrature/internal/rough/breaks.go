@@ -77,11 +77,16 @@ func (s *search) request(r *refiner) {
 	if s.values == nil {
 		s.start, s.width, first = s.from+s.inset, s.to-s.from-2*s.inset, 0
 	}
-	t, c := s.through, s.cell
 	for i := first; i <= 8; i += stride {
-		t[s.axis] = c.Lo[s.axis] + (s.start+s.width*float64(i)/8)*(c.Hi[s.axis]-c.Lo[s.axis])
-		r.addSite(c, t, 1)
+		s.add(r, s.start+s.width*float64(i)/8)
 	}
+}
+
+// add asks for the site at a position.
+func (l line) add(r *refiner, position float64) {
+	t, c := l.through, l.cell
+	t[l.axis] = c.Lo[l.axis] + position*(c.Hi[l.axis]-c.Lo[l.axis])
+	r.addSite(c, t, 1)
 }
 
 func (s *search) begin(rows [][]float64, column int) {

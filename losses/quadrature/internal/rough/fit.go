@@ -31,21 +31,30 @@ type stub struct {
 func (r *refiner) fit(cells []Cell) {
 	const groupSize = 64
 	for group := range slices.Chunk(cells, groupSize) {
-		if r.work > 0 {
-			r.fitGroup(group)
+		if r.work <= 0 {
+			return
 		}
+		roughness := make([]cell.Vec, len(group))
+		for i := range group {
+			roughness[i] = r.roughness(&group[i])
+		}
+		r.fitGroup(group, roughness, r.findBreaks)
 	}
 }
 
-func (r *refiner) fitGroup(cells []Cell) {
+// finder returns the positions at which to split each owner's lines.
+type finder func(searches []search, owners int) [][]float64
+
+// fitGroup integrates innermost along the parameter in which a cell varies most.
+func (r *refiner) fitGroup(cells []Cell, variation []cell.Vec, find finder) {
 	plans, stubs := make([]plan, len(cells)), make([]stub, len(cells))
 	for i := range cells {
-		roughness, axes := r.roughness(&cells[i]), []int{0, 1, 2, 3}[:cells[i].Axes]
+		roughness, axes := variation[i], []int{0, 1, 2, 3}[:cells[i].Axes]
 		slices.SortStableFunc(axes, func(a, b int) int { return cmp.Compare(roughness[a], roughness[b]) })
 		plans[i], stubs[i] = plan{axes: axes, inset: r.inset(&cells[i].Cell)}, stub{Node{Weight: 1}, i, true, true}
 	}
 	for level := range cells[0].Axes {
-		stubs = r.extend(cells, plans, stubs, level)
+		stubs = r.extend(cells, plans, stubs, level, find)
 	}
 	checks := make([][]Node, len(cells))
 	for _, s := range stubs {
@@ -65,7 +74,7 @@ func (r *refiner) fitGroup(cells []Cell) {
 }
 
 // extend chooses the next parameter of every stub.
-func (r *refiner) extend(cells []Cell, plans []plan, stubs []stub, level int) (longer []stub) {
+func (r *refiner) extend(cells []Cell, plans []plan, stubs []stub, level int, find finder) (longer []stub) {
 	var searches []search
 	for i, s := range stubs {
 		c, p := &cells[s.cell].Cell, &plans[s.cell]
@@ -79,7 +88,7 @@ func (r *refiner) extend(cells []Cell, plans []plan, stubs []stub, level int) (l
 			searches = append(searches, search{line: line, owner: i, to: 1})
 		}
 	}
-	for i, breaks := range r.findBreaks(searches, len(stubs)) {
+	for i, breaks := range find(searches, len(stubs)) {
 		s := stubs[i]
 		p := &plans[s.cell]
 		p.broken = p.broken || len(breaks) > 0
@@ -95,6 +104,13 @@ func (r *refiner) extend(cells []Cell, plans []plan, stubs []stub, level int) (l
 	return longer
 }
 
+// An innermost stretch between two breaks, or one that is a small share of its cell, may be
+// part of a steep layer. Bisecting the cell would not shorten it, so it gets the points for one.
+const (
+	thinLayer  = 1.0 / 16
+	layerOrder = 12
+)
+
 // grow appends the stub's continuations on a stretch of its next axis.
 func (s stub) grow(longer []stub, c *Cell, p *plan, level int, from, to float64) []stub {
 	a, margin := p.axes[level], min(checkInsets*p.inset, (to-from)/2)
@@ -107,11 +123,15 @@ func (s stub) grow(longer []stub, c *Cell, p *plan, level int, from, to float64)
 			longer = append(longer, next)
 		}
 	}
+	own, check := cell.Gauss(c.Order[a]+min(c.Power[a], 1), 0), checkRule(c, a)
+	if level == c.Axes-1 && (from > 0 && to < 1 || to-from < thinLayer) && len(own.At) < layerOrder {
+		own, check = cell.Gauss(layerOrder, 0), cell.Lobatto(layerOrder+1)
+	}
 	if s.own {
-		add(cell.Gauss(c.Order[a]+min(c.Power[a], 1), 0), true)
+		add(own, true)
 	}
 	if s.checks {
-		add(checkRule(c, a), false)
+		add(check, false)
 	}
 	return longer
 }

@@ -1,6 +1,7 @@
 // Package rough refines a Gauss rule where given functions are not smooth.
 //
-// Each cell's Gauss rule is compared with a Lobatto rule, which also sees the
+// Cells are first cut along the zeros of any level functions that the caller knows.
+// Each cell's Gauss rule is then compared with a Lobatto rule, which also sees the
 // cell's edges. Where they disagree, the functions' jumps and kinks are located
 // along the lines of Gauss points and the lines are split there, which restores
 // the full order on either side. Cells that this does not help are bisected.
@@ -92,6 +93,7 @@ const (
 type refiner struct {
 	grid      *cell.Grid
 	probe     Probe
+	levels    Probe // may be nil
 	tolerance float64
 	roundoff  float64   // of a coordinate
 	noise     float64   // that roundoff leaves in a function, relative to its size
@@ -103,17 +105,22 @@ type refiner struct {
 }
 
 // Refine refines the cells until the functions' relative errors are below the
-// tolerance, or until that would take more than maxPoints points.
-func Refine(g *cell.Grid, cells []Cell, probe Probe, tolerance float64, maxPoints int) ([]Cell, error) {
-	if len(cells) == 0 || cells[0].Axes == 0 || Count(cells) >= maxPoints {
+// tolerance, or until that would take more than maxPoints points. The cuts along
+// the levels, which may be nil, are made whatever they take.
+func Refine(g *cell.Grid, cells []Cell, probe, levels Probe, tolerance float64, maxPoints int) ([]Cell, error) {
+	if len(cells) == 0 || cells[0].Axes == 0 || Count(cells) >= maxPoints && levels == nil {
 		return cells, nil
 	}
-	r := &refiner{grid: g, probe: probe, work: workPerPoint * maxPoints}
+	r := &refiner{grid: g, probe: probe, levels: levels, work: workPerPoint * maxPoints}
 	for k := range g.Dim {
 		r.roundoff, r.noise = max(r.roundoff, g.Roundoff(k)), max(r.noise, 8*g.Roundoff(k)/(g.Hi[k]-g.Lo[k]))
 	}
 	r.tolerance = max(tolerance, r.noise, 1e-14)
 	r.measure = r.assess(cells, nil)
+	if r.cut(cells); Count(cells) >= maxPoints {
+		return cells, r.err
+	}
+	r.work = workPerPoint * maxPoints
 	if cells = r.iterate(cells, maxPoints); r.lookCloser(cells) {
 		cells = r.iterate(cells, maxPoints)
 	}
@@ -218,6 +225,7 @@ func (r *refiner) improve(cells []Cell, chosen []int) [][]Cell {
 		starts[place+1] = len(parts)
 	}
 	r.assess(parts, nil)
+	r.cut(parts)
 	for place := range better {
 		if better[place] == nil {
 			better[place] = parts[starts[place]:starts[place+1]]

@@ -43,15 +43,22 @@ func TestSmallFeaturesAreFoundAnywhere(t *testing.T) {
 			{square, "(x - %[1]v)^2 < %[3]v^2", 2 * r, false},
 			{square, "4*((y - %[2]v)/%[3]v)^4 < 1", math.Sqrt2 * r, false},
 			{square, "exp(-(x - %[1]v)^2 / (2*%[3]v^2))", math.Sqrt(2*math.Pi) * r, false},
-			// Slanted and curved ridges need more points, and so have a narrowest width.
-			{square, "exp(-(x + y/20 - %[1]v)^2 / (2*(3e-4 + %[3]v)^2))", math.Sqrt(2*math.Pi) * (3e-4 + r), false},
-			{square, "((x - %[1]v)/(3e-4 + %[3]v))^2 + ((y - %[2]v)/0.08)^2 < 1", math.Pi * (3e-4 + r) * 0.08, false},
+			{square, "(1 - tanh((norm(X - [%[1]v, %[2]v]) - %[3]v) / (%[3]v/50))) / 2", math.Pi * r * r, false},
+			{square, "(erf((y - %[2]v + %[3]v)/1e-6) - erf((y - %[2]v - %[3]v)/1e-6)) / 2", 2 * r, false},
+			{square, "1/cosh((x + y/20 - %[1]v)/%[3]v)^2", 2 * r, false},
+			{square, "1/(1 + (norm(X - [%[1]v, %[2]v])/%[3]v)^2)^6", math.Pi * r * r / 5, false},
+			{square, "exp(-((norm(X - 0.5) - %[1]v/2) / %[3]v)^2)", math.Pow(math.Pi, 1.5) * x * r, false},
+			{square, "abs(x - %[1]v) + abs(y - %[2]v) < %[3]v", 2 * r * r, false},
+			{square, "x^2 - 2*x*%[1]v + %[1]v^2 + (y - %[2]v)^2 < %[3]v^2", math.Pi * r * r, false},
+			{square, "(mod(x, 0.5) - %[1]v/2)^2 + (mod(y, 0.5) - %[2]v/2)^2 < %[3]v^2", 4 * math.Pi * r * r, false},
+			{square, "exp(-(x + y/20 - %[1]v)^2 / (2*%[3]v^2))", math.Sqrt(2*math.Pi) * r, false},
+			{square, "((x - %[1]v)/%[3]v)^2 + ((y - %[2]v)/0.08)^2 < 1", math.Pi * r * 0.08, false},
 			{square, "(y - %[2]v)^2 < %[3]v^2 and x > 0.5", 2 * r, true},
 			{square, "norm(X - [1, %[2]v]) < %[3]v", 2 * r, true},
 			{cube, "norm(X - [%[1]v, %[2]v, 0.4]) < %[3]v", 4 * math.Pi / 3 * r * r * r, false},
 		} {
 			density := fmt.Sprintf(c.pattern, x, y, r)
-			if got, _ := integral(c.domain, density, c.boundary); !(math.Abs(got/c.want-1) < 1e-2) {
+			if got, _ := integral(c.domain, density, c.boundary); !(math.Abs(got/c.want-1) < 1e-3) {
 				t.Errorf("the integral of %s is %v, want %v", density, got, c.want)
 			}
 		}
@@ -72,6 +79,39 @@ func TestWideFeaturesCostNoPoints(t *testing.T) {
 	for _, density := range []string{"exp(-dot(X, X))", "exp(-x^2)", "(x - 0.5)^2 < -1", "norm(X - [5, 5]) < 0.01", "dot(X, X) + 1 < 0"} {
 		if _, points := integral(square, density, false); points != plain {
 			t.Errorf("%s takes %d points, and a constant %d", density, points, plain)
+		}
+	}
+}
+
+func TestAJumpUnderADerivativeIsNamed(t *testing.T) {
+	t.Parallel()
+	for residual, jumps := range map[string]bool{
+		"-div((2 + (x - 0.37)/abs(x - 0.37))*grad(u))": true, "-lap(u) + lap(abs(x - y))": true, "-div((1 + floor(3*y))*grad(u))": true,
+		"-div(if(norm(X - 0.37) < 1e-4, 9, 1)*grad(u))": true, "-div((1 + abs(x - 0.37))*grad(u))": false, "-if(x < 0.5, 1, 2)*lap(u)": false,
+		"-lap(u) + lap(max(x - 0.5, 0)^2)": false, "-div(if(x < 2, 1, 9)*grad(u))": false, "-lap(u) + lap(norm(X - 0.5)^3)": false,
+	} {
+		loss := sure(losses.Residual(losses.Problem{Domain: square, Residual: of(residual), Boundary: []losses.Condition{{Dirichlet: of("0")}}}))
+		if warnings := loss.DataWarnings(); (len(warnings) > 0) != jumps {
+			t.Errorf("%s gets the warnings %q", residual, warnings)
+		}
+	}
+}
+
+func TestAPeakBetweenSampledPointsIsNamed(t *testing.T) {
+	t.Parallel()
+	for _, c := range []struct {
+		dim    int
+		source string
+		missed bool
+	}{
+		{5, "1 + exp(-norm(X - 0.5)^2/0.02^2)/(sqrt(pi)*0.02)^5", true}, {10, "sin(sum(X)) - 1e9*(norm(X - 0.31) < 0.01)", true},
+		{6, "1 + 50*(tanh((x1 - 0.3)/1e-7) - tanh((x1 - 0.300001)/1e-7))", true}, {5, "1 + 1e5*exp(-norm(X - 0.4)^2/0.3^2)", false},
+		{100, "dot(X, X)", false}, {10, "lap(sin(sum(X)))", false}, {5, "1/norm(X - 0.3)", false}, {5, "x1 < 0.3", false},
+	} {
+		cube := sure(domain.Box(make([]float64, c.dim), slices.Repeat([]float64{1}, c.dim)))
+		loss := sure(losses.Nitsche(losses.Problem{Domain: cube, Source: of(c.source), Boundary: []losses.Condition{{Dirichlet: of("0")}}}))
+		if warning := loss.Overlooked(sure(quadrature.NewSampler(cube, 1<<14, 1)).Sobol(1)); (warning != "") != c.missed {
+			t.Errorf("%s gets the warning %q", c.source, warning)
 		}
 	}
 }
