@@ -115,3 +115,25 @@ func TestAPeakBetweenSampledPointsIsNamed(t *testing.T) {
 		}
 	}
 }
+
+func TestUnseenLeadsToASpotAndNowhereElse(t *testing.T) {
+	t.Parallel()
+	const source = "1 + exp(-norm(X - [0.37, 0.21])^2/1e-8)/1e-8"
+	unseen := sure(sure(losses.Nitsche(losses.Problem{Domain: square, Source: of(source), Reaction: of("1 + x")})).Unseen(1e-6))
+	var leaves int
+	var refine func(lower, upper []float64) (smallest float64)
+	refine = func(lower, upper []float64) float64 {
+		axes := unseen(lower, upper, 6, false)
+		if axes == nil {
+			leaves++
+			return upper[0] - lower[0]
+		}
+		k, above, below := axes[0], slices.Clone(lower), slices.Clone(upper)
+		above[k] = (lower[k] + upper[k]) / 2
+		below[k] = above[k]
+		return min(refine(lower, below), refine(above, upper))
+	}
+	if smallest := refine([]float64{0, 0}, []float64{1, 1}); smallest > 5e-4 || smallest < 5e-5 || leaves > 150 {
+		t.Errorf("a spot 1e-4 wide gets %d cells, down to %v", leaves, smallest)
+	}
+}

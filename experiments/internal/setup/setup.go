@@ -59,7 +59,7 @@ func Build(f *problem.File) (*Setup, error) {
 	if err := s.findIdleKeys(); err != nil {
 		return nil, s.refuse(err)
 	}
-	s.Warnings = append(s.Warnings, warnings(fs)...)
+	s.Warnings = append(append(s.Warnings, s.Loss.DataWarnings()...), warnings(fs)...)
 	return s, nil
 }
 
@@ -101,11 +101,6 @@ func (s *Setup) refuse(err error) error {
 func warnings(fs formulas) []string {
 	var all []string
 	f := fs.file
-	for _, term := range []problem.Formula{f.Equation.Source, f.Equation.Energy, f.Equation.Residual, f.Loss.Formula} {
-		if term.Given() && term.Parsed.CrossesJump(fs.definitions) {
-			all = append(all, fmt.Sprintf("%s takes div or lap across an if, and misses what happens at the switch itself", term.Key))
-		}
-	}
 	if f.Loss.Formula.Given() && (len(f.Boundary) > 0 || f.Equation != problem.Equation{}) {
 		all = append(all, "loss.formula is the whole loss: [equation] and [[boundary]] have no effect on it")
 	}

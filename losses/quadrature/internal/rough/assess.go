@@ -22,7 +22,7 @@ func (r *refiner) inset(c *cell.Cell) float64 {
 	from, _, _ := c.Map.At(c.Lo)
 	to, _, _ := c.Map.At(c.Hi)
 	wanted := r.tolerance / checkInsets
-	if c.Axes < 3 { // searches are then cheap, and can part the two sides of a thinner layer
+	if r.levels != nil { // their zeros are cheap to find, and can be close together
 		wanted = min(wanted, 1e-8)
 	}
 	return min(max(wanted, 1e-11, 2*r.roundoff/to.Sub(from).Norm()), 1e-5)

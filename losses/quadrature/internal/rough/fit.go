@@ -12,6 +12,8 @@ type plan struct {
 	axes   []int // from the outermost integral to the innermost
 	inset  float64
 	broken bool
+	// layered is set if the breaks may be contours of a steep layer.
+	layered bool
 }
 
 // stub is a node with only its outer parameters chosen.
@@ -51,7 +53,7 @@ func (r *refiner) fitGroup(cells []Cell, variation []cell.Vec, find finder) {
 	for i := range cells {
 		roughness, axes := variation[i], []int{0, 1, 2, 3}[:cells[i].Axes]
 		slices.SortStableFunc(axes, func(a, b int) int { return cmp.Compare(roughness[a], roughness[b]) })
-		plans[i], stubs[i] = plan{axes: axes, inset: r.inset(&cells[i].Cell)}, stub{Node{Weight: 1}, i, true, true}
+		plans[i], stubs[i] = plan{axes: axes, inset: r.inset(&cells[i].Cell), layered: r.levels != nil}, stub{Node{Weight: 1}, i, true, true}
 	}
 	for level := range cells[0].Axes {
 		stubs = r.extend(cells, plans, stubs, level, find)
@@ -124,7 +126,7 @@ func (s stub) grow(longer []stub, c *Cell, p *plan, level int, from, to float64)
 		}
 	}
 	own, check := cell.Gauss(c.Order[a]+min(c.Power[a], 1), 0), checkRule(c, a)
-	if level == c.Axes-1 && (from > 0 && to < 1 || to-from < thinLayer) && len(own.At) < layerOrder {
+	if p.layered && level == c.Axes-1 && (from > 0 && to < 1 || to-from < thinLayer) && len(own.At) < layerOrder {
 		own, check = cell.Gauss(layerOrder, 0), cell.Lobatto(layerOrder+1)
 	}
 	if s.own {
