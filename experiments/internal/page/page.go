@@ -33,10 +33,17 @@ type Section struct {
 	Heading string
 	Text    string
 	Facts   []Fact // as a plain list
+	Frames  []Frame
 	Figures []chart.Figure
 	Tables  []Table
 	Links   []Cell
 	Code    string // shown as typed
+}
+
+// A Frame is one of the figures among which a slider chooses.
+type Frame struct {
+	Label string
+	chart.Figure
 }
 
 // A Table can be sorted by a click on a column's name.
@@ -101,15 +108,18 @@ var (
 	style string
 	//go:embed sort.js
 	script string
+	//go:embed slider.js
+	slider string
 )
 
 // HTML returns the page as a file.
 func (p Page) HTML() ([]byte, error) {
 	t, err := template.New("page").Funcs(template.FuncMap{
 		"style":   func() template.CSS { return template.CSS(style) },
-		"script":  func() template.JS { return template.JS(script) },
+		"script":  func() template.JS { return template.JS(script + slider) },
 		"svg":     func(f chart.Figure) template.HTML { return template.HTML(f.SVG()) }, // chart escapes its text
 		"href":    func(path string) string { return (&url.URL{Path: filepath.ToSlash(path)}).String() },
+		"last":    func(frames []Frame) int { return len(frames) - 1 },
 		"sortKey": Cell.sortKey,
 		"numeric": Table.numeric,
 	}).Parse(shell)

@@ -25,6 +25,7 @@ type Input struct {
 	Choices         []Fact // what each auto became
 	History         []Record
 	Solution        Solution
+	Course          *Course  // of a problem in time
 	Files           []string // in the page's folder
 	Problem         string   // the problem file
 }
@@ -33,12 +34,20 @@ type Input struct {
 func HTML(w io.Writer, in Input) error {
 	p := page.Page{Title: in.Title, Subtitle: in.Subtitle, Facts: in.Headline, Warnings: in.Warnings}
 	p.Sections = appendFacts(p.Sections, "Outputs", in.Outputs)
+	heading := "Solution"
+	if in.Course != nil {
+		section, err := in.Course.section(in.Solution)
+		if err != nil {
+			return err
+		}
+		p.Sections, heading = append(p.Sections, section), "Solution at "+timeLabel(in.Course.Evolution.Last().Time)
+	}
 	if in.Solution.Model != nil {
 		figures, err := in.Solution.Figures()
 		if err != nil {
 			return err
 		}
-		p.Sections = append(p.Sections, page.Section{Heading: "Solution", Figures: figures})
+		p.Sections = append(p.Sections, page.Section{Heading: heading, Figures: figures})
 	}
 	p.Sections = append(p.Sections, page.Section{Heading: "Training", Facts: in.Details, Figures: historyFigures(in.History)})
 	p.Sections = appendFacts(p.Sections, "Chosen automatically", in.Choices)
