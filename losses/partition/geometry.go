@@ -8,6 +8,7 @@ import (
 	"github.com/ritz-go/ritz/losses/domain"
 	"github.com/ritz-go/ritz/losses/internal/body"
 	"github.com/ritz-go/ritz/losses/partition/internal/cut"
+	"github.com/ritz-go/ritz/losses/partition/internal/planar"
 )
 
 // geometry returns the root box and what is in it.
@@ -18,12 +19,26 @@ func geometry(ctx context.Context, d domain.Domain, o Options) (space, cut.Conte
 	}
 	lower, upper := d.Bounds()
 	s.bounds = cut.Box{Lo: vec(lower), Hi: vec(upper)}
+	shape := body.Of(d)
+	if periodic, is := shape.(*body.Periodic); is {
+		copy(s.periodic[:], periodic.Axes)
+		shape = periodic.Body
+	}
 	var points []cut.Vec
 	for _, x := range o.Points {
 		if !d.Contains(x) {
 			return s, nil, fmt.Errorf("the point %g is not in the domain", x)
 		}
 		points = append(points, s.bounds.Clamp(vec(x)))
+	}
+	for k := range s.dim {
+		for _, x := range points {
+			if s.periodic[k] && (x[k] == lower[k] || x[k] == upper[k]) { // it is on the opposite side too
+				low, high := x, x
+				low[k], high[k] = lower[k], upper[k]
+				points = append(points, low, high)
+			}
+		}
 	}
 	levels, err := cut.NewLevels(s.dim, o.Interfaces)
 	if err != nil {
@@ -33,17 +48,22 @@ func geometry(ctx context.Context, d domain.Domain, o Options) (space, cut.Conte
 	if err != nil {
 		return s, nil, err
 	}
-	problem := &cut.Problem{Dim: s.dim, Body: body.Of(d), Bounds: s.bounds, Periodic: s.periodic,
+	problem := &cut.Problem{Dim: s.dim, Body: shape, Regions: body.RegionsOf(d), Bounds: s.bounds, Periodic: s.periodic,
 		Levels: levels, BoundaryLevels: boundaryLevels, Points: points}
 	content, err := contentOf(ctx, problem)
 	return s, content, err
 }
 
-func contentOf(_ context.Context, p *cut.Problem) (cut.Content, error) {
-	if _, isBox := p.Body.(*body.Box); isBox && len(p.Levels)+len(p.BoundaryLevels) == 0 {
+func contentOf(ctx context.Context, p *cut.Problem) (cut.Content, error) {
+	switch _, isBox := p.Body.(*body.Box); {
+	case isBox && len(p.Levels)+len(p.BoundaryLevels) == 0:
 		return p.Brick(), nil
+	case p.Dim == 1:
+		return cut.NewLine(ctx, p)
+	case p.Dim == 2:
+		return planar.New(ctx, p)
 	}
-	return nil, errors.New("cells need a box without interfaces")
+	return nil, errors.New("cells in three dimensions need a box without interfaces")
 }
 
 func vec(x []float64) (v cut.Vec) {

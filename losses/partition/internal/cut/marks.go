@@ -67,9 +67,13 @@ func (m *Marks) Choose(dim int, b Box) Plane {
 		marks := m.sorted(k)
 		for i, here := range marks {
 			room := min(here.at-b.Lo[k], b.Hi[k]-here.at)
-			clear := min(room, gap(marks, i, -1), gap(marks, i, 1)) >= clearance*least
+			needed := clearance * least
+			if room >= b.Size(longest)/4 { // among many marks, an ordinary gap will do
+				needed = min(needed, b.Size(k)/float64(3*len(marks)))
+			}
+			free := min(room, gap(marks, i, -1), gap(marks, i, 1)) >= needed
 			score := room * float64(here.rank)
-			if here.rank == Welcome && room < b.Size(longest)/4 || here.rank != Spanning && !clear {
+			if here.rank == Welcome && room < b.Size(longest)/4 || here.rank != Spanning && !free {
 				continue
 			}
 			if score > bestScore {

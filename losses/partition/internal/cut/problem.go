@@ -10,6 +10,8 @@ type Problem struct {
 	Periodic [3]bool
 	// Levels cut parts, and BoundaryLevels only the boundary's facets.
 	Levels, BoundaryLevels []*Level
+	// Regions, unless nil, has the materials of a mesh, which parts must keep apart.
+	Regions *body.Regions
 	// Points must become corners of parts.
 	Points []Vec
 }

@@ -1,10 +1,9 @@
 package cut
 
 import (
+	"math"
 	"slices"
 	"sync"
-
-	"gonum.org/v1/gonum/integrate/quad"
 
 	"github.com/ritz-go/ritz/losses/quadrature"
 )
@@ -14,17 +13,25 @@ type Nodes struct{ At, Weight []float64 }
 
 var gaussRules sync.Map
 
-// Gauss returns the rule of n points, in ascending order.
+// Gauss returns the rule of n points, in ascending order. (gonum's table
+// has a wrong entry for 26 points.)
 func Gauss(n int) *Nodes {
 	if rule, known := gaussRules.Load(n); known {
 		return rule.(*Nodes)
 	}
 	rule := &Nodes{make([]float64, n), make([]float64, n)}
-	quad.Legendre{}.FixedLocations(rule.At, rule.Weight, -1, 1)
-	if rule.At[0] > 0 {
-		for i := range rule.At {
-			rule.At[i] = -rule.At[i]
+	for i := range (n + 1) / 2 {
+		x, slope := math.Cos(math.Pi*(float64(i)+0.75)/(float64(n)+0.5)), 0.0
+		for range 6 { // Newton's method on Legendre's polynomial
+			previous, value := 1.0, x
+			for k := 2.0; k <= float64(n); k++ {
+				previous, value = value, ((2*k-1)*x*value-(k-1)*previous)/k
+			}
+			slope = float64(n) * (previous - x*value) / ((1 - x) * (1 + x))
+			x -= value / slope
 		}
+		weight := 2 / ((1 - x) * (1 + x) * slope * slope)
+		rule.At[i], rule.At[n-1-i], rule.Weight[i], rule.Weight[n-1-i] = -x, x, weight, weight
 	}
 	gaussRules.Store(n, rule)
 	return rule
