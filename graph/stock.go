@@ -32,6 +32,10 @@ var stockUnary = map[string]func(Expr) Expr{
 
 var stockBinary = map[string]func(a, b Expr) Expr{"+": Add, "-": Sub, "⊙": Mul, "÷": Div, "^": Pow, "A × B": MatMul}
 
+func stockName(n *gorgonia.Node) string {
+	return strings.TrimSuffix(strings.TrimSuffix(n.Op().String(), " false"), " true")
+}
+
 func (g *Graph) adopt(n *gorgonia.Node) *node {
 	if known := g.mirror.nodes[n]; known != nil {
 		return known
@@ -48,7 +52,7 @@ func (g *Graph) adopt(n *gorgonia.Node) *node {
 			args = append(args, Expr{g.adopt(child)})
 		}
 	}
-	name := strings.TrimSuffix(strings.TrimSuffix(n.Op().String(), " false"), " true")
+	name := stockName(n)
 	switch {
 	case len(args) == 1 && stockUnary[name] != nil:
 		g.mirror.nodes[n] = stockUnary[name](args[0]).n
