@@ -31,6 +31,19 @@ func Size(m Model) int {
 	return size
 }
 
+// Derivatives builds a model of dim inputs in a new graph with one point set. Row r*dim+k of
+// the gradient is the derivative of component r in input k.
+func Derivatives(m Model, dim int) (u, gradient graph.Expr) {
+	set := graph.New().NewPointSet()
+	x := set.Input(dim)
+	u = set.Each(m.Value(x))
+	slopes := make([]graph.Expr, u.Rows())
+	for r := range slopes {
+		slopes[r] = set.Each(graph.Grad(graph.Row(u, r), x))
+	}
+	return u, graph.Stack(slopes[0], slopes[1:]...)
+}
+
 // Evaluator computes a model and its gradient at given points.
 type Evaluator struct {
 	dim, rows int
@@ -40,14 +53,8 @@ type Evaluator struct {
 // NewEvaluator compiles a model of dim inputs. The evaluator follows later
 // changes of the parameters, and serves one goroutine at a time.
 func NewEvaluator(m Model, dim int) (*Evaluator, error) {
-	set := graph.New().NewPointSet()
-	x := set.Input(dim)
-	u := set.Each(m.Value(x))
-	slopes := make([]graph.Expr, u.Rows())
-	for r := range slopes {
-		slopes[r] = set.Each(graph.Grad(graph.Row(u, r), x))
-	}
-	program, err := graph.Compile(graph.Compiled, u, graph.Stack(slopes[0], slopes[1:]...))
+	u, gradient := Derivatives(m, dim)
+	program, err := graph.Compile(graph.Compiled, u, gradient)
 	if err != nil {
 		return nil, fmt.Errorf("model: %w", err)
 	}

@@ -29,6 +29,7 @@ func commands() []*cli.Command {
 	return []*cli.Command{
 		solveCommand(),
 		evalCommand(),
+		exportCommand(),
 		sweepCommand(),
 		compareCommand(),
 		paperCommand(),

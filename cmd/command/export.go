@@ -1,0 +1,27 @@
+package command
+
+import (
+	"github.com/urfave/cli/v2"
+
+	"github.com/ritz-go/ritz/experiments"
+)
+
+func exportCommand() *cli.Command {
+	return &cli.Command{
+		Name:      "export",
+		Usage:     "write a solution as a NumPy module, or its parameters as .npz",
+		ArgsUsage: "RUN",
+		Description: `RUN is a run folder or its model.json. The module's evaluate(points) returns eval's columns.
+
+ritz export runs/smooth --out solution.py
+ritz export runs/smooth --out weights.npz`,
+		Flags: []cli.Flag{outFlag("write to `FILE`, which ends in .py or .npz"), switchFlag("force", "replace the file of --out")},
+		Action: func(c *cli.Context) error {
+			name, err := argument(c, "RUN")
+			if err != nil {
+				return err
+			}
+			return experiments.Export(name, experiments.ExportOptions{File: c.String("out"), Force: c.Bool("force")})
+		},
+	}
+}

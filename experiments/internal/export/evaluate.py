@@ -1,0 +1,16 @@
+def evaluate(points: npt.ArrayLike) -> dict[str, Array]:
+    """Return the columns of `ritz eval`, for points with a row each and the columns INPUTS."""
+    x = np.asarray(points, dtype=float)
+    if x.ndim == 1 and len(INPUTS) == 1:
+        x = x[:, None]
+    if x.ndim != 2 or x.shape[1] != len(INPUTS):
+        raise ValueError(f"points needs a row for each point, with the columns {INPUTS}; its shape is {x.shape}")
+    columns = {name: np.empty(len(x)) for name in [*_COLUMNS, "inside"]}
+    with np.errstate(all="ignore"):  # a branch that is not taken may divide by zero
+        for first in range(0, len(x), _CHUNK):
+            chunk = slice(first, first + _CHUNK)
+            outputs = _model(x[chunk].T)
+            for name, (output, row) in _COLUMNS.items():
+                columns[name][chunk] = outputs[output][row]
+            columns["inside"][chunk] = _inside(x[chunk].T)
+    return columns

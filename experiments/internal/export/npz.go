@@ -1,0 +1,38 @@
+package export
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+
+	"github.com/sbinet/npyio/npz"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/ritz-go/ritz/models"
+)
+
+// unsafeLetters could make a path of a name in the archive.
+var unsafeLetters = regexp.MustCompile(`[^\pL\pN_]`)
+
+// Weights writes each parameter as a matrix under its name. A name that comes again, as it does for
+// each component of a system, gets _2, _3 and so on.
+func Weights(w io.Writer, m models.Model) error {
+	if len(m.Parameters()) == 0 {
+		return errors.New("this model has no parameters of its own: export it as a .py module")
+	}
+	archive, taken := npz.NewWriter(w), map[string]bool{}
+	for _, p := range m.Parameters() {
+		stem := unsafeLetters.ReplaceAllString(p.Name(), "_")
+		name := stem
+		for n := 2; taken[name] || name == ""; n++ {
+			name = fmt.Sprintf("%s_%d", stem, n)
+		}
+		taken[name] = true
+		rows, cols := p.Dims()
+		if err := archive.Write(name+".npy", mat.NewDense(rows, cols, p.Data())); err != nil {
+			return err
+		}
+	}
+	return archive.Close()
+}
