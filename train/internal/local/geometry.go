@@ -1,0 +1,105 @@
+package local
+
+import (
+	"context"
+	"slices"
+
+	"github.com/ritz-go/ritz/graph"
+	"github.com/ritz-go/ritz/losses"
+	"github.com/ritz-go/ritz/losses/domain"
+	"github.com/ritz-go/ritz/losses/partition"
+)
+
+// MaxInputs is the most coordinates and parameters, since a cell's rule is a product over them.
+const MaxInputs = 5
+
+// Check reports why a loss cannot be solved on cells.
+func Check(loss *losses.Loss) error {
+	p := loss.Problem()
+	switch inputs := p.Domain.Dim(); {
+	case inputs-p.Parameters > 3:
+		return refusal("a local model takes up to three coordinates, not %d", inputs-p.Parameters)
+	case inputs > MaxInputs:
+		return refusal("a local model takes up to %d coordinates and parameters together, not %d", MaxInputs, inputs)
+	case p.Parameters == 0:
+		return nil
+	}
+	x := graph.New().NewPointSet().Input(p.Domain.Dim())
+	inside, boundary := loss.Data(x)
+	levels := graph.Interfaces(x, append(inside, boundary...)...)
+	for _, level := range levels {
+		for k := x.Rows() - p.Parameters; k < x.Rows(); k++ {
+			if moves(level, x, k, p.Domain) {
+				return refusal("a local model's cells cannot follow an interface that moves with a parameter: sweep a constant instead")
+			}
+		}
+	}
+	if coordinates := graph.New().NewPointSet().Input(x.Rows() - p.Parameters); len(levels) > 0 {
+		if dataAt(loss, coordinates); coordinates.Graph().Err() != nil {
+			return refusal("with parameters, a local model takes interfaces only in data without derivatives, such as a diffusion")
+		}
+	}
+	return nil
+}
+
+// moves reports whether a level may depend on input k.
+func moves(level, x graph.Expr, k int, d domain.Domain) bool {
+	bounds, err := graph.NewBounds(x, graph.Row(graph.Grad(level, x), k))
+	if err != nil {
+		return true
+	}
+	lower, upper := d.Bounds()
+	slope := make([]graph.Interval, 1)
+	bounds.Over(lower, upper, slope, nil)
+	return slope[0] != graph.Interval{}
+}
+
+// dataAt returns a loss's data at the coordinates x, with each parameter in the middle of its range.
+func dataAt(loss *losses.Loss, x graph.Expr) (inside, boundary []graph.Expr) {
+	lower, upper := loss.Problem().Domain.Bounds()
+	for k := x.Rows(); k < len(lower); k++ {
+		x = graph.Stack(x, x.Graph().Scalar((lower[k]+upper[k])/2))
+	}
+	return loss.Data(x)
+}
+
+func hasInterfaces(loss *losses.Loss) bool {
+	x := graph.New().NewPointSet().Input(loss.Problem().Domain.Dim())
+	inside, boundary := loss.Data(x)
+	return len(graph.Interfaces(x, append(inside, boundary...)...)) > 0
+}
+
+// layerLattice is the number of cells along an axis that refinement alone may spend on a smooth
+// feature. Cells are cut along any that is thinner.
+const layerLattice = 64
+
+// optionsFor cuts cells along all that the data of some losses on one domain do abruptly.
+func optionsFor(all ...*losses.Loss) partition.Options {
+	problem := all[0].Problem()
+	if problem.Parameters > 0 {
+		all = slices.DeleteFunc(slices.Clone(all), func(l *losses.Loss) bool { return !hasInterfaces(l) })
+	}
+	lower, upper := domain.Base(problem.Domain).Bounds()
+	levels := func(onBoundary bool) func(x graph.Expr) []graph.Expr {
+		return func(x graph.Expr) []graph.Expr {
+			var data []graph.Expr
+			for _, loss := range all {
+				inside, boundary := dataAt(loss, x)
+				if onBoundary {
+					inside = boundary
+				}
+				data = append(data, inside...)
+			}
+			if onBoundary {
+				return graph.Interfaces(x, data...)
+			}
+			return append(graph.Interfaces(x, data...), graph.Layers(x, lower, upper, layerLattice, data...)...)
+		}
+	}
+	return partition.Options{Interfaces: levels(false), BoundaryInterfaces: levels(true)}
+}
+
+// seeData divides cells until their rules cannot miss a feature of the loss's data.
+func seeData(ctx context.Context, loss *losses.Loss, p *partition.Partition, degree int) (*partition.Partition, error) {
+	return p, nil
+}

@@ -1,0 +1,162 @@
+package piece
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"sync"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/ritz-go/ritz/graph"
+	"github.com/ritz-go/ritz/models"
+)
+
+// features is a family whose functions are the rows of a graph, after the constant.
+type features struct {
+	// build returns count rows. They are wide, so that they come near the polynomials of the degree.
+	build func(x graph.Expr, degree, count int) graph.Expr
+
+	lock sync.Mutex
+	idle map[string][]*graph.Program
+}
+
+// independence is about the size of the last function's part that the others do not span. Wider
+// functions approximate better, until rounding hides that part.
+const independence = 1e-6
+
+// Kernels returns the translates of a smooth kernel, on Leja points.
+func Kernels(kernel models.Kernel) (Family, error) {
+	return newFeatures(func(x graph.Expr, degree, count int) graph.Expr {
+		// A Gaussian's part of degree k has the size (shape^2/2)^k / k!.
+		square := 2 * math.Pow(independence*math.Gamma(float64(degree+1)), 1/float64(degree))
+		centers := x.Graph().Matrix(count, x.Rows(), slices.Concat(leja(x.Rows(), degree)[:count]...))
+		return kernel.Of(graph.Scale(square, graph.SquaredDistances(x, centers)))
+	})
+}
+
+// Networks returns the neurons of a network's hidden layer, whose weights are drawn once.
+func Networks(activation models.Activation, seed uint64) (Family, error) {
+	return newFeatures(func(x graph.Expr, degree, count int) graph.Expr {
+		// With tanh and a weight of length w, the part of degree k has the size (w/pi)^k.
+		length := math.Pi * math.Pow(independence, 1/float64(degree))
+		rng, weights, biases := rand.New(rand.NewPCG(seed, 0x7069656365)), make([]float64, count*x.Rows()), make([]float64, count)
+		for i := range biases {
+			row := weights[i*x.Rows():][:x.Rows()]
+			for k := range row {
+				row[k] = rng.NormFloat64()
+			}
+			floats.Scale(length/floats.Norm(row, 2), row)
+			biases[i] = 2*rng.Float64() - 1
+		}
+		g := x.Graph()
+		return activation.Of(graph.Add(graph.MatMul(g.Matrix(count, x.Rows(), weights), x), g.Vector(biases...)))
+	})
+}
+
+func newFeatures(build func(x graph.Expr, degree, count int) graph.Expr) (Family, error) {
+	f, x := &features{build: build, idle: map[string][]*graph.Program{}}, graph.New().NewPointSet().Input(1)
+	if graph.Smoothness(build(x, 2, 2), x, f.MaxDegree()) < f.MaxDegree() {
+		return nil, errors.New("has jumps in its derivatives, and a piece must be smooth: Gauss rules integrate its cell")
+	}
+	return f, x.Graph().Err()
+}
+
+func (f *features) MaxDegree() int { return 9 }
+
+func (f *features) Tabulate(inputs, degree int, derivatives [][]int, points []float64) *mat.Dense {
+	count, size := len(points)/inputs, Count(inputs, degree)
+	table := mat.NewDense(size, len(derivatives)*count, nil)
+	key := fmt.Sprint(inputs, degree, derivatives)
+	program := f.take(key, inputs, degree, derivatives)
+	results, _ := program.Run(columns{points, count}) // its one set has a source
+	for j, index := range derivatives {
+		if Order(index) == 0 {
+			floats.AddConst(1, table.RawRowView(0)[j*count:][:count])
+		}
+		for i := 1; i < size; i++ {
+			copy(table.RawRowView(i)[j*count:], results[j][(i-1)*count:][:count])
+		}
+	}
+	f.lock.Lock()
+	defer f.lock.Unlock()
+	f.idle[key] = append(f.idle[key], program)
+	return table
+}
+
+// take returns a program that no other goroutine uses.
+func (f *features) take(key string, inputs, degree int, derivatives [][]int) *graph.Program {
+	f.lock.Lock()
+	defer f.lock.Unlock()
+	if idle := f.idle[key]; len(idle) > 0 {
+		f.idle[key] = idle[:len(idle)-1]
+		return idle[len(idle)-1]
+	}
+	set, size := graph.New().NewPointSet(), Count(inputs, degree)-1
+	x, coefficients := set.Input(inputs), set.Input(size)
+	rows := f.build(x, degree, size)
+	// A derivative of the sum is linear in the coefficients, with those of the functions as its slopes.
+	var outputs []graph.Expr
+	for _, index := range derivatives {
+		sum := graph.Dot(coefficients, rows)
+		for k, power := range index {
+			for range power {
+				sum = graph.Row(graph.Grad(sum, x), k)
+			}
+		}
+		outputs = append(outputs, graph.Grad(sum, coefficients))
+	}
+	program, err := graph.Compile(graph.Compiled, outputs...)
+	if err != nil {
+		panic(err) // newFeatures has built these rows before
+	}
+	return program
+}
+
+// columns is a source of points that are stored axis by axis.
+type columns struct {
+	points []float64
+	count  int
+}
+
+func (c columns) Len() int { return c.count }
+
+func (c columns) Fill(first, count int, dst []float64, stride int) {
+	for k := range len(c.points) / c.count {
+		copy(dst[(k+1)*stride:][:count], c.points[k*c.count+first:])
+	}
+}
+
+// leja returns points of the reference cell, of which the first Count(inputs, p) determine a
+// polynomial of degree p: the pivots of Gaussian elimination on a Chebyshev grid.
+func leja(inputs, degree int) [][]float64 {
+	side := degree + 2
+	count := int(math.Pow(float64(side), float64(inputs)))
+	grid := make([]float64, inputs*count)
+	for p := range count {
+		for k, rest := 0, p; k < inputs; k, rest = k+1, rest/side {
+			grid[k*count+p] = math.Cos(math.Pi * float64(rest%side) / float64(side-1))
+		}
+	}
+	table := Polynomials{}.Tabulate(inputs, degree, [][]int{nil}, grid)
+	points := make([][]float64, Count(inputs, degree))
+	for i := range points {
+		row, pivot := table.RawRowView(i), 0
+		for p, v := range row {
+			// Symmetry makes ties, which rounding must not decide: stored models depend on the order.
+			if math.Abs(v) > (1+1e-6)*math.Abs(row[pivot]) {
+				pivot = p
+			}
+		}
+		for k := range inputs {
+			points[i] = append(points[i], grid[k*count+pivot])
+		}
+		for later := i + 1; later < len(points); later++ {
+			floats.AddScaled(table.RawRowView(later), -table.At(later, pivot)/row[pivot], row)
+		}
+	}
+	return points
+}

@@ -1,0 +1,61 @@
+// Package piece has the functions that a local model uses on one cell: polynomials, kernels or a
+// network's features, and their values and derivatives at points.
+//
+// The functions of every family come in a fixed order, and a degree is a count: degree p means
+// as many functions as there are polynomials of total degree p. The first is the constant 1.
+// Points are stored axis by axis.
+package piece
+
+import (
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/ritz-go/ritz/graph/dense"
+)
+
+// Family makes the functions on the reference cell [-1, 1]^inputs. It is safe for concurrent use.
+type Family interface {
+	// Tabulate returns a row for each function of a degree, in which each of the derivatives has a
+	// column for each point. A derivative is a multi-index, which may leave out the last axes.
+	Tabulate(inputs, degree int, derivatives [][]int, points []float64) *mat.Dense
+	// MaxDegree is the highest degree at which float64 still tells the functions apart.
+	MaxDegree() int
+}
+
+// Count returns the number of functions of a degree.
+func Count(inputs, degree int) int {
+	if degree < 0 {
+		return 0
+	}
+	n := 1
+	for k := 1; k <= inputs; k++ {
+		n = n * (degree + k) / k
+	}
+	return n
+}
+
+// Order returns the order of a derivative, or the degree of a monomial.
+func Order(index []int) (order int) {
+	for _, power := range index {
+		order += power
+	}
+	return order
+}
+
+// Piece is a function on one cell.
+type Piece struct {
+	Frame
+	// Degree is that of the family's functions, of which each component has Coefficients for the first few.
+	Degree       int         `json:"degree"`
+	Coefficients [][]float64 `json:"coefficients"`
+}
+
+// At returns a row for each component and derivative, component by component.
+func (p Piece) At(family Family, derivatives [][]int, points []float64) []float64 {
+	table := p.Tabulate(family, p.Degree, derivatives, points)
+	_, width := table.Dims()
+	values := make([]float64, len(p.Coefficients)*width)
+	for c, coefficients := range p.Coefficients {
+		dense.AddMulVecT(values[c*width:][:width], 1, table.Slice(0, len(coefficients), 0, width).(*mat.Dense), coefficients)
+	}
+	return values
+}

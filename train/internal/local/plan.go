@@ -1,0 +1,155 @@
+package local
+
+import (
+	"math"
+	"math/bits"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/ritz-go/ritz/losses/partition"
+	"github.com/ritz-go/ritz/train/internal/local/hybrid"
+)
+
+// plan is what becomes of a cell.
+type plan struct {
+	raise int
+	split partition.Split
+	// singular says that the energy in it is infinite.
+	singular bool
+}
+
+// descent tells of the division that made a cell, if the last stage made it.
+type descent struct {
+	Axes   uint8
+	Levels int
+	// Error is the divided cell's, squared.
+	Error float64
+}
+
+func countBits(axes uint8) int { return bits.OnesCount8(axes) }
+
+// plan marks the cells whose share of the error is above a level, and says how each should reach it.
+func (s *Space) plan(level float64) []plan {
+	plans := make([]plan, len(s.last.shares))
+	for i, share := range s.last.shares {
+		r := s.last.readings[i]
+		if share <= level || r.Tail+r.Jumps < rounding*rounding*r.Offset {
+			continue
+		}
+		needed := math.Sqrt(level / share)
+		if plans[i].raise = s.degreesToAdd(i, needed); plans[i].raise == 0 {
+			plans[i] = s.divide(i, needed)
+		}
+	}
+	return plans
+}
+
+// degreesToAdd returns how many cut a cell's error by the needed factor, or 0 if it should be divided.
+func (s *Space) degreesToAdd(i int, needed float64) int {
+	const (
+		// Over two degrees, the coefficients beside a singularity fall below this, and those at one do not.
+		analytic = 0.1
+		// Those of waves fall more slowly at first, but ever faster.
+		resolved = 0.4
+		// mostAtOnce bounds how far a decay is extrapolated.
+		mostAtOnce = 3
+	)
+	m, r := s.last.mesh, s.last.readings[i]
+	room := s.maxDegree(m.Partition.Cells[i].Whole) - m.Degrees[i]
+	inParameters := floats.MaxIdx(r.Variation) >= m.Dim
+	smooth := (r.Decay < analytic || (r.Decay < resolved && r.Decay < r.Earlier)) && r.Jumps < r.Tail
+	if s.Degree > 0 || room <= 0 || (!smooth && !inParameters) {
+		return 0
+	}
+	degrees := int(math.Ceil(2 * math.Log(needed) / math.Log(min(r.Decay, resolved))))
+	if degrees > room+1 && room < 2 && !inParameters {
+		return 0
+	}
+	return min(max(degrees, 1), mostAtOnce, room)
+}
+
+const (
+	// mostLevels bounds the halvings of one stage.
+	mostLevels = 24
+	// An error that halving does not cut below this share belongs to a layer that is still unresolved,
+	// or to an infinite energy.
+	undiminished = 0.95
+	// pointlike is the share of the domain's size below which it is taken for the second.
+	pointlike = 1e-11
+)
+
+// divide halves a cell along the axes in which its error varies. Where that has kept to one corner
+// or side, it goes towards it by twice as many levels as last time, or by as many as are needed.
+func (s *Space) divide(i int, needed float64) plan {
+	m, r, line := s.last.mesh, s.last.readings[i], s.state.Descents[i]
+	cell, b := m.Partition.Cells[i], boxOf(m, i)
+	if floats.MaxIdx(r.Variation) >= m.Dim && r.Jumps < r.Tail {
+		return plan{}
+	}
+	axes := axesOf(r, m.Dim)
+	p := plan{split: partition.Split{Cell: i, Axes: axes & cell.Splittable}}
+	rate := math.Pow((r.Tail+r.Jumps)/line.Error, 1/float64(line.Levels))
+	depth := math.Inf(-1)
+	for k, reach := range b.Reach {
+		if axes&(1<<k) != 0 {
+			depth = max(depth, math.Log2(reach/(pointlike*m.Length)))
+		}
+	}
+	if line.Axes&axes != 0 && rate > undiminished && (depth < 0 || p.split.Axes == 0) {
+		return plan{singular: true}
+	}
+	toward := focus(r, cell, b, axes)
+	if line.Axes != axes || toward == nil {
+		return p
+	}
+	levels := min(2*float64(line.Levels)+1, mostLevels)
+	if rate < undiminished {
+		levels = min(levels, math.Ceil(2*math.Log(needed)/math.Log(rate)))
+	} else {
+		levels = min(levels, math.Ceil(depth)+1)
+	}
+	p.split.Toward, p.split.Levels = toward, max(int(levels), 1)
+	return p
+}
+
+func axesOf(r hybrid.Reading, dim int) (axes uint8) {
+	// An axis with less than this share of the most variation is left whole.
+	const share = 0.06
+	most := floats.Max(r.Variation[:dim])
+	for k, variation := range r.Variation[:dim] {
+		if !(variation < share*most) {
+			axes |= 1 << k
+		}
+	}
+	return axes
+}
+
+// focus returns the corner or the side towards which a cell's error leans, or nil.
+func focus(r hybrid.Reading, cell *partition.Cell, b box, axes uint8) []float64 {
+	const leaning, near = 0.3, 0.7
+	var nearest []float64
+	best := near
+	for _, corner := range cell.Corners {
+		var distance float64
+		for k, x := range corner {
+			distance = max(distance, math.Abs((x-b.Center[k])/b.Reach[k]-r.Lean[k]))
+		}
+		if distance < best && countBits(axes) == len(corner) {
+			best, nearest = distance, corner
+		}
+	}
+	if nearest != nil || !cell.Whole {
+		return nearest
+	}
+	toward := make([]float64, len(b.Center))
+	for k, center := range b.Center {
+		if toward[k] = center; axes&(1<<k) == 0 {
+			continue
+		}
+		if !(math.Abs(r.Lean[k]) > leaning) {
+			return nil
+		}
+		toward[k] += math.Copysign((1-1e-9)*b.Reach[k], r.Lean[k])
+	}
+	return toward
+}
