@@ -54,7 +54,7 @@ func (r record) model(inputs int) (m *Model, err error) {
 	if m.kind, err = r.Kind.kind(inputs); err != nil {
 		return nil, err
 	}
-	if m.family, err = m.kind.Family(); err != nil {
+	if m.family, err = m.kind.family(); err != nil {
 		return nil, err
 	}
 	switch {

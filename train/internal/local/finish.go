@@ -125,6 +125,10 @@ func (s *Space) warnings(ctx context.Context) (all []adapt.Warning, err error) {
 	if s.last.trouble != nil {
 		all = append(all, *s.last.trouble)
 	}
+	if s.state.Unseen != nil {
+		all = append(all, adapt.Warning{Kind: "data", Text: fmt.Sprintf(
+			"the data have too many narrow features, as near %s, to prove that none falls between the points", s.place(s.state.Unseen))})
+	}
 	if places := s.state.Singular; len(places) > 0 {
 		const listed = 4
 		var names []string

@@ -8,6 +8,8 @@ import (
 	"github.com/ritz-go/ritz/losses"
 	"github.com/ritz-go/ritz/losses/domain"
 	"github.com/ritz-go/ritz/losses/partition"
+	"github.com/ritz-go/ritz/train/internal/local/hybrid"
+	"github.com/ritz-go/ritz/train/internal/local/piece"
 )
 
 // MaxInputs is the most coordinates and parameters, since a cell's rule is a product over them.
@@ -99,7 +101,43 @@ func optionsFor(all ...*losses.Loss) partition.Options {
 	return partition.Options{Interfaces: levels(false), BoundaryInterfaces: levels(true)}
 }
 
-// seeData divides cells until their rules cannot miss a feature of the loss's data.
-func seeData(ctx context.Context, loss *losses.Loss, p *partition.Partition, degree int) (*partition.Partition, error) {
-	return p, nil
+// seeData divides cells until their rules cannot miss a feature of the loss's data. If that takes
+// too many, it returns a point of a cell that is still in doubt.
+func seeData(ctx context.Context, loss *losses.Loss, p *partition.Partition, tolerance float64) (*partition.Partition, []float64, error) {
+	// Features below this share of the tolerance, beside the data's mean size, do not count.
+	const share, mostCells, nodes = 0.01, 6000, firstDegree + hybrid.Enrichment + 2
+	unseen, err := loss.Unseen(share * tolerance)
+	if err != nil {
+		return nil, nil, err
+	}
+	lower, upper := loss.Problem().Domain.Bounds()
+	budget := len(p.Cells) + mostCells>>(2*max(len(lower)-2, 0))
+	for seen := map[uint64]bool{}; ; {
+		var splits []partition.Split
+		for i, cell := range p.Cells {
+			if seen[cell.ID] || ctx.Err() != nil {
+				continue
+			}
+			low, high, frame := slices.Clone(lower), slices.Clone(upper), piece.Frame{Center: cell.Center, Axes: cell.Axes}
+			for k, center := range cell.Center {
+				low[k], high[k] = max(center-frame.Reach(k), lower[k]), min(center+frame.Reach(k), upper[k])
+			}
+			split := partition.Split{Cell: i}
+			for _, axis := range unseen(low, high, nodes, slices.ContainsFunc(cell.Faces, func(j int) bool { return p.Faces[j].Cells[1] < 0 })) {
+				split.Axes |= cell.Splittable & (1 << axis)
+			}
+			if seen[cell.ID] = split.Axes == 0; split.Axes != 0 {
+				splits = append(splits, split)
+			}
+		}
+		if len(splits) == 0 {
+			return p, nil, ctx.Err()
+		}
+		if len(p.Cells)+len(splits) > budget {
+			return p, p.Cells[splits[0].Cell].Inside, nil
+		}
+		if p, err = p.Refine(ctx, splits); err != nil {
+			return nil, nil, err
+		}
+	}
 }

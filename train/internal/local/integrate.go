@@ -35,21 +35,21 @@ func (m *Model) Integrate(ctx context.Context, problem losses.Problem, integrals
 	if err != nil {
 		return nil, err
 	}
+	// An integral needs no more digits than the square of the model's error gives it.
+	accuracy := 1e-10
+	if m.errors != nil {
+		accuracy = min(max(floats.Dot(m.errors, m.errors), 1e-13), 1e-6)
+	}
 	var cells *partition.Partition
 	if m.origin != nil && !cutsFurther(loss, wanted) {
 		cells = m.origin.mesh.Partition
 	} else if cells, err = partition.Restore(ctx, domain.Base(problem.Domain), optionsFor(loss, wanted), m.tree); err != nil {
 		return nil, err
 	}
-	if cells, err = seeData(ctx, wanted, cells, firstDegree+hybrid.Enrichment); err != nil {
+	if cells, _, err = seeData(ctx, wanted, cells, accuracy); err != nil {
 		return nil, err
 	}
 	densities := form.NewOperator(broken, func(s *losses.JetSite) hybrid.Weak { return hybrid.Weak{Densities: s.Densities} })
-	// An integral needs no more digits than the square of the model's error gives it.
-	accuracy := 1e-10
-	if m.errors != nil {
-		accuracy = min(max(floats.Dot(m.errors, m.errors), 1e-13), 1e-6)
-	}
 	return m.integrate(ctx, form, densities, cells, accuracy)
 }
 

@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"github.com/ritz-go/ritz/models"
+	"github.com/ritz-go/ritz/train/internal/local/hybrid"
 	"github.com/ritz-go/ritz/train/internal/local/piece"
 )
 
@@ -17,8 +18,8 @@ type Kind struct {
 	Seed       uint64
 }
 
-// Family returns the functions of a piece.
-func (k Kind) Family() (piece.Family, error) {
+// family returns the functions of a piece.
+func (k Kind) family() (piece.Family, error) {
 	switch {
 	case k.Kernel != nil:
 		return piece.Kernels(*k.Kernel)
@@ -74,4 +75,13 @@ func (s storedKind) kind(inputs int) (Kind, error) {
 		return Kind{Activation: activation, Seed: s.Seed}, nil
 	}
 	return Kind{}, errors.New("its pieces are neither kernels nor networks")
+}
+
+// MaxDegree returns the highest degree of a model's piece, or why there can be no such piece.
+func (k Kind) MaxDegree() (int, error) {
+	family, err := k.family()
+	if err != nil {
+		return 0, err
+	}
+	return family.MaxDegree() - hybrid.Enrichment, nil
 }

@@ -71,7 +71,7 @@ func threshold(shares []float64, goal float64) float64 {
 // carryOut returns the next mesh, or nil if it would not fit into the memory.
 func (s *Space) carryOut(ctx context.Context, plans []plan) (state, *hybrid.Mesh, error) {
 	old := s.last.mesh
-	next := state{Singular: slices.Clone(s.state.Singular), Indefinite: s.state.Indefinite, Estimates: s.state.Estimates}
+	next := state{Unseen: s.state.Unseen, Singular: slices.Clone(s.state.Singular), Indefinite: s.state.Indefinite, Estimates: s.state.Estimates}
 	var splits []partition.Split
 	for i, p := range plans {
 		if b := boxOf(old, i); p.singular && !slices.ContainsFunc(next.Singular, func(known box) bool { return known.holds(b, old.Length) }) {

@@ -58,6 +58,8 @@ type state struct {
 	Descents []descent
 	// Singular lists places at which the energy is infinite.
 	Singular []box
+	// Unseen is a point near which a feature of the data may have fallen between the first rules' points, or nil.
+	Unseen []float64
 	// Starts are guesses of a nonlinear solution, or of each mode.
 	Starts [][]float64
 	// Indefinite is set once a linear problem has proved so.
@@ -88,7 +90,7 @@ func Open(ctx context.Context, loss *losses.Loss, options Options, saved []byte)
 	if loss.Name() == "penalty" || (loss.Problem().Penalty > 0 && loss.Name() != "rayleigh") {
 		s.loss = loss.Consistent()
 	}
-	family, err := options.Kind.Family()
+	family, err := options.Kind.family()
 	if err != nil {
 		return nil, err
 	}
@@ -106,10 +108,11 @@ func Open(ctx context.Context, loss *losses.Loss, options Options, saved []byte)
 	}
 	if saved == nil {
 		degree := cmp.Or(s.Degree, min(firstDegree+s.form.Order-1, s.maxDegree(false)))
-		if p, err = seeData(ctx, loss, p, degree+hybrid.Enrichment); err != nil {
+		var unseen []float64
+		if p, unseen, err = seeData(ctx, loss, p, s.Tolerance); err != nil {
 			return nil, err
 		}
-		s.state = state{Tree: p.Tree(), Degrees: slices.Repeat([]int{degree}, len(p.Cells)), Descents: make([]descent, len(p.Cells))}
+		s.state = state{Tree: p.Tree(), Degrees: slices.Repeat([]int{degree}, len(p.Cells)), Descents: make([]descent, len(p.Cells)), Unseen: unseen}
 	}
 	if len(s.state.Degrees) != len(p.Cells) || len(s.state.Descents) != len(p.Cells) {
 		return nil, errors.New("the checkpoint belongs to another problem: its cells differ")
