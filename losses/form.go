@@ -2,13 +2,14 @@ package losses
 
 import (
 	"github.com/ritz-go/ritz/graph"
-	"github.com/ritz-go/ritz/losses/quadrature"
 )
 
 // Form is a loss written out for one model, in a graph of its own. It is what a
 // trainer compiles; programs of its graph run on the result of Loss.Sources.
 type Form struct {
 	Interior, Boundary Site
+	// Points has a site for each Integral that is taken At points.
+	Points []Site
 	// Integrands are integrated, and Combine makes the loss of their integrals.
 	Integrands []Integrand
 	Combine    func(integrals []graph.Expr) graph.Expr
@@ -42,7 +43,10 @@ type Form struct {
 
 	// Freedom says what the loss leaves open.
 	Freedom Freedom
-	// Imbalance is set for a FreeOffset: the mean source that a rule leaves
+	// Motions are the affine functions that can be added to a solution, a FreeOffset among them.
+	// The loss holds them near zero.
+	Motions []Motion
+	// Imbalance has a row for each of the Motions: the load on it that a rule leaves
 	// unbalanced. A trainer copies it to Balance, which takes it out of the source.
 	Imbalance graph.Expr
 	Balance   *graph.Variable
@@ -61,7 +65,7 @@ const (
 	FreeScale
 )
 
-// Site is the interior or the boundary in a Form's graph.
+// Site is the interior, the boundary or some points in a Form's graph.
 type Site struct {
 	graph.PointSet
 	Point
@@ -75,13 +79,24 @@ type Integrand struct {
 	// Metric is a convex stand-in for Density, whose second derivative is the
 	// metric of the natural gradient.
 	Metric graph.Expr
+	// Site is its index in Form.Sites.
+	Site int
 }
+
+// The indices of the sites that every Form has.
+const (
+	interiorSite = iota
+	boundarySite
+)
+
+// Sites returns the interior, the boundary and the Points, in the order of Loss.Sources.
+func (f *Form) Sites() []Site { return append([]Site{f.Interior, f.Boundary}, f.Points...) }
 
 // Integrals returns the integral of each integrand.
 func (f *Form) Integrals() []graph.Expr {
-	integrals := make([]graph.Expr, len(f.Integrands))
+	integrals, sites := make([]graph.Expr, len(f.Integrands)), f.Sites()
 	for i, term := range f.Integrands {
-		site := f.Interior
+		site := sites[term.Site]
 		if term.Boundary {
 			site = f.Boundary
 		}
@@ -90,7 +105,9 @@ func (f *Form) Integrals() []graph.Expr {
 	return integrals
 }
 
-// Build writes the loss out for the model whose value is u(x).
+// Build writes the loss out for the model whose value is u(x), with a row for each component.
+// A trainer cannot minimise a Lagrangian, so a loss with constraints gives the Form of the loss
+// Residual. Only [Loss.Broken] keeps its weak form.
 func (l *Loss) Build(u func(x graph.Expr) graph.Expr) (*Form, error) {
 	return l.newBuilder(u).form()
 }
@@ -98,10 +115,22 @@ func (l *Loss) Build(u func(x graph.Expr) graph.Expr) (*Form, error) {
 func (b *builder) form() (*Form, error) {
 	f := &Form{
 		Interior: b.interior.Site, Boundary: b.boundary.Site, Combine: sum, Penalty: b.penalty,
-		PenaltyWeight: b.graph.Scalar(0), Seminorm: b.plainSeminorm, Misfit: b.misfit(),
+		PenaltyWeight: b.graph.Scalar(0), Motions: b.traits.motions,
 	}
-	if b.graph.Err() == nil {
-		b.define(b, f)
+	for _, s := range b.sites[boundarySite+1:] {
+		f.Points = append(f.Points, s.Site)
+	}
+	switch {
+	case b.graph.Err() != nil:
+	case b.name == formulaName:
+		b.customForm(f)
+	case b.name == residualName || len(b.problem.Constraints) > 0:
+		b.leastSquaresForm(f)
+	default:
+		b.energyForm(f)
+	}
+	if b.traits.floating {
+		f.Freedom = FreeOffset
 	}
 	if err := b.graph.Err(); err != nil {
 		return nil, err
@@ -109,39 +138,21 @@ func (b *builder) form() (*Form, error) {
 	return f, nil
 }
 
-// Sources returns the points of a rule for a Form's graph. Sharpness may be nil, or
-// hold for each boundary point one over the model's resolution along the normal,
-// which an automatic penalty then follows.
-func (l *Loss) Sources(rule quadrature.Rule, sharpness []float64) []graph.Source {
-	dim := l.problem.Domain.Dim()
-	return []graph.Source{interiorSource{rule.Interior, dim}, boundarySource{rule.Boundary, dim, sharpness}}
+// term is an Integrand in the formal unknown.
+type term struct {
+	name            string
+	site            int
+	density, metric graph.Expr
 }
 
-// interiorSource has the rows weight and point.
-type interiorSource struct {
-	quadrature.Set
-	dim int
-}
-
-func (s interiorSource) Fill(first, count int, dst []float64, stride int) {
-	s.Set.Fill(first, quadrature.Block{Count: count, Stride: stride, Weight: dst, X: dst[stride:]})
-}
-
-// boundarySource has the rows weight, point, normal, patch and sharpness.
-type boundarySource struct {
-	quadrature.Set
-	dim       int
-	sharpness []float64
-}
-
-func (s boundarySource) Fill(first, count int, dst []float64, stride int) {
-	s.Set.Fill(first, quadrature.Block{
-		Count: count, Stride: stride, Weight: dst, X: dst[stride:], Normal: dst[(1+s.dim)*stride:], Patch: dst[(1+2*s.dim)*stride:],
-	})
-	row := dst[(2+2*s.dim)*stride:][:count]
-	if s.sharpness == nil {
-		clear(row)
-	} else {
-		copy(row, s.sharpness[first:])
+// integrate makes terms the Integrands of the model.
+func (b *builder) integrate(f *Form, terms []term) {
+	for _, t := range terms {
+		s := b.sites[t.site]
+		if s.order(t.density) > 1 && graph.Smoothness(s.U, s.X, 1) < 1 {
+			b.graph.Fail(blame(TermModel, 0, "is too rough for the loss %s, which needs second derivatives here: "+
+				"use a kernel of smoothness 1 or 2, or a smooth activation", b.name))
+		}
+		f.Integrands = append(f.Integrands, Integrand{t.name, t.site == boundarySite, s.bind(t.density), s.bind(t.metric), t.site})
 	}
 }

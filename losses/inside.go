@@ -41,23 +41,21 @@ func (b *builder) decidedInside(e graph.Expr) graph.Expr {
 // interfaces returns the comparisons in the equation's terms that the point alone decides,
 // on the boundary.
 func (b *builder) interfaces() []graph.Expr {
-	p := b.boundary.Point
-	p.U = graph.Field(graph.Dot(p.X, p.X)) // in place of the model, which may have switches of its own
-	return slices.DeleteFunc(pointSwitches(b.density(p)), func(e graph.Expr) bool { return !e.DependsOn(p.X) })
+	return slices.DeleteFunc(pointSwitches(b.givenEnergy(b.boundary)), func(e graph.Expr) bool { return !e.DependsOn(b.boundary.X) })
 }
 
 func pointSwitches(e graph.Expr) []graph.Expr {
 	return slices.DeleteFunc(graph.Switches(e), func(e graph.Expr) bool { return len(graph.Fields(e)) > 0 })
 }
 
-// energy is the density W, which on the boundary has the coefficients of the domain's side.
-func (b *builder) energy(p Point) graph.Expr {
-	w := b.density(p)
-	if p.X == b.boundary.X {
-		// A comparison goes before those that it holds.
-		for _, e := range slices.Backward(b.interfaces()) {
-			w = graph.Replace(w, e, b.decidedInside(e))
-		}
+// inMaterial gives a density on the boundary the coefficients of the domain's side.
+func (b *builder) inMaterial(s *site, density graph.Expr) graph.Expr {
+	if s != b.boundary {
+		return density
 	}
-	return w
+	// A comparison goes before those that it holds.
+	for _, e := range slices.Backward(pointSwitches(density)) {
+		density = graph.Replace(density, e, b.decidedInside(e))
+	}
+	return density
 }

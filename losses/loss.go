@@ -1,8 +1,6 @@
 package losses
 
 import (
-	"errors"
-	"math"
 	"slices"
 	"sync"
 
@@ -14,12 +12,13 @@ import (
 type Loss struct {
 	name    string
 	problem Problem
-	// define fills in what depends on the kind of loss.
-	define func(b *builder, f *Form)
-	// integrals are a custom loss's.
+	// integrals and combine are a custom loss's.
 	integrals []Integral
-	owned     []*graph.Variable
-	facts     facts
+	combine   func(values []graph.Expr) graph.Expr
+	// components counts the rows of u.
+	components int
+	owned      []*graph.Variable
+	traits     traits
 	// These are findNoise and findFeatures, run when they are first needed.
 	noisy    func() []bool
 	features func() features
@@ -31,18 +30,28 @@ func (l *Loss) Name() string { return l.name }
 // Problem returns the problem that the loss was made from.
 func (l *Loss) Problem() Problem { return l.problem }
 
+// Components returns the number of rows that a model's value must have.
+func (l *Loss) Components() int { return l.components }
+
+// Order returns that of the highest derivative of u in the equation, or in a custom loss's interior.
+func (l *Loss) Order() int {
+	order := l.traits.order
+	for _, f := range l.traits.fields {
+		if l.isLeastSquares() {
+			order = max(order, f.strongOrder)
+		}
+	}
+	return order
+}
+
+func (l *Loss) isLeastSquares() bool { return l.name == residualName }
+
 func newLoss(l *Loss) (*Loss, error) {
 	p := &l.problem
-	switch {
-	case p.Domain == nil:
-		return nil, errors.New("the problem has no domain")
-	case p.Parameters < 0 || p.Parameters >= p.Domain.Dim():
-		return nil, errors.New("the parameters must leave the domain at least one coordinate")
-	case !(p.Penalty >= 0) || math.IsInf(p.Penalty, 0):
-		return nil, blame(TermLoss, 0, "the penalty must be positive, not %v", p.Penalty)
-	case p.Residual != nil && l.name != residualName && l.integrals == nil:
-		return nil, blame(TermLoss, 0, "the loss %s needs an energy, and a residual has none: use the loss residual", l.name)
+	if err := l.validate(); err != nil {
+		return nil, err
 	}
+	l.components = p.Components()
 	p.Boundary, l.noisy, l.features = slices.Clone(p.Boundary), sync.OnceValue(l.findNoise), sync.OnceValue(l.findFeatures)
 	if err := l.survey(); err != nil {
 		return nil, err
@@ -65,29 +74,30 @@ const (
 // an *Error for data that are not finite, a diffusion that is not positive, a
 // condition that matches nothing, or a source and flux that do not balance.
 func Nitsche(p Problem) (*Loss, error) {
-	return newLoss(&Loss{name: nitscheName, problem: p, define: (*builder).nitsche})
+	return newLoss(&Loss{name: nitscheName, problem: p})
 }
 
 // Penalty returns the original Deep Ritz loss: the energy, and C (u - g)^2 / 2
 // for the Dirichlet conditions. Its minimiser is off by about 1/C.
 func Penalty(p Problem) (*Loss, error) {
-	return newLoss(&Loss{name: penaltyName, problem: p, define: (*builder).penalised})
+	return newLoss(&Loss{name: penaltyName, problem: p})
 }
 
 // Residual returns the least-squares loss of the strong equation and the boundary
 // conditions. It needs no symmetry, but a model with second derivatives.
 func Residual(p Problem) (*Loss, error) {
-	return newLoss(&Loss{name: residualName, problem: p, define: (*builder).leastSquares})
+	return newLoss(&Loss{name: residualName, problem: p})
 }
 
-// Rayleigh returns twice the Nitsche loss over the integral of u^2, whose minimum
+// Rayleigh returns twice the Nitsche loss over the integral of the mass, whose minimum
 // is the lowest eigenvalue. Source and boundary data must be zero.
 func Rayleigh(p Problem) (*Loss, error) {
-	return newLoss(&Loss{name: rayleighName, problem: p, define: (*builder).rayleigh})
+	return newLoss(&Loss{name: rayleighName, problem: p})
 }
 
 // Custom returns any function of integrals as a loss. Combine gets their values
-// in order, and may be nil for their sum. Of the problem it takes only the domain.
+// in order, and may be nil for their sum. Of the problem it takes only the domain,
+// the fields and Extra.
 func Custom(p Problem, integrals []Integral, combine func(values []graph.Expr) graph.Expr) (*Loss, error) {
 	if len(integrals) == 0 {
 		return nil, blame(TermLoss, 0, "a loss needs at least one integral")
@@ -96,8 +106,8 @@ func Custom(p Problem, integrals []Integral, combine func(values []graph.Expr) g
 		combine = sum
 	}
 	return newLoss(&Loss{
-		name: formulaName, problem: Problem{Domain: p.Domain, Parameters: p.Parameters}, integrals: slices.Clone(integrals),
-		define: func(b *builder, f *Form) { b.custom(f, combine) },
+		name: formulaName, problem: Problem{Domain: p.Domain, Parameters: p.Parameters, Fields: p.Fields, Extra: p.Extra},
+		integrals: slices.Clone(integrals), combine: combine,
 	})
 }
 
@@ -121,7 +131,7 @@ func (l *Loss) WithPenalty(penalty float64) *Loss {
 func (l *Loss) Consistent() *Loss {
 	other := l.WithPenalty(0)
 	if l.name == penaltyName {
-		other.name, other.define = nitscheName, (*builder).nitsche
+		other.name = nitscheName
 	}
 	return other
 }

@@ -106,7 +106,7 @@ func TestFaultsAreBlamedOnTheirTerm(t *testing.T) {
 		{losses.Problem{Diffusion: of("[[1, 2], [2, 1]]")}, losses.TermDiffusion, "positive definite"},
 		{losses.Problem{Diffusion: of("[[1, 0.1], [0, 1]]")}, losses.TermDiffusion, "symmetric"},
 		{losses.Problem{Diffusion: of("[1, 1]")}, losses.TermDiffusion, "matrix"},
-		{losses.Problem{Energy: of("lap(u)^2 + norm(grad(u))^2")}, losses.TermEnergy, "higher derivative"},
+		{losses.Problem{Energy: of("norm(grad(lap(u)))^2")}, losses.TermEnergy, "higher derivative"},
 		{losses.Problem{Boundary: held("sqrt(x - 0.5)")}, losses.TermDirichlet, "finite"},
 		{losses.Problem{Boundary: []losses.Condition{{Robin: of("-1")}}}, losses.TermRobin, "positive"},
 		{losses.Problem{Boundary: []losses.Condition{{Part: "inlet"}}}, losses.TermPart, "inlet"},

@@ -1,8 +1,6 @@
 package losses
 
 import (
-	"fmt"
-
 	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/losses/domain"
 )
@@ -11,12 +9,14 @@ import (
 type Point struct {
 	// X has a row for each coordinate, and then one for each parameter.
 	X graph.Expr
-	// U is the unknown. Data and coefficients must not use it.
+	// U is the unknown, with a row for each component of each field. Data and coefficients must not use it.
 	U graph.Expr
 	// Normal points outwards. It is the zero Expr inside the domain.
 	Normal graph.Expr
 	// Dim is the number of coordinates.
 	Dim int
+	// Columns holds the further values of a point of an Integral's At.
+	Columns graph.Expr
 }
 
 // Grad returns the gradient of a scalar in the coordinates.
@@ -45,32 +45,81 @@ type Problem struct {
 	// Parameters is how many of the domain's axes, the last ones, are parameters
 	// (see domain.Extrude).
 	Parameters int
+	// Fields are the unknowns. Without any, there is one scalar.
+	Fields []Field
 
 	// These give -div(Diffusion grad u) + Reaction u = Source, and are 1, 0 and 0
-	// if nil. Diffusion is a scalar, or a symmetric matrix as Dim*Dim rows.
+	// if nil. Diffusion is a scalar, or a symmetric matrix as Dim*Dim rows. With
+	// several components each has that equation, and Source has a row for each.
 	Diffusion, Reaction, Source Density
-	// Energy, if set, is the density to minimise instead.
+	// Energy, if set, is the density to minimise instead. It may use second derivatives.
 	Energy Density
+	// Constraints are held to zero beside the energy.
+	Constraints []Constraint
 	// Residual, if set, is the strong residual for the loss Residual. Boundary
 	// conditions then still take Diffusion grad u as the flux.
 	Residual Density
+	// Residuals, if set, are a system of equations for the loss Residual. Each is a scalar or
+	// a vector. They have no flux, so only Dirichlet conditions apply.
+	Residuals []Density
 
-	// Boundary lists the conditions. The first that matches a point applies, and
-	// where none does the flux is zero.
+	// Mass is the quadratic density by which the loss Rayleigh divides: by default the square of u.
+	Mass Density
+	// Count is how many of the lowest eigenvalues are wanted. 0 counts as 1.
+	Count int
+	// Extra, if set, is added to any loss. For eigenvalues it is added to the energy.
+	Extra *Extra
+
+	// Boundary lists the conditions. For each quantity the first that matches a point
+	// applies, and where none does the flux is zero.
 	Boundary []Condition
 	// Penalty is the weight C of the Dirichlet terms. If it is 0, training
 	// chooses one that follows the diffusion and the model's resolution.
 	Penalty float64
 }
 
-// Condition is u = Dirichlet or, without that, flux . n + Robin u = Neumann.
+// Field is a scalar or a vector unknown, with Size components.
+type Field struct {
+	Name string
+	Size int
+}
+
+// Components returns the number of rows of the unknown.
+func (p Problem) Components() int {
+	count := 0
+	for _, f := range p.Fields {
+		count += f.Size
+	}
+	return max(count, 1)
+}
+
+// Constraint is an equation that the energy's minimiser must meet. The solution is a saddle point
+// of the Lagrangian, the energy plus the multiplier times Value.
+type Constraint struct {
+	// Multiplier names a field, and Value has as many rows as that.
+	Multiplier string
+	Value      Density
+}
+
+// Extra is a function of integrals. Combine gets their values in order, and may be nil for their sum.
+type Extra struct {
+	Integrals []Integral
+	Combine   func(values []graph.Expr) graph.Expr
+}
+
+// Condition is q = Dirichlet or, without that, flux + Robin q = Neumann, for a quantity q and
+// the flux that works on it. For a scalar u that is flux . n.
 type Condition struct {
 	// Part names a part of the boundary, and Where is not zero where the condition
 	// applies. With neither, it applies to all that is left.
 	Part  string
 	Where Density
 
+	// Dirichlet and Neumann have a row for each of the quantity's, unless they are the constant 0.
 	Dirichlet, Neumann, Robin Density
+	// On is the quantity, and by default the first field. It is a field, components of one along
+	// some directions, or their slopes along the normal. For Residuals it may be any expression.
+	On Density
 }
 
 // Integral is one integral of a custom loss or an output.
@@ -79,42 +128,12 @@ type Integral struct {
 	Boundary bool
 	// Part restricts a boundary integral.
 	Part string
+	// At, if set, makes it the mean over some points instead.
+	At *Points
 }
 
-// Term names a piece of a problem.
-type Term string
-
-// The pieces that an Error can blame.
-const (
-	TermDiffusion Term = "diffusion"
-	TermReaction  Term = "reaction"
-	TermSource    Term = "source"
-	TermEnergy    Term = "energy"
-	TermResidual  Term = "residual"
-	TermPart      Term = "part"
-	TermWhere     Term = "where"
-	TermDirichlet Term = "dirichlet"
-	TermNeumann   Term = "neumann"
-	TermRobin     Term = "robin"
-	// TermCondition is a boundary condition as a whole.
-	TermCondition Term = "condition"
-	TermIntegral  Term = "integral"
-	TermLoss      Term = "loss"
-	TermModel     Term = "model"
-)
-
-// Error is a fault in a problem, as opposed to a failure of training.
-type Error struct {
-	Term Term
-	// Index counts the boundary conditions or the integrals from 0, where the term
-	// belongs to one.
-	Index int
-	Err   error
-}
-
-func (e *Error) Error() string { return fmt.Sprintf("%s: %v", e.Term, e.Err) }
-func (e *Error) Unwrap() error { return e.Err }
-
-func blame(term Term, index int, format string, args ...any) error {
-	return &Error{term, index, fmt.Errorf(format, args...)}
+// Points are places in the domain, such as those of measurements or of a point load.
+type Points struct {
+	// X has the inputs of each point, and Columns is nil or has some further values for each.
+	X, Columns [][]float64
 }

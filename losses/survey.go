@@ -1,10 +1,8 @@
 package losses
 
 import (
-	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -13,93 +11,94 @@ import (
 	"github.com/ritz-go/ritz/losses/quadrature"
 )
 
-// sample evaluates expressions at points spread over the domain.
-type sample struct {
-	*builder
-	rule quadrature.Rule
-}
-
 // surveyPoints is the size of the sample, inside and on the boundary.
 const surveyPoints = 1 << 13
 
+// survey checks the problem at many points, and finds its traits.
 func (l *Loss) survey() error {
-	l.facts = facts{diffusion: 1, softest: 1, operator: 1}
+	l.traits = traits{fields: l.problem.layOutFields()}
 	sampler, err := quadrature.NewSampler(l.problem.Domain, surveyPoints, surveyPoints)
 	if err != nil {
 		return err
 	}
-	s := sample{l.trialBuilder(), sampler.Sobol(0)}
-	data := s.data()
-	if err := s.graph.Err(); err != nil {
+	s := &sample{l.trialBuilder(), sampler.Sobol(0)}
+	if err := s.findOrders(); err != nil {
 		return err
 	}
-	anchored := false
-	for _, d := range data {
-		values, err := s.check(d)
-		if err != nil {
-			return err
-		}
-		anchored = anchored || d.term == TermDirichlet || (d.term == TermRobin && !allZero(values))
+	anchored, err := s.checkData()
+	if err == nil && l.name != formulaName {
+		err = s.measureEquation(anchored)
 	}
-	if l.integrals == nil {
-		if err := s.measureEquation(anchored); err != nil {
-			return err
-		}
+	if err == nil && (len(l.problem.Constraints) == 0 || s.hasStrongForm()) {
+		_, err = s.form()
 	}
-	_, err = s.form()
 	return err
 }
 
-func allZero(values []float64) bool {
-	return !slices.ContainsFunc(values, func(v float64) bool { return v != 0 })
-}
-
-func (s sample) count(boundary bool) int {
-	if boundary {
-		return s.rule.Boundary.Len()
+// checkData reports whether a condition fixes the offset of u.
+func (s *sample) checkData() (anchored bool, err error) {
+	data := s.data()
+	if err := s.graph.Err(); err != nil {
+		return false, err
 	}
-	return s.rule.Interior.Len()
-}
-
-// values returns the rows of e, one after another. A mistake goes to the graph.
-func (s sample) values(e graph.Expr, boundary bool) []float64 {
-	program, err := graph.Compile(graph.Compiled, s.site(boundary).Each(e))
-	if err == nil {
-		var results [][]float64
-		if results, err = program.Run(s.Sources(s.rule, nil)...); err == nil {
-			return results[0]
+	for _, d := range data {
+		values, err := s.check(d)
+		if err != nil {
+			return false, err
+		}
+		holds := d.term == TermDirichlet || d.term == TermRobin && !allZero(values)
+		anchored = anchored || holds && s.conditions().each[d.index].level == onValue
+	}
+	for i, c := range s.conditions().each {
+		if err := s.checkDirections(i, c); err != nil {
+			return false, err
 		}
 	}
-	s.graph.Fail(err)
-	return make([]float64, e.Rows()*s.count(boundary))
+	return anchored, nil
 }
 
-// place writes point i for a message.
-func (s sample) place(boundary bool, i int) string {
-	at, count := s.site(boundary), s.count(boundary)
-	coordinates, x := make([]string, at.X.Rows()), s.values(at.X, boundary)
-	for k := range coordinates {
-		coordinates[k] = fmt.Sprintf("%.6g", x[k*count+i])
+func (s sample) measureEquation(anchored bool) (err error) {
+	if s.hasFlux() {
+		err = s.measureEnergy()
 	}
-	if len(coordinates) > 12 {
-		coordinates = append(coordinates[:12], "...")
+	if err == nil && (s.isLeastSquares() || len(s.problem.Constraints) > 0) {
+		err = s.measureResiduals()
 	}
-	return "(" + strings.Join(coordinates, ", ") + ")"
+	if err == nil && s.name == rayleighName {
+		err = s.measureSpectrum()
+	}
+	if err == nil && s.traits.order == 2 && s.hasEnergy() {
+		err = s.checkFreeEdges()
+	}
+	if err != nil {
+		return err
+	}
+	if inside := s.interior; s.isSimple() && !anchored && s.name != rayleighName {
+		equation := inside.variation(s.energy(inside), 0)
+		if s.isLeastSquares() {
+			equation = graph.Sum(stack(s.residuals()))
+		}
+		s.traits.floating = s.size(inside.bind(inside.delta.Of(graph.Grad(equation, inside.formal.U), inside.U))) == 0
+	}
+	return s.settleMotions()
 }
 
-func (s sample) check(d datum) ([]float64, error) {
-	values, count := s.values(d.value, d.boundary), s.count(d.boundary)
+func (s *sample) check(d datum) ([]float64, error) {
+	values, count := s.values(d.value, d.boundary), s.count(s.site(d.boundary))
 	fault := func(k int, demand string) error {
 		return blame(d.term, d.index, "is %.6g at %s, and must be %s", values[k], s.place(d.boundary, k%count), demand)
 	}
-	bad := func(v float64) bool { return math.IsNaN(v - v) }
 	// A density in u may well be finite for the solution though not for the trial function.
-	if k := slices.IndexFunc(values, bad); k >= 0 && len(graph.Fields(d.value)) == 0 {
+	if k := slices.IndexFunc(values, func(v float64) bool { return !finite(v) }); k >= 0 && len(graph.Fields(d.value)) == 0 {
 		return nil, fault(k, "finite")
 	}
-	switch lowest := floats.MinIdx(values); {
-	case d.term == TermCondition && allZero(values):
+	if d.term == TermCondition && allZero(values) {
 		return nil, s.unmatched(d.index)
+	}
+	if len(values) == 0 {
+		return nil, s.graph.Err()
+	}
+	switch lowest := floats.MinIdx(values); {
 	case d.term == TermDiffusion && d.value.Rows() > 1:
 		return values, s.checkMatrices(values, count)
 	case d.term == TermDiffusion && values[lowest] <= 0:
@@ -112,21 +111,74 @@ func (s sample) check(d datum) ([]float64, error) {
 	return values, s.graph.Err()
 }
 
-// unmatched looks again, at many more points, for a condition that matched none.
-func (s sample) unmatched(index int) error {
+// unmatched looks again, at many more points, for a condition that matched none. If it is
+// found there, a system keeps those points: its motions depend on where it is held.
+func (s *sample) unmatched(index int) error {
 	sampler, err := quadrature.NewSampler(s.problem.Domain, 1, 1<<20/s.problem.Domain.Dim())
 	if err != nil {
 		return err
 	}
-	s.rule = sampler.Sobol(1)
+	c, dense := s.conditions().each[index], sample{s.builder, sampler.Sobol(1)}
 	switch {
-	case !allZero(s.values(s.applies(index), true)):
+	case !allZero(dense.values(c.applies, true)):
+		if !s.isSimple() {
+			s.rule.Boundary = dense.rule.Boundary
+		}
 		return nil
-	case allZero(s.values(s.condition(index).matches, true)):
+	case allZero(dense.values(c.matches, true)):
 		return blame(TermCondition, index, "matches no part of the boundary")
 	default:
 		return blame(TermCondition, index, "applies nowhere, because earlier conditions take all that it matches")
 	}
+}
+
+// checkDirections refuses a condition whose directions are neither those of earlier ones nor at
+// right angles to them, and a slope that is not along the normal.
+func (s sample) checkDirections(index int, c condition) error {
+	firstAbove := func(e graph.Expr) int {
+		return slices.IndexFunc(s.values(where(c.applies, e), true), func(v float64) bool { return !(v <= obliquity) })
+	}
+	if c.level == onSlope {
+		var across []graph.Expr
+		for _, row := range graph.Unroll(c.quantity) {
+			for _, p := range s.boundary.u.Partials(row) {
+				slope := s.boundary.inSpace(graph.Grad(row, p.Expr))
+				across = append(across, graph.Div(graph.Norm(s.boundary.tangential(slope)), graph.Shift(math.SmallestNonzeroFloat64, graph.Norm(slope))))
+			}
+		}
+		if k := firstAbove(sum(across)); k >= 0 {
+			return blame(TermOn, index, "is no slope along the normal at %s", s.place(true, k))
+		}
+	}
+	if c.level == onExpression || c.field.size == 1 {
+		return nil
+	}
+	defects := each(c.field.size, func(i int) graph.Expr { return graph.Abs(graph.Sub(dot(c.taken[i], c.taken[i]), c.taken[i][i])) })
+	if k := firstAbove(sum(defects)); k >= 0 {
+		return blame(TermCondition, index, "at %s its direction is oblique to another that has a condition there: "+
+			"use directions at right angles, or the whole field", s.place(true, k))
+	}
+	return nil
+}
+
+// checkFreeEdges refuses a free edge if the energy does not resist twisting, as lap(u)^2 does not.
+// It then has no minimum, since harmonic functions cost nothing.
+func (s sample) checkFreeEdges() error {
+	inside, holds := s.interior, s.conditions().holds
+	for c := range s.components {
+		if s.traits.orderOf(c) < 2 || inside.Dim < 2 {
+			continue
+		}
+		twist := func(e graph.Expr) graph.Expr { return graph.Row(inside.moments(e, c)[0], 1) }
+		if s.size(inside.bind(twist(twist(s.energy(inside))))) > 0 {
+			continue
+		}
+		if k := slices.IndexFunc(s.values(holds[c][c], true), func(v float64) bool { return v == 0 }); k >= 0 {
+			return blame(TermEnergy, 0, "does not resist twisting, so it has no minimum with an edge that is free, as at %s: "+
+				"a plate's energy is ((1 - nu)*inner(hess(u), hess(u)) + nu*lap(u)^2)/2", s.place(true, k))
+		}
+	}
+	return nil
 }
 
 func (s sample) checkMatrices(values []float64, count int) error {
