@@ -18,5 +18,16 @@
 //	(W(grad u - C (u - g) n) - W(grad u)) / C
 //
 // takes its place. It has the same first variation at u = g, and grows as fast as
-// W does. No loss but [Residual] needs a second derivative of u.
+// W does.
+//
+// # Systems and plates
+//
+// With several [Field]s, u has a row for each component and C is a matrix: the energy's stiffness
+// along the normal at u = 0. A [Condition] may hold only some directions, and u - g is then the gap
+// in those. A [Constraint] adds its multiplier's term to W, and so to the flux. If W has second
+// derivatives, with the moments M as its derivative in them, the flux gains -div M, and the gap in
+// the gradient is held against M n in the same way.
+//
+// [Loss.Build] writes these terms for a model on the whole domain, and [Loss.Broken] for one cell of
+// a partition, whose faces are boundaries with unknown data.
 package losses

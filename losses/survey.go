@@ -153,7 +153,10 @@ func (s sample) checkDirections(index int, c condition) error {
 	if c.level == onExpression || c.field.size == 1 {
 		return nil
 	}
-	defects := each(c.field.size, func(i int) graph.Expr { return graph.Abs(graph.Sub(dot(c.taken[i], c.taken[i]), c.taken[i][i])) })
+	// What it takes must be an orthogonal projector, which equals its product with its transpose.
+	defects := slices.Concat(newMatrix(c.field.size, func(i, j int) graph.Expr {
+		return graph.Abs(graph.Sub(dot(c.taken[i], c.taken[j]), c.taken[i][j]))
+	})...)
 	if k := firstAbove(sum(defects)); k >= 0 {
 		return blame(TermCondition, index, "at %s its direction is oblique to another that has a condition there: "+
 			"use directions at right angles, or the whole field", s.place(true, k))
