@@ -21,7 +21,7 @@ func (a Ansatz) resolve(loss *losses.Loss, s Settings) (Ansatz, error) {
 	if a.Type == "" && dim > lowDim && a.Centers == 0 && a.Kernel == "" && a.Layout == "" && !s.uses(Direct, CG, Interpolate) {
 		a.Type = MLP
 		// One input further, a thousand Gaussians still beat a network, if they are solved for.
-		if dim == lowDim+1 && a.Width == 0 && a.Smoothness == nil && !s.uses(Adam, LBFGS) && !s.samples() {
+		if dim == lowDim+1 && a.Width == 0 && a.Smoothness == nil && !s.firstOrder() && !s.samples() {
 			a.Type, a.Kernel, a.Centers = Kernel, "gaussian", 1000
 		}
 	}
@@ -55,7 +55,7 @@ func (a *Ansatz) resolveNetwork(dim int) (err error) {
 
 func (a *Ansatz) resolveKernel(dim int, s Settings) error {
 	a.Kernel, a.Smoothness = cmp.Or(a.Kernel, "matern"), cmp.Or(a.Smoothness, new(2))
-	solves := !s.uses(Adam, LBFGS, CG, Interpolate) && !s.NoEarlyStop && (s.Quadrature == "" || s.Quadrature == Gauss) && s.Interior == 0
+	solves := !s.firstOrder() && !s.uses(CG, Interpolate) && !s.NoEarlyStop && (s.Quadrature == "" || s.Quadrature == Gauss) && s.Interior == 0
 	switch {
 	case a.Layout != "":
 	case dim > lowDim:
@@ -99,7 +99,7 @@ func (a *Ansatz) resolveBasis(t traits, s Settings, dim int) error {
 	case a.Basis != "":
 	case a.Type == TwoLayer && !t.linear, s.Ridge > 0, s.Methods[0] == CG, a.Centers > autoDirect, dim > gramDim:
 		a.Basis = Plain
-	case s.Methods[0] == Adam && a.Kernel != "gaussian" && a.Layout != Adaptive:
+	case s.Methods[0].Stochastic() && a.Kernel != "gaussian" && a.Layout != Adaptive:
 		a.Basis = Lagrange
 	default:
 		a.Basis = Orthonormal

@@ -9,6 +9,9 @@ import (
 	"github.com/ritz-go/ritz/losses/domain"
 	"github.com/ritz-go/ritz/losses/quadrature"
 	"github.com/ritz-go/ritz/models"
+	"github.com/ritz-go/ritz/train/internal/cells"
+	"github.com/ritz-go/ritz/train/internal/rules"
+	"github.com/ritz-go/ritz/train/internal/scale"
 )
 
 func (a *Ansatz) inherit(d models.Description) {
@@ -75,7 +78,7 @@ func copyParameters(to, from []*graph.Variable) {
 
 // build makes a model whose centres, if it has any, do not adapt. Greedy ones
 // may be known from a checkpoint.
-func (a Ansatz) build(d domain.Domain, scales scales, greedy [][]float64, seed uint64) (models.Model, error) {
+func (a Ansatz) build(d domain.Domain, scales scale.Scales, greedy [][]float64, seed uint64) (models.Model, error) {
 	frame := a.frame(d, scales)
 	if a.Type != MLP {
 		return a.buildKernel(d, frame, greedy, seed)
@@ -90,11 +93,11 @@ func (a Ansatz) build(d domain.Domain, scales scales, greedy [][]float64, seed u
 	return m, nil
 }
 
-func (a Ansatz) frame(d domain.Domain, s scales) models.Frame {
+func (a Ansatz) frame(d domain.Domain, s scale.Scales) models.Frame {
 	if a.From != nil {
 		return models.Describe(a.From).Frame
 	}
-	frame := models.Frame{Origin: newChart(d, s.Logarithmic).middle(), Logarithmic: s.Logarithmic, Unit: slices.Clone(s.Unit), Offset: s.Offset, Amplitude: s.Amplitude}
+	frame := models.Frame{Origin: cells.NewChart(d, s.Logarithmic).Middle(), Logarithmic: s.Logarithmic, Unit: slices.Clone(s.Unit), Offset: s.Offset, Amplitude: s.Amplitude}
 	switch {
 	case !*a.Normalize:
 		frame = models.Frame{}
@@ -124,7 +127,7 @@ func (a Ansatz) buildKernel(d domain.Domain, frame models.Frame, centers [][]flo
 		}
 		centers = from.Centers
 	case a.Layout == GridLayout:
-		if centers = newChart(d, frame.Logarithmic).spread(domain.GridCenters(d, a.Centers)); len(centers) == 0 {
+		if centers = cells.NewChart(d, frame.Logarithmic).Spread(domain.GridCenters(d, a.Centers)); len(centers) == 0 {
 			return nil, badSetting("model.centers", "%d are too few for a grid on this domain", a.Centers)
 		}
 	case centers == nil:
@@ -163,7 +166,7 @@ func (a Ansatz) defaultShape(d domain.Domain, frame models.Frame) float64 {
 	}
 	length, dim := 1.0, float64(d.Dim())
 	if frame.Unit == nil {
-		length = slices.Max(extents(d))
+		length = slices.Max(cells.Extents(d))
 	}
 	perAxis := math.Pow(float64(a.Centers), 1/dim)
 	switch {
@@ -188,7 +191,7 @@ func (a Ansatz) greedyPool(d domain.Domain, shape float64, frame models.Frame, s
 	if err != nil {
 		return nil, err
 	}
-	rule := sampler.Random(seed, poolBatch)
+	rule := sampler.Random(seed, rules.PoolBatch)
 	points := slices.Concat(quadrature.Collect(rule.Interior, d.Dim(), false).X, quadrature.Collect(rule.Boundary, d.Dim(), true).X)
-	return a.expansion(newChart(d, frame.Logarithmic).spread(slices.Collect(slices.Chunk(points, d.Dim()))), shape, frame)
+	return a.expansion(cells.NewChart(d, frame.Logarithmic).Spread(slices.Collect(slices.Chunk(points, d.Dim()))), shape, frame)
 }

@@ -7,33 +7,45 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/losses"
 	"github.com/ritz-go/ritz/models"
+	"github.com/ritz-go/ritz/train/internal/global"
+	"github.com/ritz-go/ritz/train/internal/rules"
 )
 
 // NewModel returns the untrained model with which Solve would start.
-func NewModel(ctx context.Context, loss *losses.Loss, ansatz Ansatz, settings Settings) (models.Model, error) {
-	ansatz, settings, err := Resolve(loss, ansatz, settings)
-	if err != nil {
+func NewModel(ctx context.Context, loss *losses.Loss, ansatz Ansatz, settings Settings) (_ models.Model, err error) {
+	r := &run{ctx: ctx, loss: loss}
+	if r.plan, err = planSolve(loss, ansatz, settings, ""); err != nil {
 		return nil, err
 	}
-	if kind := stagedTypeFor(loss, ansatz, settings); kind != nil {
-		space, err := kind.open(ctx, loss, ansatz, settings, nil)
+	model, err := r.newModel()
+	return model, public(err)
+}
+
+func (r *run) newModel() (models.Model, error) {
+	if r.kind != nil {
+		space, err := r.kind.open(r.ctx, r.loss, r.ansatz, r.settings, nil)
 		if err != nil {
 			return nil, err
 		}
 		return space.Model(), nil
 	}
-	scales, err := measureScales(ctx, loss, *ansatz.Normalize)
+	if err := r.measureScales(); err != nil {
+		return nil, err
+	}
+	if r.ansatz.hasAdaptiveCenters() {
+		space, err := r.openCenters(r.globalOptions())
+		if err != nil {
+			return nil, err
+		}
+		return space.Model(), nil
+	}
+	inner, err := r.ansatz.build(r.loss.Problem().Domain, *r.state.Scales, nil, r.settings.Seed)
 	if err != nil {
 		return nil, err
 	}
-	if ansatz.Type == Kernel && ansatz.Layout == Adaptive {
-		a := newAdapter(newRun(ctx, loss, settings), ansatz, scales)
-		return a.model(a.root)
-	}
-	return ansatz.build(loss.Problem().Domain, scales, nil, settings.Seed)
+	return r.dress(inner)
 }
 
 // CheckGradient compares the loss's gradient with central differences along a few
@@ -42,36 +54,31 @@ func NewModel(ctx context.Context, loss *losses.Loss, ansatz Ansatz, settings Se
 // traced to its operation and point, in a *DivergedError.
 func CheckGradient(ctx context.Context, loss *losses.Loss, model models.Model) (float64, error) {
 	const directions = 4
-	settings := Settings{Methods: []Method{Natural}, Quadrature: Fixed, Interior: 512, Boundary: 256}
-	t, err := newTrainer(newRun(ctx, loss, settings), model, nil)
+	t, err := global.New(ctx, loss, model, global.Options{Rules: rules.Settings{Kind: rules.Fixed, Interior: 512, Boundary: 256}})
 	if err != nil {
-		return 0, err
+		return 0, public(err)
 	}
-	defer t.variables.set(t.variables.get())
-	sources, err := t.rules.sources(0)
-	if err != nil {
-		return 0, err
-	}
+	defer t.Variables.Set(t.Variables.Get())
 	rng := rand.New(rand.NewPCG(0, 0))
 	random := func() []float64 {
-		values := make([]float64, t.variables.size())
+		values := make([]float64, t.Variables.Size())
 		for i := range values {
 			values[i] = rng.NormFloat64() / math.Sqrt(float64(len(values)))
 		}
 		return values
 	}
 	// At the start many derivatives are zero, and would prove nothing.
-	at := t.variables.get()
+	at := t.Variables.Get()
 	floats.AddScaled(at, 0.1, random())
-	t.variables.set(at)
-	e, err := t.finiteGradient(sources)
+	t.Variables.Set(at)
+	e, err := t.FiniteGradient()
 	if err != nil {
-		return 0, err
+		return 0, public(err)
 	}
-	worst, typical := 0.0, floats.Norm(e.gradient, 2)/math.Sqrt(float64(len(at)))
+	worst, typical := 0.0, floats.Norm(e.Gradient, 2)/math.Sqrt(float64(len(at)))
 	for range directions {
 		direction := random()
-		miss, err := t.differenceMiss(sources, at, direction, floats.Dot(e.gradient, direction))
+		miss, err := differenceMiss(t, at, direction, floats.Dot(e.Gradient, direction))
 		if err != nil {
 			return 0, err
 		}
@@ -84,17 +91,21 @@ func CheckGradient(ctx context.Context, loss *losses.Loss, model models.Model) (
 
 // differenceMiss takes the best of several step lengths, since rounding spoils the
 // short ones, and curvature or a kink the long ones.
-func (t *trainer) differenceMiss(sources []graph.Source, at, direction []float64, slope float64) (float64, error) {
+func differenceMiss(t *global.Training, at, direction []float64, slope float64) (float64, error) {
+	sources, err := t.Rules.Sources(t.Level)
+	if err != nil {
+		return 0, err
+	}
 	miss, trial := math.Inf(1), make([]float64, len(at))
 	for h := 1e-2; h > 1e-9; h /= 10 {
 		difference := 0.0
 		for _, sign := range []float64{1, -1} {
-			t.variables.set(floats.AddScaledTo(trial, at, sign*h, direction))
-			e, err := t.value(sources)
+			t.Variables.Set(floats.AddScaledTo(trial, at, sign*h, direction))
+			e, err := t.Value(sources)
 			if err != nil {
 				return 0, err
 			}
-			difference += sign * e.loss / (2 * h)
+			difference += sign * e.Loss / (2 * h)
 		}
 		if gap := math.Abs(difference - slope); gap < miss {
 			miss = gap

@@ -1,62 +1,45 @@
 package train
 
 import (
-	"errors"
 	"fmt"
 	"math"
+	"slices"
+	"strings"
 
-	"github.com/ritz-go/ritz/graph"
-	"github.com/ritz-go/ritz/losses"
 	"github.com/ritz-go/ritz/models"
 	"github.com/ritz-go/ritz/train/internal/adapt"
 )
 
-// finish measures the trained model. The estimate is NaN if it is not yet known.
-func (t *trainer) finish(estimate float64) (*Result, error) {
-	result, err := t.measureAll(estimate)
-	if err != nil {
-		return nil, t.failure(err)
-	}
-	result.Seconds, result.Warnings, result.WarningKinds = t.seconds(), t.state.Warnings, t.state.WarningKinds
-	return result, nil
-}
-
-func (t *trainer) measureAll(estimate float64) (*Result, error) {
-	if t.state.Phase > 0 {
-		t.keptAt = t.started // the trained model is worth a checkpoint
-		if err := t.pause(t.variables); err != nil {
-			return nil, err
-		}
-	}
+// result puts a finished run together.
+func (r *run) result(model models.Model, s adapt.Summary) *Result {
+	r.warn(s.Warnings...)
 	result := &Result{
-		Model: t.model, Parameters: t.variables.size(), Steps: t.state.Step, Stop: t.state.Stop,
-		Settings: t.settings, History: t.state.History, Terms: t.terms,
+		Model: model, Steps: r.state.Step, Stop: r.state.Stop, Energy: s.Energy, Eigenvalues: s.Eigenvalues, Estimate: finiteOrNil(s.Estimate),
+		Ansatz: r.ansatz, Settings: r.settings, Terms: r.state.Terms, History: slices.Clone(r.state.History),
 	}
 	last := &result.History[len(result.History)-1]
-	if t.settings.Exact != nil {
-		result.L2, result.H1 = finiteOrNil(last.L2), finiteOrNil(last.H1)
+	if result.Parameters = last.Parameters; len(s.Eigenvalues) > 0 {
+		result.Eigenvalue = new(s.Eigenvalues[0])
 	}
-	if t.state.Condition > 0 {
-		result.Condition = new(t.state.Condition)
+	if r.settings.Exact != nil {
+		result.L2, result.H1, last.L2, last.H1 = finiteOrNil(s.L2), finiteOrNil(s.H1), s.L2, s.H1
 	}
-	if math.IsNaN(estimate) && !t.settings.NoEstimate {
-		var err error
-		if estimate, err = t.estimate(); errors.Is(err, errNotFinite) || errors.Is(err, errNoSpace) {
-			estimate = math.NaN()
-		} else if err != nil {
-			return nil, err
-		}
-	}
-	switch result.Estimate = finiteOrNil(estimate); {
-	case result.Estimate == nil && !t.settings.NoEstimate:
-		t.warn(adapt.Estimate, fmt.Sprintf("the error could not be estimated: that takes at most %d inputs, and a loss with finite second derivatives", gramDim))
-	case estimate > t.settings.Tolerance:
-		t.warn(adapt.Tolerance, fmt.Sprintf("the tolerance %.2g was not reached: the error is estimated at %.2g (%s)", t.settings.Tolerance, estimate, result.Stop))
+	if s.Penalty > 0 {
+		result.Penalty = &s.Penalty
 	}
 	if result.Estimate != nil {
-		last.Estimate = estimate
+		if last.Estimate = s.Estimate; s.Estimate > r.settings.Tolerance {
+			r.warn(adapt.Warning{Kind: adapt.Tolerance, Text: r.shortfall(s)})
+		}
+	} else if !r.settings.NoEstimate {
+		r.warn(adapt.Warning{Kind: adapt.Estimate, Text: fmt.Sprintf(
+			"the error could not be estimated: that takes at most %d inputs, and a loss with finite second derivatives", gramDim)})
 	}
-	return result, t.measureEnergy(result)
+	for _, w := range r.state.Warnings {
+		result.Warnings, result.WarningKinds = append(result.Warnings, w.Text), append(result.WarningKinds, string(w.Kind))
+	}
+	result.Seconds = r.seconds()
+	return result
 }
 
 func finiteOrNil(v float64) *float64 {
@@ -66,40 +49,67 @@ func finiteOrNil(v float64) *float64 {
 	return &v
 }
 
-// measureEnergy also settles what the loss leaves open.
-func (t *trainer) measureEnergy(result *Result) error {
-	level := 2
-	if t.rules.refines() && !t.linear {
-		level = t.state.Level + 1
+const (
+	// An estimate up to nearMiss times the tolerance is within its own uncertainty.
+	nearMiss = 3
+	// From wrongEstimate on, not even the first digit of the gradient is sure.
+	wrongEstimate = 0.1
+)
+
+// shortfall says how far a result is from the tolerance, where, and what to try.
+func (r *run) shortfall(s adapt.Summary) string {
+	tolerance, verdict := r.settings.Tolerance, ""
+	switch {
+	case s.Estimate >= wrongEstimate:
+		verdict = ", and the result should not be trusted"
+	case s.Estimate <= nearMiss*tolerance:
+		return fmt.Sprintf("the tolerance %.2g was not reached, but nearly: the error is estimated at %.2g (%s)", tolerance, s.Estimate, r.state.Stop)
+	default:
+		digits := int(-math.Log10(s.Estimate))
+		verdict = fmt.Sprintf(", and the gradient has about %d correct %s", digits, []string{"digit", "digits"}[min(digits, 2)-1])
 	}
-	sources, err := t.rules.accurate().sources(level)
-	if err != nil {
-		return err
+	text := fmt.Sprintf("the tolerance %.2g was not reached%s: the error is estimated at %.2g (%s)", tolerance, verdict, s.Estimate, r.state.Stop)
+	if s.Worst != nil {
+		text += ", and is largest near " + r.place(s.Worst)
 	}
-	if t.form.Freedom != losses.Determined {
-		u := t.form.Interior.U
-		results, err := compute(sources, t.form.Interior.Integral(graph.Stack(u.Graph().Scalar(1), u, graph.Square(u))))
-		if err != nil {
-			return err
+	return text + "; try " + strings.Join(r.remedies(), ", or ")
+}
+
+// place writes a point to a thousandth of the domain.
+func (r *run) place(x []float64) string {
+	lower, upper := r.loss.Problem().Domain.Bounds()
+	coordinates := make([]string, len(x))
+	for k, v := range x {
+		step := math.Pow(10, math.Floor(math.Log10(upper[k]-lower[k]))-3)
+		coordinates[k] = fmt.Sprintf("%.12g", math.Round(v/step)*step+0) // adding 0 drops the sign of -0
+	}
+	return "(" + strings.Join(coordinates, ", ") + ")"
+}
+
+// remedies are the changes most likely to lower the error, given why the run stopped.
+func (r *run) remedies() (remedies []string) {
+	switch stop, a := r.state.Stop, r.ansatz; {
+	case stop == StepLimit:
+		remedies = append(remedies, "more train.steps")
+	case stop == TimeLimit:
+		remedies = append(remedies, "more train.seconds")
+	case stop == QuadratureLimit:
+		remedies = append(remedies, "more points (train.interior)")
+	case r.settings.Methods[len(r.settings.Methods)-1].Stochastic() && r.traits.smooth:
+		remedies = append(remedies, `train.method = "auto"`)
+	case r.kind != nil || (a.hasAdaptiveCenters() && stop == NoProgress):
+		return []string{"a larger train.tolerance, if that serves"}
+	case a.Type == MLP:
+		remedies = append(remedies, "a larger model.width")
+	case a.Type == Kernel || a.Type == TwoLayer:
+		remedies = append(remedies, "more model.centers")
+	default:
+		remedies = append(remedies, "a larger model")
+	}
+	for _, kind := range stagedTypes {
+		if r.kind == nil && r.ansatz.Type != "" && kind.preferred(r.loss, Ansatz{}, Settings{}) {
+			return append(remedies, fmt.Sprintf("model.type = %q", kind.name()))
 		}
-		if moments := results[0]; t.form.Freedom == losses.FreeOffset {
-			result.Model = models.Rescale(t.model, -moments[1]/moments[0], 1)
-		} else {
-			result.Model = models.Rescale(t.model, 0, math.Copysign(1/math.Sqrt(moments[2]), moments[1]))
-		}
 	}
-	if result.Energy, err = lossOf(t.loss, result.Model, t.state.Penalty, sources); err != nil {
-		return err
-	}
-	if finiteOrNil(result.Energy) == nil {
-		return t.traceNonFinite(sources)
-	}
-	if t.form.Freedom == losses.FreeScale {
-		result.Eigenvalue, result.Eigenvalues = new(result.Energy), []float64{result.Energy}
-	}
-	penalty, err := largestPenalty(t.form, sources)
-	if penalty > 0 {
-		result.Penalty = &penalty
-	}
-	return err
+	return remedies
 }

@@ -8,6 +8,9 @@ import (
 	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/losses"
 	"github.com/ritz-go/ritz/models"
+	"github.com/ritz-go/ritz/train/internal/cells"
+	"github.com/ritz-go/ritz/train/internal/objective"
+	"github.com/ritz-go/ritz/train/internal/rules"
 )
 
 // integrator is a model that knows a better rule for itself.
@@ -36,11 +39,11 @@ func Integrate(ctx context.Context, problem losses.Problem, model models.Model, 
 	if err != nil {
 		return nil, err
 	}
-	sources, err := newRules(loss, model, nil, Settings{Quadrature: Random}).accurate().sources(2)
+	sources, err := rules.New(loss, model, nil, rules.Settings{}).Sources(2)
 	if err != nil || ctx.Err() != nil {
 		return nil, errors.Join(err, ctx.Err())
 	}
-	results, err := compute(sources, form.Integrals()[:wanted]...)
+	results, err := objective.Compute(sources, form.Integrals()[:wanted]...)
 	return slices.Concat(results...), err
 }
 
@@ -53,18 +56,18 @@ func CommonEnergies(ctx context.Context, loss *losses.Loss, count int, load func
 		loss = loss.WithPenalty(penalty)
 	}
 	d := loss.Problem().Domain
-	common := &rules{loss: loss, settings: Settings{Quadrature: Sobol}}
+	var tree *cells.Tree
 	if d.Dim() <= lowDim {
-		common.tree, common.settings.Quadrature = evenTree(newChart(d, nil), extents(d), 512), Gauss
+		tree = cells.Even(cells.NewChart(d, nil), cells.Extents(d), 512)
 	}
-	for i := 0; i < count && common.tree != nil; i++ {
+	for i := 0; i < count && tree != nil; i++ {
 		model, err := load(i)
 		if err != nil {
 			return nil, err
 		}
-		common.tree.separate(models.Describe(model).Centers)
+		tree.Separate(models.Describe(model).Centers)
 	}
-	sources, err := common.sources(2)
+	sources, err := rules.On(loss, tree).Sources(2)
 	if err != nil {
 		return nil, err
 	}
@@ -74,23 +77,9 @@ func CommonEnergies(ctx context.Context, loss *losses.Loss, count int, load func
 		if err != nil || ctx.Err() != nil {
 			return nil, errors.Join(err, ctx.Err())
 		}
-		if energies[i], err = lossOf(loss, model, 1, sources); err != nil {
+		if energies[i], err = objective.LossOf(loss, model, 1, sources); err != nil {
 			return nil, err
 		}
 	}
 	return energies, nil
-}
-
-// lossOf takes the factor of an automatic penalty.
-func lossOf(loss *losses.Loss, model models.Model, penalty float64, sources []graph.Source) (float64, error) {
-	form, err := loss.Build(model.Value)
-	if err != nil {
-		return 0, err
-	}
-	form.Penalty.Data()[0] = penalty
-	results, err := compute(sources, form.Combine(form.Integrals()))
-	if err != nil {
-		return 0, err
-	}
-	return results[0][0], nil
 }

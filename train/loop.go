@@ -2,7 +2,6 @@ package train
 
 import (
 	"context"
-	"errors"
 	"math"
 	"slices"
 	"time"
@@ -11,112 +10,108 @@ import (
 	"github.com/ritz-go/ritz/train/internal/adapt"
 )
 
-// stepper is a method at work. It keeps all that changes in the run's state.
-type stepper interface {
-	// step returns the loss, and a reason if the method wants to stop.
-	step() (evaluation, Stop, error)
-}
-
 // run is one call of Solve or Fit.
 type run struct {
-	ctx      context.Context
-	loss     *losses.Loss
-	settings Settings
-	state    state
-	// quiet is set for a solve on the way to another.
-	quiet bool
-	// unit is the size of the loss's terms in the pilot solve, or 0.
-	unit float64
-	// folds are where the solution may have kinks.
-	folds []fold
-	// terms names the loss's integrands.
-	terms []string
-
-	started time.Time
-	keeper
+	ctx  context.Context
+	loss *losses.Loss
+	plan
+	state  state
+	keeper keeper
+	// started and cpuStarted are the clocks' readings, less the time of earlier sittings.
+	started    time.Time
+	cpuStarted float64
 }
 
-func newRun(ctx context.Context, loss *losses.Loss, settings Settings) *run {
-	now := time.Now()
-	return &run{ctx: ctx, loss: loss, settings: settings, started: now, keeper: keeper{savedAt: now}}
+// stepper is one method at work on one model.
+type stepper interface {
+	// step takes the method's step of the given number, from 1.
+	step(count int) (adapt.Stage, error)
+	// guard fails a run whose loss has run away.
+	guard(loss float64, count int, last bool) error
+	// measure completes a step's figures for the history.
+	measure(stage *adapt.Stage, withErrors bool) error
+	// refine runs once it is decided that another step follows, and may still find none.
+	refine() (adapt.Stop, error)
+	keepable
 }
 
-func (r *run) seconds() float64 { return time.Since(r.started).Seconds() }
-
-func (r *run) warn(kind adapt.Kind, text string) {
-	if slices.Contains(r.state.Warnings, text) {
-		return
-	}
-	r.state.Warnings, r.state.WarningKinds = append(r.state.Warnings, text), append(r.state.WarningKinds, string(kind))
-	if r.settings.OnWarning != nil {
-		r.settings.OnWarning(text)
-	}
+// phase is a method with its limits.
+type phase struct {
+	method Method
+	steps  int
+	// stages is set if each step solves in a larger space.
+	stages bool
+	// from and to are the shares of the whole run at its start and end.
+	from, to float64
 }
 
-func (t *trainer) start(method Method) (stepper, error) {
-	if t.state.PhaseStep == 0 && (method == Natural || method == LBFGS) {
-		t.state.Watch = watchState{}
-		if err := t.mark(); err != nil {
-			return nil, err
-		}
-	}
-	return map[Method]func(*trainer) (stepper, error){
-		Adam: newAdam, LBFGS: newLBFGS, Natural: newNatural, Direct: newDirect, CG: newCG, Interpolate: newInterpolation,
-	}[method](t)
-}
-
-// train is the loop of all methods.
-func (t *trainer) train() error {
-	if t.state.Parameters == nil {
-		if err := t.begin(); err != nil {
-			return t.failure(err)
-		}
-	} else if err := t.restore(); err != nil {
-		return err
-	}
-	for ; t.state.Phase < len(t.settings.Methods); t.state.Phase, t.state.PhaseStep = t.state.Phase+1, 0 {
-		if err := t.phase(); err != nil {
-			return t.failure(err)
-		}
-	}
-	return nil
-}
-
-func (t *trainer) phase() error {
-	method, limit := t.settings.Methods[t.state.Phase], t.settings.Steps[t.state.Phase]
-	if err := t.pause(t.variables); err != nil {
-		return err
-	}
-	s, err := t.start(method)
-	if err != nil {
-		return err
-	}
+// loop takes the steps of one phase. Every method, and adaptive refinement, runs here.
+func (r *run) loop(p phase, s stepper) error {
+	clock := stepClock{at: r.cpuSeconds()}
 	for {
-		e, stop, err := s.step()
+		if err := r.pause(s); err != nil {
+			return err
+		}
+		stage, err := s.step(r.state.PhaseStep + 1)
 		if err != nil {
 			return err
 		}
-		t.state.Step, t.state.PhaseStep = t.state.Step+1, t.state.PhaseStep+1
-		if t.settings.NoEarlyStop && stop != Solved {
-			stop = ""
-		}
-		if stop == "" && t.state.PhaseStep >= limit {
-			stop = StepLimit
-		}
-		if err := t.guard(e.loss, stop != ""); err != nil {
-			return err
-		}
-		if err := t.report(method, e, stop != ""); err != nil {
-			return err
-		}
-		if t.state.Stop = stop; stop != "" {
+		if r.warn(stage.Warnings...); stage.Rejected {
+			r.state.Stop = Stop(stage.Stop)
 			return nil
 		}
-		if err := t.pause(t.variables); err != nil {
+		r.state.Step, r.state.PhaseStep = r.state.Step+1, r.state.PhaseStep+1
+		stop := r.reasonToStop(p, stage, &clock)
+		if err := s.guard(stage.Loss, r.state.PhaseStep, stop != ""); err != nil {
 			return err
+		}
+		if err := r.report(p, s, stage, stop != ""); err != nil {
+			return err
+		}
+		if stop == "" {
+			refused, err := s.refine()
+			if stop = Stop(refused); err != nil {
+				return err
+			}
+		}
+		if r.state.Stop = stop; stop != "" {
+			return nil
 		}
 	}
 }
+
+func (r *run) reasonToStop(p phase, stage adapt.Stage, clock *stepClock) Stop {
+	switch stop := Stop(stage.Stop); {
+	case p.stages && stage.Estimate <= r.settings.Tolerance:
+		return ToleranceReached
+	case stop != "" && (p.stages || stop == Solved || !r.settings.NoEarlyStop):
+		return stop
+	case r.state.PhaseStep >= p.steps:
+		return StepLimit
+	case r.settings.Seconds > 0 && clock.afterNext(r.cpuSeconds(), p.stages) > p.to*r.settings.Seconds:
+		return TimeLimit
+	default:
+		return ""
+	}
+}
+
+// stepClock foresees when the next step will end.
+type stepClock struct{ at, took float64 }
+
+// mostGrowth is about how much longer one stage takes than the one before.
+const mostGrowth = 3
+
+func (c *stepClock) afterNext(now float64, grows bool) float64 {
+	took, growth := now-c.at, 1.0
+	if grows && took > c.took {
+		growth = min(took/c.took, mostGrowth)
+	}
+	c.at, c.took = now, took
+	return now + growth*took
+}
+
+// The history has a record, and errors in it, at steps that lie apart by these ratios.
+const recordSpacing, errorSpacing = 1.01, 1.5
 
 // isSpaced reports whether a step is the first of the next power of ratio.
 func isSpaced(step int, ratio float64) bool {
@@ -124,65 +119,39 @@ func isSpaced(step int, ratio float64) bool {
 	return power(step) > power(step-1)
 }
 
-func (t *trainer) isRecorded(phaseStep int) bool {
-	return !t.quiet && (isSpaced(phaseStep, 1.01) || isSpaced(phaseStep, errorSpacing) || phaseStep >= t.settings.Steps[t.state.Phase])
-}
-
-// errorSpacing is the ratio between steps at which errors are measured.
-const errorSpacing = 1.5
-
-func (t *trainer) report(method Method, e evaluation, last bool) error {
-	if t.quiet {
-		return nil
-	}
-	if last || t.latestEstimate > 0 || t.isRecorded(t.state.PhaseStep) {
-		if err := t.record(t, method, e, last || isSpaced(t.state.PhaseStep, errorSpacing)); err != nil {
+// report adds a step to the history, and tells the caller of it.
+func (r *run) report(p phase, s stepper, stage adapt.Stage, last bool) error {
+	count := r.state.PhaseStep
+	if withErrors := last || isSpaced(count, errorSpacing); withErrors || p.stages || stage.Estimate > 0 || isSpaced(count, recordSpacing) {
+		if err := s.measure(&stage, withErrors); err != nil {
 			return err
 		}
+		r.state.Terms = stage.TermNames
+		r.state.History = append(r.state.History, Record{
+			Step: r.state.Step, Seconds: r.seconds(), Method: p.method, Loss: stage.Loss, Terms: stage.Terms,
+			L2: stage.L2, H1: stage.H1, Estimate: stage.Estimate, Parameters: stage.Parameters,
+		})
 	}
-	if t.settings.OnStep != nil {
-		done := (float64(t.state.Phase) + float64(t.state.PhaseStep)/float64(t.settings.Steps[t.state.Phase])) / float64(len(t.settings.Methods))
-		t.settings.OnStep(Progress{t.state.Step, method, e.loss, done})
+	if r.settings.OnStep != nil {
+		done := p.from + (p.to-p.from)*max(stage.Fraction, float64(count)/float64(p.steps))
+		if r.settings.Seconds > 0 {
+			done = max(done, r.cpuSeconds()/r.settings.Seconds)
+		}
+		r.keeper.call(func() { r.settings.OnStep(Progress{r.state.Step, p.method, stage.Loss, min(done, 1)}) })
 	}
 	return nil
 }
 
-// record adds a trainer's state to the history.
-func (r *run) record(t *trainer, method Method, e evaluation, withErrors bool) (err error) {
-	record := Record{
-		Step: r.state.Step, Method: method, Loss: e.loss, Terms: e.terms, Estimate: t.latestEstimate, Parameters: t.variables.size(),
-	}
-	t.latestEstimate = 0
-	r.nameTerms(t.form)
-	if withErrors && r.settings.Exact != nil {
-		if record.L2, record.H1, err = t.errors(r.settings); err != nil {
-			return err
+func (r *run) seconds() float64    { return time.Since(r.started).Seconds() }
+func (r *run) cpuSeconds() float64 { return CPUSeconds() - r.cpuStarted }
+
+func (r *run) warn(warnings ...adapt.Warning) {
+	for _, w := range warnings {
+		if slices.Contains(r.state.Warnings, w) {
+			continue
+		}
+		if r.state.Warnings = append(r.state.Warnings, w); r.settings.OnWarning != nil {
+			r.keeper.call(func() { r.settings.OnWarning(w.Text) })
 		}
 	}
-	record.Seconds = r.seconds()
-	r.state.History = append(r.state.History, record)
-	return nil
-}
-
-func (r *run) nameTerms(form *losses.Form) {
-	r.terms = nil
-	for _, term := range form.Integrands {
-		r.terms = append(r.terms, term.Name)
-	}
-}
-
-// failure saves the last good state, and says so in an error of training.
-func (r *run) failure(err error) error {
-	var diverged *DivergedError
-	if errors.Is(err, errNotFinite) || errors.Is(err, errNoSpace) {
-		err = &DivergedError{Cause: err.Error()}
-	}
-	if !errors.As(err, &diverged) && r.ctx.Err() == nil {
-		return err
-	}
-	saved, saveErr := r.saveLatest()
-	if diverged != nil && !r.quiet {
-		diverged.Step, diverged.Saved, diverged.Terms, diverged.History = r.state.Step, saved, r.terms, r.state.History
-	}
-	return errors.Join(err, saveErr)
 }

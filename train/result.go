@@ -15,6 +15,7 @@ const (
 	Converged        Stop = "converged"
 	ToleranceReached Stop = "tolerance reached"
 	StepLimit        Stop = "step limit"
+	TimeLimit        Stop = "time limit"
 	CenterLimit      Stop = "centre limit"
 	NoProgress       Stop = "no progress"
 	QuadratureLimit  Stop = "quadrature limit"
@@ -94,3 +95,16 @@ type DivergedError struct {
 func (e *DivergedError) Error() string {
 	return fmt.Sprintf("training failed at step %d: %s", e.Step, e.Cause)
 }
+
+// InterruptedError reports that the context ended during training, and matches its error.
+type InterruptedError struct {
+	Err error
+	// These are as in a Result, at the last checkpoint. They are nil without Settings.Save
+	// or before the first step, and Model is also for one that cannot be stored.
+	Model   models.Model
+	Terms   []string
+	History []Record
+}
+
+func (e *InterruptedError) Error() string { return e.Err.Error() }
+func (e *InterruptedError) Unwrap() error { return e.Err }

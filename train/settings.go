@@ -13,7 +13,8 @@ import (
 type Method string
 
 // The methods. Direct and CG need a linear model and a quadratic loss, and
-// Interpolate a kernel model and the exact solution.
+// Interpolate a kernel model and the exact solution. RMSProp and Momentum are gorgonia's
+// solvers. Any name given to optim.Register is a method too.
 const (
 	Adam        Method = "adam"
 	LBFGS       Method = "lbfgs"
@@ -21,6 +22,8 @@ const (
 	Direct      Method = "direct"
 	CG          Method = "cg"
 	Interpolate Method = "interpolate"
+	RMSProp     Method = "rmsprop"
+	Momentum    Method = "momentum"
 )
 
 // Quadrature is a kind of rule.
@@ -53,8 +56,14 @@ const (
 type Settings struct {
 	// Methods run in turn.
 	Methods []Method
-	// Steps limits each method: one number for all, or one for each.
+	// Steps limits each method: one number for all, or one for each. Where Direct or Natural
+	// alone trains an adaptive model, a step is a stage.
 	Steps []int
+	// Seconds, if set, is a budget of the process's processor time. Methods share it equally,
+	// and stop before a step that would overdraw it. The final measurements come on top.
+	Seconds float64
+	// MethodOptions, if set, fills a struct with the settings of a registered method.
+	MethodOptions func(into any) error
 	// NoEarlyStop makes an iterative method take all its steps.
 	NoEarlyStop bool
 	// Patience is how many steps Adam goes on without a new lowest loss.
@@ -85,6 +94,8 @@ type Settings struct {
 	// PaperErrorPoints measures errors where Kleikamp and Wenzel do, and not by an
 	// accurate rule.
 	PaperErrorPoints bool
+	// ErrorPoints, if set, are where the errors of a global model are measured instead.
+	ErrorPoints [][]float64
 	// NoEstimate leaves out the final error estimate, where training needs none.
 	NoEstimate bool
 

@@ -27,7 +27,7 @@ var stagedTypes = []stagedType{}
 // stagedTypeFor returns nil for a model of another type.
 func stagedTypeFor(loss *losses.Loss, a Ansatz, s Settings) stagedType {
 	open := a.Type == "" && !a.setsGlobalKeys() && s.leavesPointsOpen() && s.Ridge == 0 && len(s.Freeze) == 0 &&
-		!s.uses(Adam, LBFGS, CG, Interpolate)
+		!s.firstOrder() && !s.uses(CG, Interpolate) && len(loss.Parameters()) == 0
 	for _, t := range stagedTypes {
 		if t.name() == a.Type || (open && t.preferred(loss, a, s)) {
 			return t
@@ -49,24 +49,24 @@ func (s Settings) leavesPointsOpen() bool {
 // stagesSuffice reports whether the stages' own solver is the method that was asked for.
 func (s Settings) stagesSuffice() bool { return len(s.Methods) == 1 && s.uses(Direct, Natural) }
 
-// resolveStaged is Resolve for a staged type.
-func resolveStaged(kind stagedType, loss *losses.Loss, a Ansatz, s Settings) (Ansatz, Settings, error) {
-	a.Type = kind.name()
+func planStaged(kind stagedType, loss *losses.Loss, a Ansatz, s Settings) (p plan, err error) {
+	a.Type, p.kind = kind.name(), kind
 	switch {
 	case !s.leavesPointsOpen():
-		return a, s, badSetting("train.quadrature", "a %s model brings its own points: leave quadrature, interior, boundary and drop_radius out", a.Type)
+		return p, badSetting("train.quadrature", "a %s model brings its own points: leave quadrature, interior, boundary and drop_radius out", a.Type)
 	case len(s.Freeze) > 0:
-		return a, s, badSetting("model.freeze", "a %s model has no parameters that could be frozen", a.Type)
+		return p, badSetting("model.freeze", "a %s model has no parameters that could be frozen", a.Type)
 	case s.Ridge > 0:
-		return a, s, badSetting("train.ridge", "a %s model needs no ridge", a.Type)
-	case len(s.Methods) > 0 && !s.stagesSuffice():
-		return a, s, badSetting("train.method", "a %s model takes direct or natural", a.Type)
+		return p, badSetting("train.ridge", "a %s model needs no ridge", a.Type)
+	case s.uses(Interpolate):
+		return p, badSetting("train.method", "interpolate needs a global kernel model, not a %s one", a.Type)
+	case len(loss.Parameters()) > 0:
+		return p, badSetting("model.type", "a %s model cannot train parameters of the loss: use a kernel or a network", a.Type)
 	}
-	a, t, err := kind.resolve(loss, a, s)
-	if err != nil {
-		return a, s, err
+	if p.ansatz, p.traits, err = kind.resolve(loss, a, s); err != nil {
+		return p, err
 	}
-	t.smooth, t.ownRule = true, true
-	s, err = s.resolve(loss, t)
-	return a, s, err
+	p.traits.smooth, p.traits.ownRule = true, true
+	p.settings, err = s.resolve(loss, p.traits)
+	return p, err
 }

@@ -1,83 +1,157 @@
 package train
 
 import (
-	"fmt"
+	"cmp"
+	"math"
+	"slices"
 
+	"github.com/ritz-go/ritz/models"
 	"github.com/ritz-go/ritz/train/internal/adapt"
+	"github.com/ritz-go/ritz/train/internal/fault"
+	"github.com/ritz-go/ritz/train/optim"
 )
 
-func (r *run) solveStaged(kind stagedType, ansatz Ansatz) (*Result, error) {
-	space, err := kind.open(r.ctx, r.loss, ansatz, r.settings, r.state.Space)
+// solveStaged solves with a type of model that brings its own space.
+func (r *run) solveStaged() (*Result, error) {
+	space, err := r.kind.open(r.ctx, r.loss, r.ansatz, r.settings, r.state.Space)
 	if err != nil {
 		return nil, err
 	}
-	for stop := Stop(""); stop == ""; r.state.Stop = stop {
-		if r.state.Space, err = space.MarshalBinary(); err != nil {
+	if err := r.runStages(space); err != nil {
+		return nil, err
+	}
+	if !r.stagesSuffice() {
+		t := &spaceTrainee{run: r, space: space}
+		if err := t.begin(); err != nil {
 			return nil, err
 		}
-		if err := r.pause(nil); err != nil {
-			return nil, r.failure(err)
+		if err := r.runMethods(t); err != nil {
+			return nil, err
 		}
-		if stop, err = r.stage(space); err != nil {
-			return nil, r.failure(err)
-		}
+		space.Set(t.at.X)
 	}
 	summary, err := space.Finish(r.ctx)
 	if err != nil {
-		return nil, r.failure(err)
+		return nil, err
 	}
-	for _, w := range summary.Warnings {
-		r.warn(w.Kind, w.Text)
-	}
-	if summary.Estimate > r.settings.Tolerance {
-		r.warn(adapt.Tolerance, fmt.Sprintf("the tolerance %.2g was not reached: the error is estimated at %.2g (%s)",
-			r.settings.Tolerance, summary.Estimate, r.state.Stop))
-	}
-	result := &Result{
-		Model: space.Model(), Parameters: r.state.History[len(r.state.History)-1].Parameters, Steps: r.state.Step, Seconds: r.seconds(),
-		Stop: r.state.Stop, Energy: summary.Energy, Eigenvalues: summary.Eigenvalues, Estimate: finiteOrNil(summary.Estimate),
-		Ansatz: ansatz, Settings: r.settings, Terms: r.terms, History: r.state.History,
-		Warnings: r.state.Warnings, WarningKinds: r.state.WarningKinds,
-	}
-	if len(summary.Eigenvalues) > 0 {
-		result.Eigenvalue = new(summary.Eigenvalues[0])
-	}
-	if r.settings.Exact != nil {
-		result.L2, result.H1 = finiteOrNil(summary.L2), finiteOrNil(summary.H1)
-	}
-	if summary.Penalty > 0 {
-		result.Penalty = &summary.Penalty
-	}
-	return result, nil
+	return r.result(space.Model(), summary), nil
 }
 
-func (r *run) stage(space adapt.Space) (Stop, error) {
-	stage, err := space.Solve(r.ctx)
-	if err != nil {
-		return "", err
+// runStages solves and enlarges a space until there is a reason to stop.
+func (r *run) runStages(space adapt.Stages) error {
+	if r.state.StagesDone { // a checkpoint holds the space before its last Solve
+		_, err := space.Solve(r.ctx)
+		return err
 	}
-	for _, w := range stage.Warnings {
-		r.warn(w.Kind, w.Text)
+	p := phase{method: Natural, steps: cmp.Or(r.traits.stages, mostStages), stages: true, to: 1}
+	if r.traits.linear && r.traits.quadratic {
+		p.method = Direct
 	}
-	if stage.Rejected {
-		return Stop(stage.Stop), nil
+	if r.stagesSuffice() {
+		p.steps = r.settings.Steps[0]
+	} else {
+		p.to = 0.5 // of a budget, the methods get the rest
 	}
-	r.state.Step, r.terms = r.state.Step+1, stage.TermNames
-	r.state.History = append(r.state.History, Record{
-		Step: r.state.Step, Seconds: r.seconds(), Method: r.settings.Methods[0], Loss: stage.Loss, Terms: stage.Terms,
-		L2: stage.L2, H1: stage.H1, Estimate: stage.Estimate, Parameters: stage.Parameters,
-	})
-	if r.settings.OnStep != nil {
-		r.settings.OnStep(Progress{r.state.Step, r.settings.Methods[0], stage.Loss, stage.Fraction})
+	s := stageStepper{r, space}
+	if err := s.save(); err != nil {
+		return err
 	}
-	switch {
-	case stage.Estimate <= r.settings.Tolerance:
-		return ToleranceReached, nil
-	case stage.Stop != "":
-		return Stop(stage.Stop), nil
-	case r.state.Step >= r.settings.Steps[0]:
-		return StepLimit, nil
+	if err := r.loop(p, s); err != nil {
+		return err
 	}
-	stop, err := space.Refine(r.ctx)
-	return Stop(stop), err
+	r.state.StagesDone, r.state.PhaseStep = true, 0
+	return nil
+}
+
+// stageStepper takes a stage for a step.
+type stageStepper struct {
+	run   *run
+	space adapt.Stages
+}
+
+func (s stageStepper) step(int) (adapt.Stage, error)  { return s.space.Solve(s.run.ctx) }
+func (stageStepper) guard(float64, int, bool) error   { return nil }
+func (stageStepper) measure(*adapt.Stage, bool) error { return nil }
+
+func (s stageStepper) refine() (adapt.Stop, error) {
+	stop, err := s.space.Refine(s.run.ctx)
+	if stop != "" || err != nil {
+		return stop, err
+	}
+	return "", s.save()
+}
+
+// save runs before each stage, since any may be the last, which later checkpoints need.
+func (s stageStepper) save() (err error) {
+	if s.run.settings.Save != nil {
+		s.run.state.Space, err = s.space.MarshalBinary()
+	}
+	return err
+}
+
+func (s stageStepper) keep(*state) (func() models.Model, error) {
+	model := s.space.Model() // the next stage makes another
+	return func() models.Model { return model }, nil
+}
+
+// spaceTrainee trains in the space that the stages chose, through its objective.
+type spaceTrainee struct {
+	run       *run
+	space     adapt.Space
+	objective optim.Objective
+	optimizer optim.Optimizer
+	at        optim.Point
+}
+
+func (t *spaceTrainee) begin() (err error) {
+	if t.objective, t.at.X, err = t.space.Objective(t.run.ctx); err != nil {
+		return err
+	}
+	if saved := t.run.state.Training.Parameters; saved != nil {
+		if len(saved) != len(t.at.X) {
+			return errOtherRun
+		}
+		t.at.X = saved
+	}
+	return nil
+}
+
+func (*spaceTrainee) scale() float64 { return 1 }
+
+func (t *spaceTrainee) start(method Method, optimizer optim.Optimizer) (stepper, error) {
+	if method == Direct { // after another method, Newton's method does the same
+		optimizer = &optim.LevenbergMarquardt{Damping: optim.LeastDamping}
+	}
+	if marquardt, ok := optimizer.(*optim.LevenbergMarquardt); ok {
+		marquardt.Newton = t.run.traits.linear
+	}
+	t.optimizer, t.at.Gradient = optimizer, nil
+	return t, nil
+}
+
+func (t *spaceTrainee) step(int) (adapt.Stage, error) {
+	status, err := t.optimizer.Step(t.objective, &t.at)
+	return adapt.StageOf(t.at.Evaluation, status), err
+}
+
+func (t *spaceTrainee) guard(loss float64, _ int, _ bool) error {
+	if math.IsNaN(loss - loss) {
+		return fault.Diverged("the loss is not finite; the learning rate is probably too large")
+	}
+	return nil
+}
+
+func (t *spaceTrainee) measure(stage *adapt.Stage, _ bool) error {
+	if stage.TermNames, stage.Parameters = t.run.state.Terms, len(t.at.X); len(stage.Terms) != len(stage.TermNames) {
+		stage.Terms = slices.Repeat([]float64{math.NaN()}, len(stage.TermNames))
+	}
+	return nil
+}
+
+func (*spaceTrainee) refine() (adapt.Stop, error) { return "", nil }
+
+func (t *spaceTrainee) keep(s *state) (func() models.Model, error) {
+	s.Training.Parameters = slices.Clone(t.at.X)
+	t.space.Set(s.Training.Parameters)
+	return t.run.copyOf(t.space.Model()), nil
 }

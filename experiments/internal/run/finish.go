@@ -59,7 +59,7 @@ func (j *job) result(ctx context.Context, t *train.Result, choices []problem.Ove
 	}
 	r := Result{
 		Format: resultFormat, Name: j.setup.File.Name, Fingerprint: j.id.Fingerprint, Folder: j.dir,
-		Parameters: t.Parameters, Steps: t.Steps, Seconds: t.Seconds, CPUSeconds: cpuSeconds() + j.cpuOffset,
+		Parameters: t.Parameters, Steps: t.Steps, Seconds: t.Seconds, CPUSeconds: train.CPUSeconds() + j.cpuOffset,
 		Energy: t.Energy, L2: t.L2, H1: t.H1, Estimate: t.Estimate, Eigenvalue: t.Eigenvalue, Eigenvalues: t.Eigenvalues,
 		Stop: string(t.Stop), Model: models.Describe(t.Model).String(), Loss: j.setup.Loss.Name(),
 		Quadrature: string(t.Settings.Quadrature), Penalty: t.Penalty, Choices: map[string]string{},

@@ -57,7 +57,7 @@ func Solve(ctx context.Context, f *problem.File, o Options) (Result, error) {
 	if o.Warn == nil {
 		o.Warn = func(string) {}
 	}
-	j := &job{options: o, cpuOffset: -cpuSeconds(), kinds: map[string]string{}}
+	j := &job{options: o, cpuOffset: -train.CPUSeconds(), kinds: map[string]string{}}
 	var err error
 	if j.setup, err = setup.Build(f); err != nil {
 		return Result{}, err
@@ -158,7 +158,7 @@ func (j *job) saveCheckpoint(data []byte) error {
 	if err := atomicfile.Write(j.path(CheckpointFile), data); err != nil {
 		return err
 	}
-	j.id.CPUSeconds = cpuSeconds() + j.cpuOffset
+	j.id.CPUSeconds = train.CPUSeconds() + j.cpuOffset
 	return j.writeIdentity(j.id)
 }
 

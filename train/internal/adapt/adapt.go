@@ -24,9 +24,9 @@ import (
 	"github.com/ritz-go/ritz/train/optim"
 )
 
-// Space is a space of functions that can grow, with the best function found in it.
+// Stages is a space of functions that can grow, with the best function found in it.
 // Its methods return soon after their context ends, with that context's error.
-type Space interface {
+type Stages interface {
 	// Solve minimises the loss in the present space, and estimates the error.
 	Solve(ctx context.Context) (Stage, error)
 	// Refine enlarges the space where the last Solve found the error. If it cannot, it
@@ -35,20 +35,23 @@ type Space interface {
 	// Model returns the last solution, also after a Refine or an interrupted Solve.
 	// Before the first it returns the model with which the space starts.
 	Model() models.Model
+	// Finish measures the solution, and settles what the loss leaves open in it.
+	Finish(ctx context.Context) (Summary, error)
+	encoding.BinaryMarshaler
+}
 
+// Space is Stages in which any optimiser can then train.
+type Space interface {
+	Stages
 	// Objective returns the loss in the space of the last solution, and the untrained
 	// coefficients. It should be optim.Curved and optim.Preconditioned, and
 	// optim.Quadratic exactly if the loss is so in the coefficients.
 	Objective(ctx context.Context) (f optim.Objective, start []float64, err error)
 	// Set makes coefficients of the Objective the solution.
 	Set(x []float64)
-
-	// Finish measures the solution, and settles what the loss leaves open in it.
-	Finish(ctx context.Context) (Summary, error)
-	encoding.BinaryMarshaler
 }
 
-// Stage is what one Solve found.
+// Stage is what one Solve found, or one step of any method.
 type Stage struct {
 	Loss float64
 	// Terms are the parts of the loss. TermNames are the same at each stage.
@@ -68,6 +71,11 @@ type Stage struct {
 	// space went back to that. The loop then reads only Stop and Warnings.
 	Rejected bool
 	Warnings []Warning
+}
+
+// StageOf reports an optimiser's step.
+func StageOf(e optim.Evaluation, status optim.Status) Stage {
+	return Stage{Loss: e.Loss, Terms: e.Terms, Stop: [...]Stop{optim.Converged: Converged, optim.Stalled: NoProgress}[status]}
 }
 
 // Summary is what is known of a finished solution.
@@ -92,8 +100,13 @@ type Stop string
 
 // The reasons that several spaces share. A space may give its own.
 const (
-	NoProgress  Stop = "no progress"
-	MemoryLimit Stop = "memory limit"
+	Solved           Stop = "solved"
+	Converged        Stop = "converged"
+	ToleranceReached Stop = "tolerance reached"
+	NoProgress       Stop = "no progress"
+	CenterLimit      Stop = "centre limit"
+	QuadratureLimit  Stop = "quadrature limit"
+	MemoryLimit      Stop = "memory limit"
 )
 
 // Warning is a sentence for the user, with a fixed word for scripts.
@@ -117,6 +130,8 @@ const (
 	IllPosed Kind = "ill-posed"
 	// Residual says that a residual stays far from zero.
 	Residual Kind = "residual"
+	// Resume says that a resumed run does not have the bits of an unbroken one.
+	Resume Kind = "resume"
 	// Singular says that the solution's energy is infinite.
 	Singular Kind = "singular"
 )

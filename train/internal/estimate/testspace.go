@@ -1,0 +1,105 @@
+package estimate
+
+import (
+	"math"
+	"slices"
+
+	"github.com/ritz-go/ritz/graph"
+	"github.com/ritz-go/ritz/losses"
+	"github.com/ritz-go/ritz/losses/quadrature"
+	"github.com/ritz-go/ritz/models"
+	"github.com/ritz-go/ritz/train/internal/cells"
+	"github.com/ritz-go/ritz/train/internal/discrete"
+	"github.com/ritz-go/ritz/train/internal/folds"
+	"github.com/ritz-go/ritz/train/internal/objective"
+)
+
+// corrected is a model that stays as it is, plus a change.
+type corrected struct {
+	base models.Model
+	test *models.Expansion
+	// moved are copies of the base's parameters, if the change includes its own
+	// tangent space.
+	moved objective.Parameters
+	// gain multiplies the change, so that the copies need move only a little.
+	gain *graph.Variable
+}
+
+func (c *corrected) Parameters() []*graph.Variable {
+	return slices.Concat(c.test.Parameters(), c.moved)
+}
+
+func (c *corrected) Value(x graph.Expr) graph.Expr { return graph.Add(c.base.Value(x), c.change(x)) }
+
+func (c *corrected) change(x graph.Expr) graph.Expr {
+	if c.moved == nil {
+		return c.test.Value(x)
+	}
+	base := c.base.Value(x)
+	other := objective.Parameters(c.base.Parameters()).Exchange(base, c.moved)
+	return graph.Mul(x.Graph().Use(c.gain), graph.Add(c.test.Value(x), graph.Sub(other, base)))
+}
+
+func (c *corrected) reset() {
+	c.gain.Data()[0] = 1
+	clear(c.test.Parameters()[0].Data())
+	c.moved.Set(objective.Parameters(c.base.Parameters()).Get())
+}
+
+const (
+	// testShape is the test functions' shape parameter times their spacing.
+	testShape = 0.5
+	// Cells of the test functions' tree: at least, and at most unless the model adapts.
+	fewestTestCells, mostTestCells = 128, 2500
+	// A method without dense matrices should not need large ones for its estimate.
+	leanTestCells = 600
+	// Above three inputs there are this many kernels.
+	testKernels = 300
+	// The model's tangent space joins them, as far as a sample can pin it down.
+	mostTangents, tangentDim = 1500, 20
+)
+
+// chooseTests sets the trial model, and returns the tree of its test functions if they have one.
+func (e *Estimator) chooseTests(base *discrete.Problem, kinks []folds.Fold, lean bool) (tree *cells.Tree, err error) {
+	e.trial = &corrected{base: base.Model, gain: graph.NewVariable("gain", 1, 1)}
+	if base.Rules.HighDimensional() {
+		if models.Size(base.Model) <= mostTangents && base.Inputs() <= tangentDim {
+			e.trial.moved = objective.Parameters(base.Model.Parameters()).Twins()
+		}
+		e.trial.test, err = scatteredKernels(base.Loss)
+		return nil, err
+	}
+	if tree = base.Rules.Tree; !base.Rules.Local {
+		most := mostTestCells
+		if lean {
+			most = leanTestCells
+		}
+		tree, e.coarse = tree.Sized(fewestTestCells, most), len(models.Describe(base.Model).Centers) > 2*most
+	}
+	kernel, err := models.ParseKernel("matern", 2, base.Inputs())
+	if err != nil {
+		return nil, err
+	}
+	e.trial.test, err = folds.Kernels(tree, kernel, testShape, true, kinks)
+	return tree, err
+}
+
+// scatteredKernels are about as wide as their spacing. In many dimensions that is the
+// whole domain, and they act like polynomials of low degree.
+func scatteredKernels(loss *losses.Loss) (*models.Expansion, error) {
+	d := loss.Problem().Domain
+	sampler, err := quadrature.NewSampler(d, testKernels, 1)
+	if err != nil {
+		return nil, err
+	}
+	kernel, err := models.ParseKernel("gaussian", 0, d.Dim())
+	if err != nil {
+		return nil, err
+	}
+	centers := slices.Collect(slices.Chunk(quadrature.Collect(sampler.Sobol(0).Interior, d.Dim(), false).X, d.Dim()))
+	test, err := models.NewFlat(kernel, centers, max(2/math.Sqrt(float64(d.Dim())), math.Pow(testKernels, 1/float64(d.Dim()))-1))
+	if err == nil {
+		test.Frame = models.Frame{Origin: centers[0], Unit: cells.Extents(d)}
+	}
+	return test, err
+}

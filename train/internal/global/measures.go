@@ -1,0 +1,67 @@
+package global
+
+import (
+	"math"
+	"slices"
+
+	"github.com/ritz-go/ritz/train/internal/discrete"
+	"github.com/ritz-go/ritz/train/internal/estimate"
+)
+
+// Measures are a model's errors. Each is taken once for the same parameters.
+type Measures struct {
+	problem *discrete.Problem
+	options Options
+
+	estimator *estimate.Estimator
+	meter     *estimate.Meter
+	// These are the latest figures, and the parameters that they are for.
+	estimate, l2, h1     float64
+	estimatedAt, meterAt []float64
+}
+
+// Estimate returns the relative error in the energy norm, or NaN for too many inputs.
+func (m *Measures) Estimate() (_ float64, err error) {
+	if m.problem.Inputs() > discrete.GramDim {
+		return math.NaN(), nil
+	}
+	if m.estimator == nil {
+		if m.estimator, err = estimate.New(m.problem, m.options.Folds, m.options.lean()); err != nil {
+			return 0, err
+		}
+	}
+	if at := m.problem.Variables.Get(); !slices.Equal(at, m.estimatedAt) {
+		if m.estimate, err = m.estimator.Measure(); err != nil {
+			return 0, err
+		}
+		m.estimatedAt = at
+	}
+	return m.estimate, nil
+}
+
+// Where says where the estimated error lies, in up to three inputs.
+func (m *Measures) Where() (estimate.Errors, error) {
+	if _, err := m.Estimate(); err != nil {
+		return estimate.Errors{}, err
+	}
+	return m.estimator.Errors()
+}
+
+// Errors returns the relative errors against the exact solution, or zeros without one.
+func (m *Measures) Errors() (l2, h1 float64, err error) {
+	if m.options.Reference.Exact == nil {
+		return 0, 0, nil
+	}
+	if m.meter == nil {
+		if m.meter, err = estimate.NewMeter(m.problem, m.options.Reference); err != nil {
+			return 0, 0, err
+		}
+	}
+	if at := m.problem.Variables.Get(); !slices.Equal(at, m.meterAt) {
+		if m.l2, m.h1, err = m.meter.Errors(); err != nil {
+			return 0, 0, err
+		}
+		m.meterAt = at
+	}
+	return m.l2, m.h1, nil
+}
