@@ -118,6 +118,18 @@ const (
 	Kernel   ModelType = "kernel"
 	TwoLayer ModelType = "two-layer"
 	MLP      ModelType = "mlp"
+	// Separable is a tensor train of one-axis pieces, for linear problems on a box.
+	Separable ModelType = "separable"
+)
+
+// Piece is the kind of function of which a model of many pieces is made.
+type Piece string
+
+// The pieces.
+const (
+	PolynomialPiece Piece = "polynomial"
+	KernelPiece     Piece = "kernel"
+	MLPPiece        Piece = "mlp"
 )
 
 // Layout says where centres go.
@@ -162,6 +174,10 @@ type Ansatz struct {
 	Depth      *int
 	Width      int
 	Activation models.Activation
+
+	// Degree is that of each piece, and Rank the most on any bond of a separable model.
+	Piece        Piece
+	Degree, Rank int
 
 	// Normalize gives the model a frame in which points and values are of order
 	// one. It is on, except for interpolation and for the classical recipe: a given

@@ -65,19 +65,26 @@ func (f *File) idle(key string, used map[string]bool) bool {
 	mayUse := func(methods ...string) bool {
 		return t.Methods == nil || slices.ContainsFunc(t.Methods, func(m string) bool { return slices.Contains(methods, m) })
 	}
+	ofPieces := m.Type == "separable" || m.Type == "local"
 	switch key {
+	case "model.piece", "model.degree":
+		return m.Type != "" && !ofPieces
+	case "model.rank":
+		return m.Type != "" && m.Type != "separable"
+	case "model.normalize":
+		return ofPieces
 	case "model.kernel", "model.shape", "model.centers", "model.layout", "model.basis", "train.drop_radius":
-		return m.Type == "mlp"
+		return m.Type == "mlp" || ofPieces
 	case "model.smoothness":
-		return m.Type == "mlp" || m.Kernel == "gaussian"
+		return m.Type == "mlp" || ofPieces || m.Kernel == "gaussian"
 	case "model.depth", "model.width", "model.activation":
-		return m.Type == "kernel" || m.Type == "two-layer"
+		return m.Type == "kernel" || m.Type == "two-layer" || ofPieces
 	case "train.learning_rate", "train.schedule":
 		return !mayUse("adam")
 	case "train.milestones":
 		return !mayUse("adam") || t.Schedule != "" && t.Schedule != "milestones"
 	case "train.steps", "train.early_stop":
-		return !mayUse("adam", "lbfgs", "natural", "cg")
+		return !mayUse("adam", "lbfgs", "natural", "cg") && (!ofPieces || key != "train.steps")
 	case "train.patience":
 		return !t.EarlyStop || !mayUse("adam", "lbfgs", "natural")
 	case "reference.points":

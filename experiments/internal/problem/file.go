@@ -103,6 +103,9 @@ type Model struct {
 	Depth      *int
 	Width      int
 	Activation string // one of Activations, or a formula in t
+	Piece      string
+	Degree     int
+	Rank       int
 	Normalize  *bool
 	From       Link
 	Freeze     []string

@@ -19,7 +19,7 @@ var tableKeys = map[string][]string{
 	"reference": {"exact", "points"},
 	"model": {
 		"type", "kernel", "smoothness", "shape", "centers", "layout", "basis", "depth", "width", "activation",
-		"normalize", "from", "freeze",
+		"piece", "degree", "rank", "normalize", "from", "freeze",
 	},
 	"loss": {"type", "penalty", "formula"},
 	"train": {

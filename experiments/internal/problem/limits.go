@@ -15,6 +15,8 @@ const (
 	maxEntries        = 1000 // constants, outputs, boundary entries, shapes in a combination
 	maxVertices       = 100_000
 	maxWidth          = 4096
+	maxDegree         = 100
+	maxRank           = 1000
 	maxDepth          = 64
 	maxSteps          = 1_000_000_000
 	maxSeed           = 1<<53 - 1

@@ -160,7 +160,7 @@ func (d *decoder) reference(n node) Reference {
 func (d *decoder) model(n node) Model {
 	d.table(n, tableKeys["model"]...)
 	return Model{
-		Type:       d.choice(n.at("type"), "kernel", "two-layer", "mlp"),
+		Type:       d.choice(n.at("type"), "kernel", "two-layer", "mlp", "separable"),
 		Kernel:     d.choice(n.at("kernel"), "matern", "wendland", "gaussian"),
 		Smoothness: d.optional(n.at("smoothness"), 2),
 		Shape:      d.positive(n.at("shape")),
@@ -170,6 +170,9 @@ func (d *decoder) model(n node) Model {
 		Depth:      d.optional(n.at("depth"), maxDepth),
 		Width:      d.whole(n.at("width"), 1, maxWidth),
 		Activation: d.activation(n.at("activation")),
+		Piece:      d.choice(n.at("piece"), "polynomial", "kernel", "mlp"),
+		Degree:     d.whole(n.at("degree"), 1, maxDegree),
+		Rank:       d.whole(n.at("rank"), 1, maxRank),
 		Normalize:  d.truth(n.at("normalize")),
 		From:       d.link(n.at("from")),
 		Freeze:     each(d, n.at("freeze"), maxEntries, d.word),

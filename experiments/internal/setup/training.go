@@ -15,6 +15,7 @@ func (s *Setup) buildAnsatz(fs formulas) (train.Ansatz, error) {
 		Kernel: m.Kernel, Smoothness: m.Smoothness, Shape: m.Shape,
 		Centers: m.Centers, Layout: train.Layout(m.Layout), Basis: train.Basis(m.Basis),
 		Depth: m.Depth, Width: m.Width, Folds: fs.folds(),
+		Piece: train.Piece(m.Piece), Degree: m.Degree, Rank: m.Rank,
 	}
 	var err error
 	if m.Activation != "" {

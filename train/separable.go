@@ -1,0 +1,61 @@
+package train
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/ritz-go/ritz/losses"
+	"github.com/ritz-go/ritz/train/internal/adapt"
+	"github.com/ritz-go/ritz/train/internal/separable"
+)
+
+// separableType is the tensor train of one-axis pieces.
+type separableType struct{}
+
+func (separableType) name() ModelType { return Separable }
+
+// candidate reports whether only the data can still speak against it. A given penalty was
+// chosen with another model in mind, and so was the natural gradient.
+func (separableType) candidate(loss *losses.Loss, s Settings) bool {
+	p := loss.Problem()
+	return p.Domain.Dim() > lowDim && p.Penalty == 0 && loss.Name() != "penalty" && (len(s.Methods) == 0 || s.uses(Direct)) &&
+		separable.Check(loss) == nil
+}
+
+func (t separableType) preferred(loss *losses.Loss, a Ansatz, s Settings) bool {
+	return a.Rank > 0 || (t.candidate(loss, s) && separable.Suits(loss, cmp.Or(s.Tolerance, defaultTolerance)) == nil)
+}
+
+func (separableType) resolve(loss *losses.Loss, a Ansatz, _ Settings) (Ansatz, traits, error) {
+	a.Piece = cmp.Or(a.Piece, PolynomialPiece)
+	t := traits{linear: true, quadratic: true, stages: separable.Stages}
+	if err := separable.Piece(a.Piece).Check(); err != nil {
+		return a, t, &SettingError{"model.piece", err}
+	}
+	switch {
+	case a.Degree < 0 || a.Degree > separable.MaxDegree:
+		return a, t, badSetting("model.degree", "must be from 1 to %d for a separable model, not %d", separable.MaxDegree, a.Degree)
+	case a.Rank < 0 || a.Rank > separable.MaxRank:
+		return a, t, badSetting("model.rank", "must be from 1 to %d, not %d", separable.MaxRank, a.Rank)
+	case a.From != nil:
+		return a, t, badSetting("model.from", "a separable model is solved for, and needs no start")
+	}
+	return a, t, notSeparable(separable.Check(loss))
+}
+
+func (separableType) open(ctx context.Context, loss *losses.Loss, a Ansatz, s Settings, saved []byte) (adapt.Space, error) {
+	space, err := separable.Open(ctx, loss, separable.Options{
+		Piece: separable.Piece(a.Piece), Degree: a.Degree, Rank: a.Rank, Tolerance: s.Tolerance, Seed: s.Seed, Exact: s.Exact,
+	}, saved)
+	return space, notSeparable(err)
+}
+
+// notSeparable blames the model's type for a refusal.
+func notSeparable(err error) error {
+	if refusal := new(separable.Refusal); errors.As(err, &refusal) {
+		return &SettingError{"model.type", fmt.Errorf("a separable model does not fit, as %w: leave the type to auto", err)}
+	}
+	return err
+}
