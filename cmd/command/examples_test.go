@@ -51,8 +51,8 @@ var knownExamples = map[string]known{
 		return math.Sin(pi*p[1]) * math.Sinh(decay*p[0]) / math.Sinh(decay)
 	}},
 	"highdim": {
-		tolerance: 2e-2, box: cube(10, 0, 1), u: func(p []float64) float64 { return math.Sin(pi / 10 * floats.Sum(p)) },
-		settings: "model.width=6 train.steps=40 train.interior=4096 train.boundary=2560 train.estimate=false",
+		tolerance: 1e-8, box: cube(10, 0, 1), u: func(p []float64) float64 { return math.Sin(pi / 10 * floats.Sum(p)) },
+		settings: "train.tolerance=1e-8",
 	},
 	"insulated": {tolerance: 1e-3, box: cube(2, 0, 1), u: plane(func(x, y float64) float64 { return math.Cos(pi*x) * math.Cos(pi*y) })},
 	"l-shape":   {tolerance: 2e-2, numbers: map[string]float64{"total": 0.2140758, "area": 3, "perimeter": 8}},
