@@ -13,6 +13,7 @@ const (
 	sliverShare = 0.15 // of its box's volume, below which a part may be merged
 	sliverDepth = 0.45 // of its box's size, up to which it may reach in from the common side
 	overhang    = 0.45 // of the host's size, by which it may stick out
+	hair        = 1e-8 // of its box's size, below which it is too thin to be a cell, whatever the host becomes
 	speck       = 1e-3 // of the host's volume, below which it is merged even around a corner
 )
 
@@ -60,8 +61,12 @@ func (l *link) open() bool { return l.axis >= 0 && !l.Barrier && !l.periodic }
 
 // fits reports whether a host can take in a sliver that it meets across an axis.
 func (a *assembly) fits(sliver, host member, axis int) bool {
-	if sliver.Bounds.Size(axis) > sliverDepth*sliver.leaf.box.Size(axis) {
+	box, depth := sliver.leaf.box, sliver.Bounds.Size(axis)
+	if depth > sliverDepth*box.Size(axis) {
 		return false
+	}
+	if depth < max(hair*box.Size(axis), 16*box.Ulp(axis)) {
+		return true
 	}
 	for k := range a.dim {
 		if max(host.Bounds.Lo[k]-sliver.Bounds.Lo[k], sliver.Bounds.Hi[k]-host.Bounds.Hi[k]) > overhang*host.Bounds.Size(k) {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/ritz-go/ritz/losses/partition/internal/cut"
 )
@@ -28,7 +29,7 @@ const (
 // Refine returns the partition with the cells divided. Other cells in their
 // boxes, as on the far side of an interface, are divided with them.
 func (p *Partition) Refine(ctx context.Context, splits []Split) (*Partition, error) {
-	replaced := map[*node]*node{}
+	replaced, stages := map[*node]*node{}, map[*node]bool{}
 	for _, s := range splits {
 		if s.Cell < 0 || s.Cell >= len(p.Cells) || s.Toward != nil && len(s.Toward) != p.dim {
 			return nil, fmt.Errorf("no split of cell %d toward %g: there are %d cells in %d dimensions", s.Cell, s.Toward, len(p.Cells), p.dim)
@@ -37,12 +38,19 @@ func (p *Partition) Refine(ctx context.Context, splits []Split) (*Partition, err
 			return nil, err
 		}
 		members := p.Cells[s.Cell].members
-		for _, m := range members {
+		for i, m := range members {
 			if replaced[m.leaf] == nil {
 				replaced[m.leaf] = &node{box: m.leaf.box, content: m.leaf.content, leaf: m.leaf.leaf}
 			}
-			h := halving{dim: p.dim, axes: s.Axes, part: m.Bounds, size: members[0].Bounds.Hi.Plus(-1, members[0].Bounds.Lo)}
-			h.apply(replaced[m.leaf], s)
+			h := halving{dim: p.dim, axes: s.Axes, part: m.Bounds, size: members[0].Bounds.Hi.Plus(-1, members[0].Bounds.Lo), stages: stages}
+			if s.Toward == nil || i > 0 && !m.Bounds.Holds(vec(s.Toward)) {
+				h.halve(replaced[m.leaf])
+				continue
+			}
+			toward := m.Bounds.Clamp(vec(s.Toward))
+			h.toward = &toward
+			h.halve(replaced[m.leaf])
+			h.deepen(replaced[m.leaf], s.Levels-1)
 		}
 	}
 	g := &grower{ctx: ctx, dim: p.dim}
@@ -83,20 +91,7 @@ type halving struct {
 	part   cut.Box // its bounds
 	size   cut.Vec // of the cell
 	toward *cut.Vec
-}
-
-func (h halving) apply(n *node, s Split) {
-	if s.Toward == nil {
-		h.halve(n)
-		return
-	}
-	x := h.part.Clamp(vec(s.Toward))
-	if x != vec(s.Toward) && h.part.Distance(vec(s.Toward)) > reach*max(h.size[0], h.size[1], h.size[2]) {
-		s.Levels = 1
-	}
-	h.toward = &x
-	h.halve(n)
-	h.deepen(n, s.Levels-1)
+	stages map[*node]bool // the boxes at which a level of grading began, for this cell or another
 }
 
 // deepen halves the boxes under n that touch the point, so many times.
@@ -106,10 +101,14 @@ func (h halving) deepen(n *node, levels int) {
 		return
 	}
 	if !n.divided() {
-		h.size, levels = common.Hi.Plus(-1, common.Lo), levels-1
+		h.size = common.Hi.Plus(-1, common.Lo)
 		if h.halve(n); !n.divided() {
 			return
 		}
+		h.stages[n] = true
+	}
+	if h.stages[n] {
+		levels--
 	}
 	h.deepen(n.below, levels)
 	h.deepen(n.above, levels)
@@ -132,6 +131,9 @@ func (h halving) halve(n *node) {
 	if !n.divided() {
 		common, axis := n.box.Intersection(h.part), -1
 		for k := range h.dim {
+			if h.toward != nil && h.axes>>k&1 == 1 && !n.box.Splittable(k) && slices.Max(h.size[:]) < 4*n.box.Size(k) {
+				return // grading along the other axes alone would only make needles
+			}
 			if h.axes>>k&1 == 1 && common.Size(k) > halved*h.size[k] && common.Splittable(k) && (axis < 0 || common.Size(k) > common.Size(axis)) {
 				axis = k
 			}

@@ -55,16 +55,17 @@ func (c *Arc) High(axis int) float64 { return max(c.A[axis], c.B[axis]) }
 // Offset returns the point at t less the origin, and its derivative in t. With
 // an origin nearby, it has more digits than the point itself.
 func (c *Arc) Offset(origin Point, t float64) (p, velocity Point) {
-	var r, slope Point
+	var x, y, dx, dy float64 // scalars stay in registers, and Points do not
 	for k := len(c.Bulge) - 1; k >= 0; k-- {
-		slope, r = r.Plus(t, slope), c.Bulge[k].Plus(t, r)
+		dx, dy, x, y = x+t*dx, y+t*dy, c.Bulge[k][0]+t*x, c.Bulge[k][1]+t*y
 	}
-	half := Point{}.Plus(0.5, c.B.Sub(c.A))
-	velocity = half.Plus(2*t, r).Plus(t*t-1, slope)
-	if t < 0 {
-		return c.A.Sub(origin).Plus(1+t, half.Plus(t-1, r)), velocity
+	halfX, halfY := (c.B[0]-c.A[0])/2, (c.B[1]-c.A[1])/2
+	end, near, far := &c.A, t+1, t-1
+	if t >= 0 {
+		end, near, far = &c.B, far, near
 	}
-	return c.B.Sub(origin).Plus(t-1, half.Plus(t+1, r)), velocity
+	return Point{end[0] - origin[0] + near*(halfX+far*x), end[1] - origin[1] + near*(halfY+far*y)},
+		Point{halfX + 2*t*x + near*far*dx, halfY + 2*t*y + near*far*dy}
 }
 
 // At returns the point at t.

@@ -56,7 +56,15 @@ func rightOf(a, b point) point { return arc.Unit(point{b[1] - a[1], a[0] - b[0]}
 
 // between returns a point of the curve about halfway between two neighbours on it.
 func (f *fitter) between(a, b point) (point, bool) {
-	return f.project(a.Plus(0.4871, b.Sub(a)), rightOf(a, b), b.Sub(a).Norm())
+	p, outward, reach := a.Plus(0.4871, b.Sub(a)), rightOf(a, b), b.Sub(a).Norm()
+	if q, found := f.project(p, outward, reach); found {
+		return q, true
+	}
+	// The search may have stepped over the next curve too. A monotone curve keeps within its ends' box.
+	for k := range 2 {
+		reach = min(reach, 0.48*math.Abs((b[k]-a[k])/outward[k]))
+	}
+	return f.project(p, outward, reach)
 }
 
 // densify appends points up to p, so many that the curve is close to their chords.
@@ -118,6 +126,7 @@ func (f *fitter) smooth(points []point) []arc.Arc {
 		f.divide(points, tight*f.size, func(points []point, fit *arc.Arc) {
 			if fit == nil {
 				fit = &arc.Arc{A: points[0], B: points[len(points)-1]}
+				f.lost = f.lost || fit.Chord() > max(10*margin*f.size, speck*f.step.Norm())
 			}
 			if fit.A != fit.B {
 				arcs = append(arcs, *fit)

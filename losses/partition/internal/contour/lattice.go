@@ -46,7 +46,7 @@ func Trace(ctx context.Context, level *cut.Level, b cut.Box) ([]Curve, error) {
 		}
 		t.explore()
 		for _, chain := range t.chains() {
-			if curves = t.fitChain(curves, chain); len(curves) > maxArcs {
+			if curves = t.fitChain(curves, chain); ctx.Err() == nil && (t.lost || len(curves) > maxArcs) {
 				return nil, fmt.Errorf("an interface is too intricate to follow near (%.6g, %.6g)", chain[0][0], chain[0][1])
 			}
 		}
@@ -64,6 +64,7 @@ type tracer struct {
 	sign         float64
 	origin, step point
 	vanishes     bool // the level may be zero in an area
+	lost         bool // a stretch of some length could not be followed
 
 	starts  []crossing
 	next    map[crossing]crossing
@@ -258,7 +259,7 @@ func (t *tracer) project(p, outward point, reach float64) (point, bool) {
 	if here >= 0 {
 		reach = -reach
 	}
-	for share := 0x1p-12; share <= 1; share *= 4 {
+	for share := 0x1p-12; share <= 1; share = min(4*share, share+1.0/16) {
 		q := p.Plus(share*reach, outward)
 		switch there := t.at(q); {
 		case here < 0 && there >= 0:

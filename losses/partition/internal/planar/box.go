@@ -67,7 +67,7 @@ func (b *box) divide(e *edge, p cut.Plane) (first, second edge) {
 	t, x := e.Where(p.Axis, p.At)
 	// Rounding must not lay a stretch on a side, where it would belong to the neighbour.
 	if k := 1 - p.Axis; !e.level(k) && (x[k] == b.Lo[k] || x[k] == b.Hi[k]) {
-		x[k] = math.Nextafter(x[k], b.Center()[k])
+		x[k] = min(max(x[k]+math.Copysign(b.Ulp(k), b.Center()[k]-x[k]), e.Low(k)), e.High(k))
 	}
 	first, second = *e, *e
 	first.Arc, second.Arc = e.Between(-1, t, e.A, x), e.Between(t, 1, x, e.B)

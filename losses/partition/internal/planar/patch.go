@@ -2,7 +2,7 @@ package planar
 
 import (
 	"math"
-	"math/cmplx"
+	"slices"
 
 	"github.com/ritz-go/ritz/losses/partition/internal/arc"
 	"github.com/ritz-go/ritz/losses/partition/internal/cut"
@@ -74,9 +74,9 @@ func (p *patch) middle() point {
 
 func (p *patch) rule(degree int, depth float64, to *quadrature.Points) {
 	degree++ // for the Jacobian
-	along, across := max(order(&p[0], degree, depth, false), order(&p[1], degree, depth, false)), 0
+	along, across := order(p[:], degree, depth, false), 0
 	for t := -1.0; t <= 1; t++ {
-		across = max(across, order(&arc.Arc{A: p[0].At(t), B: p[1].At(t)}, degree, depth, false))
+		across = max(across, order([]arc.Arc{{A: p[0].At(t), B: p[1].At(t)}}, degree, depth, false))
 	}
 	outer, inner := cut.Gauss(along), cut.Gauss(across)
 	cut.Reserve(to, along*across)
@@ -105,7 +105,7 @@ func facet(c arc.Arc, parts [2]int, number int, pieces ...*piece) cut.Facet {
 	f.Rule = func(degree int, to *quadrature.Points) []float64 {
 		n := degree/2 + 1 // polynomials in the chart need as many, however short the arc is
 		for i := 0; i < len(pieces) && !c.Straight(); i++ {
-			n = max(n, order(&c, degree, pieces[i].depth, true))
+			n = max(n, order([]arc.Arc{c}, degree, pieces[i].depth, true))
 		}
 		nodes := cut.Gauss(n)
 		for i, t := range nodes.At {
@@ -119,51 +119,67 @@ func facet(c arc.Arc, parts [2]int, number int, pieces ...*piece) cut.Facet {
 	return f
 }
 
-// order returns how many Gauss points integrate a polynomial along an arc to
-// rounding, given that it is bounded on a part of some depth beside the arc. With n
-// points the error is rho^-2n times the integrand's size on the Bernstein ellipse
-// rho, and such a polynomial grows no faster than Chebyshev's does off an interval.
-// An integral by length also needs an ellipse in which the speed has no zero.
-func order(c *arc.Arc, degree int, depth float64, byLength bool) int {
+// order returns how many Gauss points integrate a polynomial to rounding along arcs,
+// and along any mean of them, given that it is bounded on a part of some depth
+// beside them. With n points the error is rho^-2n times the integrand's size on the
+// Bernstein ellipse rho. An integral by length also needs an ellipse in which the
+// speed has no zero.
+func order(arcs []arc.Arc, degree int, depth float64, byLength bool) int {
 	const digits, most = 31, 200 // natural ones, for an error of 3e-14
-	best, chord := most, c.Chord()
-	if c.Straight() {
-		if best = degree/2 + 1; chord > depth/8 {
+	best := most
+	if !slices.ContainsFunc(arcs, func(c arc.Arc) bool { return !c.Straight() }) {
+		if best = degree/2 + 1; arcs[0].Chord() > depth/8 {
 			return best
 		}
 	}
-	if chord == 0 {
-		return 1
-	}
-	tangent, speed := arc.Unit(c.B.Sub(c.A)), c.Velocity(0)
-	middle, _ := c.Offset(c.A, 0)
-	sag := tangent.Cross(middle)
 	for _, rho := range [...]float64{1.2, 1.5, 2, 3, 5, 9, 20, 100, 1e4} {
-		reach, jacobian := 1.0, 1.0
-		for _, turn := range halfTurn {
-			z := complex(rho, 0) * turn
-			x, velocity := c.Complex(c.A, (z+1/z)/2)
-			square := (velocity[0]*velocity[0] + velocity[1]*velocity[1]) / complex(speed.Dot(speed), 0)
-			if byLength && rho > 1.2 && cmplx.Abs(square-1) > 0.95 {
+		reach, speed := 1.0, 1.0
+		for i := range arcs {
+			r, s, steady := continued(&arcs[i], rho, depth)
+			if byLength && rho > 1.2 && !steady {
 				return best
 			}
-			jacobian = max(jacobian, (cmplx.Abs(velocity[0])+cmplx.Abs(velocity[1]))/speed.Norm())
-			u, v := complex(tangent[0], 0), complex(tangent[1], 0)
-			along, off := beyond(u*x[0]+v*x[1], chord), beyond(u*x[1]-v*x[0], sag)
-			reach = max(reach, 1+along/max(chord, depth/2), 1+off/(depth+math.Abs(sag)))
+			reach, speed = max(reach, r), max(speed, s)
 		}
-		growth := reach + math.Sqrt(reach*reach-1)
-		if n := (float64(degree)*math.Log(growth) + math.Log(jacobian) + digits) / (2 * math.Log(rho)); n < float64(best-1) {
+		growth := reach + math.Sqrt(reach*reach-1) // that of Chebyshev's polynomials, which none exceeds
+		if n := (float64(degree)*math.Log(growth) + math.Log(speed) + digits) / (2 * math.Log(rho)); n < float64(best-1) {
 			best = int(n) + 1
 		}
 	}
 	return best
 }
 
+// continued follows an arc around a Bernstein ellipse. It returns how far that
+// leads, where 1 is the edge of the part, by what factor the speed grows, and
+// whether it keeps away from zero.
+func continued(c *arc.Arc, rho, depth float64) (reach, speed float64, steady bool) {
+	chord := c.Chord()
+	if chord == 0 {
+		return 1, 1, true
+	}
+	tangent := arc.Unit(c.B.Sub(c.A))
+	middle, pace := c.Offset(c.A, 0)
+	sag, u, v := tangent.Cross(middle), complex(tangent[0], 0), complex(tangent[1], 0)
+	steady = true
+	for _, turn := range halfTurn {
+		z := complex(rho, 0) * turn
+		x, velocity := c.Complex(c.A, (z+1/z)/2)
+		square := velocity[0]*velocity[0] + velocity[1]*velocity[1]
+		steady = steady && modulus(square*complex(1/pace.Dot(pace), 0)-1) < 0.95
+		speed = max(speed, (modulus(velocity[0])+modulus(velocity[1]))/pace.Norm())
+		along, off := beyond(u*x[0]+v*x[1], chord)/max(chord, depth/2), beyond(u*x[1]-v*x[0], sag)/(depth+math.Abs(sag))
+		reach = max(reach, 1+math.Hypot(along, off))
+	}
+	return reach, speed, steady
+}
+
 // beyond returns how much longer the way from 0 to end is through z.
 func beyond(z complex128, end float64) float64 {
-	return cmplx.Abs(z) + cmplx.Abs(z-complex(end, 0)) - math.Abs(end)
+	return modulus(z) + modulus(z-complex(end, 0)) - math.Abs(end)
 }
 
 // halfTurn has the directions in which an ellipse is sampled.
 var halfTurn = [...]complex128{1, complex(math.Sqrt2/2, math.Sqrt2/2), 1i, complex(-math.Sqrt2/2, math.Sqrt2/2), -1}
+
+// modulus is cmplx.Abs without its care for overflow, which costs more than all the rest.
+func modulus(z complex128) float64 { return math.Sqrt(real(z)*real(z) + imag(z)*imag(z)) }
