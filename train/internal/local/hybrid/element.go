@@ -219,12 +219,21 @@ func (w *worker) setSharpness(e *element) error {
 	for kind := between; kind <= outside; kind++ {
 		p := &e.patches[kind]
 		sharpness := p.row(2*f.Inputs() + sharpnessRow)
-		// A jump of degree p costs p/h times its square in energy.
-		p.gauge = floats.ScaleTo(make([]float64, p.count), float64(e.degree-Enrichment), sharpness)
+		// A jump of degree p along a length h costs p/h times its square in energy.
+		p.gauge = slices.Repeat([]float64{float64(e.degree-Enrichment) / (2 * slices.Max(e.reaches(f)))}, p.count)
 		floats.Scale(margin*contrast*constant, sharpness)
 	}
 	e.gaugeSmallParts(f)
 	return nil
+}
+
+// reaches returns half the cell's extent along each of its own axes.
+func (e *element) reaches(f *Form) []float64 {
+	reaches := make([]float64, f.Dim)
+	for k := range reaches {
+		reaches[k] = floats.Norm(e.frame.Axes[k], 2)
+	}
+	return reaches
 }
 
 // gaugeSmallParts weighs the misfit on a part of the boundary that is far smaller than the cell

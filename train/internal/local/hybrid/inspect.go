@@ -57,10 +57,8 @@ func (m *Mesh) Inspect(ctx context.Context, rich, model []float64) ([]Reading, e
 				return e.volume * floats.Dot(v[e.starts[c]:e.starts[c+1]], v[e.starts[c]:e.starts[c+1]])
 			}
 			r.Gaps, r.Tails = append(r.Gaps, square(gap)), append(r.Tails, square(tail))
-			for _, p := range e.patches[between:] {
-				if !m.Multiplier[c] {
-					r.Offset += e.stiffness * square(solution) / e.volume * floats.Dot(p.gauge, p.weights) * e.curvature(m.Form)
-				}
+			if !m.Multiplier[c] {
+				r.Offset += e.stiffness * square(solution) * math.Pow(float64(e.degree)/floats.Min(e.reaches(m.Form)), float64(2*m.NormOrder))
 			}
 		}
 		w.readShape(r, solution, tail)
@@ -122,16 +120,4 @@ func (w *worker) readParameters(r *Reading, tail []float64) {
 			r.Variation[k] += p.weights[q] / e.volume * math.Pow(e.frame.Reach(k)*slope, 2)
 		}
 	}
-}
-
-// curvature is what the norm's derivatives beyond the first multiply a rough function's square by.
-func (e *element) curvature(f *Form) float64 {
-	if f.NormOrder < 2 {
-		return 1
-	}
-	thinnest := math.Inf(1)
-	for _, axis := range e.frame.Axes[:f.Dim] {
-		thinnest = min(thinnest, floats.Norm(axis, 2))
-	}
-	return math.Pow(float64(e.degree)/thinnest, float64(2*f.NormOrder-2))
 }

@@ -15,7 +15,8 @@ import (
 	"github.com/ritz-go/ritz/models"
 )
 
-// features is a family whose functions are the rows of a graph, after the constant.
+// features is a family whose functions are the rows of a graph. The affine functions come first,
+// as is usual beside kernels: without them, smaller cells would not bring a smaller error.
 type features struct {
 	// build returns count rows. They are wide, so that they come near the polynomials of the degree.
 	build func(x graph.Expr, degree, count int) graph.Expr
@@ -26,16 +27,35 @@ type features struct {
 
 // independence is about the size of the last function's part that the others do not span. Wider
 // functions approximate better, until rounding hides that part.
-const independence = 1e-6
+const independence = 1e-8
 
-// Kernels returns the translates of a smooth kernel, on Leja points.
+// Kernels returns the translates of a smooth kernel, on Leja points in and around the cell.
 func Kernels(kernel models.Kernel) (Family, error) {
 	return newFeatures(func(x graph.Expr, degree, count int) graph.Expr {
-		// A Gaussian's part of degree k has the size (shape^2/2)^k / k!.
-		square := 2 * math.Pow(independence*math.Gamma(float64(degree+1)), 1/float64(degree))
-		centers := x.Graph().Matrix(count, x.Rows(), slices.Concat(leja(x.Rows(), degree)[:count]...))
-		return kernel.Of(graph.Scale(square, graph.SquaredDistances(x, centers)))
+		// Centres within the cell would need narrow kernels to stay independent.
+		const spread = 12
+		// On the cell, a Gaussian's part of degree k has the size (spread shape^2 / 2)^k / k!.
+		square := 2 * math.Pow(independence*math.Gamma(float64(degree+1)), 1/float64(degree)) / spread
+		g, centers := x.Graph(), leja(x.Rows(), degree)
+		places := graph.Scale(spread, g.Matrix(len(centers), x.Rows(), slices.Concat(centers...)))
+		atCenter := kernel.Of(graph.Scale(square, graph.Transpose(graph.Sum(graph.Transpose(graph.Square(places))))))
+		kernels := graph.Div(kernel.Of(graph.Scale(square, graph.SquaredDistances(x, places))), atCenter)
+		first := len(centers) - count
+		return graph.Sub(graph.Slice(kernels, first, count), graph.MatMul(g.Matrix(count, first, barycentric(centers)), graph.Slice(kernels, 0, first)))
 	})
+}
+
+// barycentric has a row of coordinates for each point after the first simplex. They make the
+// kernels' coefficients orthogonal to the affine functions, as interpolation with such a tail asks.
+func barycentric(points [][]float64) []float64 {
+	n := len(points[0]) + 1
+	affine := mat.NewDense(n, len(points), nil)
+	for j, point := range points {
+		affine.SetCol(j, append([]float64{1}, point...))
+	}
+	var coordinates mat.Dense
+	_ = coordinates.Solve(affine.Slice(0, n, 0, n), affine.Slice(0, n, n, len(points))) // Leja points make a wide simplex
+	return mat.DenseCopyOf(coordinates.T()).RawMatrix().Data
 }
 
 // Networks returns the neurons of a network's hidden layer, whose weights are drawn once.
@@ -59,7 +79,7 @@ func Networks(activation models.Activation, seed uint64) (Family, error) {
 
 func newFeatures(build func(x graph.Expr, degree, count int) graph.Expr) (Family, error) {
 	f, x := &features{build: build, idle: map[string][]*graph.Program{}}, graph.New().NewPointSet().Input(1)
-	if graph.Smoothness(build(x, 2, 2), x, f.MaxDegree()) < f.MaxDegree() {
+	if graph.Smoothness(build(x, 3, 2), x, f.MaxDegree()) < f.MaxDegree() {
 		return nil, errors.New("has jumps in its derivatives, and a piece must be smooth: Gauss rules integrate its cell")
 	}
 	return f, x.Graph().Err()
@@ -73,12 +93,10 @@ func (f *features) Tabulate(inputs, degree int, derivatives [][]int, points []fl
 	key := fmt.Sprint(inputs, degree, derivatives)
 	program := f.take(key, inputs, degree, derivatives)
 	results, _ := program.Run(columns{points, count}) // its one set has a source
-	for j, index := range derivatives {
-		if Order(index) == 0 {
-			floats.AddConst(1, table.RawRowView(0)[j*count:][:count])
-		}
-		for i := 1; i < size; i++ {
-			copy(table.RawRowView(i)[j*count:], results[j][(i-1)*count:][:count])
+	table.Copy(Polynomials{}.Tabulate(inputs, 1, derivatives, points))
+	for j := range derivatives {
+		for i := inputs + 1; i < size; i++ {
+			copy(table.RawRowView(i)[j*count:], results[j][(i-inputs-1)*count:][:count])
 		}
 	}
 	f.lock.Lock()
@@ -95,7 +113,7 @@ func (f *features) take(key string, inputs, degree int, derivatives [][]int) *gr
 		f.idle[key] = idle[:len(idle)-1]
 		return idle[len(idle)-1]
 	}
-	set, size := graph.New().NewPointSet(), Count(inputs, degree)-1
+	set, size := graph.New().NewPointSet(), Count(inputs, degree)-inputs-1
 	x, coefficients := set.Input(inputs), set.Input(size)
 	rows := f.build(x, degree, size)
 	// A derivative of the sum is linear in the coefficients, with those of the functions as its slopes.
