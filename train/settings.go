@@ -71,6 +71,8 @@ type Settings struct {
 	// Tolerance is the estimated error at which adaptive centres and the natural
 	// gradient stop.
 	Tolerance float64
+	// Memory is the most bytes for a local model's matrices, 4e9 by default.
+	Memory int64
 
 	Quadrature         Quadrature
 	Interior, Boundary int
@@ -118,6 +120,8 @@ const (
 	Kernel   ModelType = "kernel"
 	TwoLayer ModelType = "two-layer"
 	MLP      ModelType = "mlp"
+	// Local has a piece of its own on each cell of an adaptive partition, in up to three dimensions.
+	Local ModelType = "local"
 	// Separable is a tensor train of one-axis pieces, for linear problems on a box.
 	Separable ModelType = "separable"
 )

@@ -22,7 +22,7 @@ type stagedType interface {
 }
 
 // stagedTypes are in the order in which auto asks them.
-var stagedTypes = []stagedType{separableType{}}
+var stagedTypes = []stagedType{localType{}, separableType{}}
 
 // stagedTypeFor returns nil for a model of another type.
 func stagedTypeFor(loss *losses.Loss, a Ansatz, s Settings) stagedType {

@@ -66,11 +66,16 @@ func (f *File) idle(key string, used map[string]bool) bool {
 		return t.Methods == nil || slices.ContainsFunc(t.Methods, func(m string) bool { return slices.Contains(methods, m) })
 	}
 	ofPieces := m.Type == "separable" || m.Type == "local"
+	if m.Type == "local" && ((m.Piece == "kernel" && key == "model.kernel") || (m.Piece == "mlp" && key == "model.activation")) {
+		return false
+	}
 	switch key {
 	case "model.piece", "model.degree":
 		return m.Type != "" && !ofPieces
 	case "model.rank":
 		return m.Type != "" && m.Type != "separable"
+	case "train.memory":
+		return m.Type != "" && m.Type != "local"
 	case "model.normalize":
 		return ofPieces
 	case "model.kernel", "model.shape", "model.centers", "model.layout", "model.basis", "train.drop_radius":

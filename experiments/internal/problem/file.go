@@ -131,11 +131,13 @@ type Train struct {
 	Schedule     string
 	Milestones   []int
 	Ridge        float64
-	DropRadius   float64
-	Tolerance    float64
-	Seed         uint64
-	Engine       string // "compiled" or "tape"
-	Estimate     bool
+	// Memory is in GB.
+	Memory     float64
+	DropRadius float64
+	Tolerance  float64
+	Seed       uint64
+	Engine     string // "compiled" or "tape"
+	Estimate   bool
 }
 
 // Sweep is the [sweep] table. Its runs are each of the Cases (or the file itself, if there are

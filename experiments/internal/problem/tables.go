@@ -160,7 +160,7 @@ func (d *decoder) reference(n node) Reference {
 func (d *decoder) model(n node) Model {
 	d.table(n, tableKeys["model"]...)
 	return Model{
-		Type:       d.choice(n.at("type"), "kernel", "two-layer", "mlp", "separable"),
+		Type:       d.choice(n.at("type"), "kernel", "two-layer", "mlp", "local", "separable"),
 		Kernel:     d.choice(n.at("kernel"), "matern", "wendland", "gaussian"),
 		Smoothness: d.optional(n.at("smoothness"), 2),
 		Shape:      d.positive(n.at("shape")),
@@ -210,6 +210,7 @@ func (d *decoder) train(n node) Train {
 		LearningRate: d.positive(n.at("learning_rate")),
 		Schedule:     d.choice(n.at("schedule"), "plateau", "milestones", "constant", "cosine"),
 		Milestones:   d.counts(n.at("milestones")),
+		Memory:       d.positive(n.at("memory")),
 		Ridge:        d.notNegative(n.at("ridge")),
 		DropRadius:   d.notNegative(n.at("drop_radius")),
 		Tolerance:    d.positive(n.at("tolerance")),
