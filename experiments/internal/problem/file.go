@@ -10,6 +10,7 @@ type File struct {
 	Name       string
 	Constants  []Named
 	Parameters []Parameter
+	Tables     []Table
 	Domain     Shape
 	Equation   Equation
 	Boundary   []Condition
@@ -18,6 +19,7 @@ type File struct {
 	Model      Model
 	Loss       Loss
 	Train      Train
+	Fit        Fit
 	Sweep      Sweep
 
 	root      Value

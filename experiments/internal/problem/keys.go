@@ -8,7 +8,7 @@ import (
 
 // tableNames lists the file's tables in the order in which they are written.
 var tableNames = []string{
-	"constants", "parameters", "domain", "equation", "boundary", "reference", "outputs", "model", "loss", "train", "sweep",
+	"constants", "parameters", "tables", "domain", "equation", "boundary", "reference", "outputs", "model", "loss", "train", "fit", "sweep",
 }
 
 // tableKeys lists the keys of the tables whose keys are fixed.
@@ -16,6 +16,7 @@ var tableKeys = map[string][]string{
 	"domain":    {"shape", "name", "min", "max", "dim", "center", "radius", "angle", "vertices", "holes", "file", "of", "slits", "periodic"},
 	"equation":  {"diffusion", "reaction", "source", "energy", "residual"},
 	"boundary":  {"part", "where", "dirichlet", "neumann", "robin"},
+	"fit":       {"constants", "misfit"},
 	"reference": {"exact", "points"},
 	"model": {
 		"type", "kernel", "smoothness", "shape", "centers", "layout", "basis", "depth", "width", "activation",

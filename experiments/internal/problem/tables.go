@@ -30,6 +30,7 @@ func decode(f *File) (*File, error) {
 	f.Model = d.model(root.at("model"))
 	f.Loss = d.loss(root.at("loss"))
 	f.Train = d.train(root.at("train"))
+	f.Tables, f.Fit = d.tables(root.at("tables")), d.fit(root.at("fit"))
 	f.Sweep = d.sweep(root.at("sweep"))
 	if root.at("equation").kind == absent && !f.Loss.Formula.Given() && f.Loss.Type != "rayleigh" {
 		d.fail(root, "there is no [equation] table; for Laplace's equation write one with source = 0")

@@ -31,6 +31,9 @@ func (j *job) finish(ctx context.Context, trained *train.Result) (Result, error)
 	if err != nil {
 		return Result{}, err
 	}
+	if resolved, err = j.keepTables(resolved); err != nil {
+		return Result{}, err
+	}
 	result, text := j.result(ctx, trained, choices), resolvedText(resolved, trained)
 	if !j.options.Light {
 		j.draw(result, trained, text)
@@ -74,6 +77,9 @@ func (j *job) result(ctx context.Context, t *train.Result, choices []problem.Ove
 	r.Method = strings.Join(methods, ",")
 	for _, choice := range choices {
 		r.Choices[choice.Key] = strings.NewReplacer(", ", ",", `"`, "", "[", "", "]", "").Replace(choice.Value.String())
+	}
+	if err := j.setup.Extrapolation(t.Model); err != nil {
+		j.warnAs("table", err.Error())
 	}
 	r.Outputs = j.outputs(ctx, t.Model)
 	return r

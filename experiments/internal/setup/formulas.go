@@ -18,6 +18,8 @@ type formulas struct {
 	definitions formula.Definitions
 	parameters  []string
 	domain      domain.Domain
+	// lookup reads the tables.
+	lookup func(table, column string, x, value graph.Expr) (graph.Expr, error)
 }
 
 func newFormulas(f *problem.File, d domain.Domain) formulas {
@@ -36,6 +38,7 @@ func (fs formulas) density(f problem.Formula, build func(formula.Scope, losses.P
 	return func(p losses.Point) graph.Expr {
 		scope := formula.Scope{X: p.X, Parameters: fs.parameters, U: p.U, Normal: p.Normal, Definitions: fs.definitions}
 		scope.Region = func(name string, x graph.Expr) (graph.Expr, error) { return losses.Region(fs.domain, name, x) }
+		scope.Lookup = fs.lookup
 		value, err := build(scope, p)
 		if err != nil {
 			return p.X.Graph().Fail(fs.file.Errorf(f.Key, "%w", err))

@@ -33,7 +33,8 @@ type Setup struct {
 	Warnings []string
 
 	// idle lists the keys that lose their effect through what auto chooses.
-	idle []string
+	idle   []string
+	tables *tables
 }
 
 // Build checks a problem as far as that takes no training. Its errors are *problem.Error.
@@ -43,17 +44,27 @@ func Build(f *problem.File) (*Setup, error) {
 		return nil, err
 	}
 	s, fs := &Setup{File: f, Domain: d}, newFormulas(f, d)
+	if s.tables, err = readTables(f, d); err != nil {
+		return nil, err
+	}
+	fs.lookup = s.tables.lookup
 	if s.Exact, err = s.buildExact(fs); err != nil {
 		return nil, err
 	}
 	if s.Loss, err = s.buildLoss(fs); err != nil {
 		return nil, s.refuse(err)
 	}
+	if err := s.checkCoverage(); err != nil {
+		return nil, err
+	}
 	if s.Outputs, err = s.buildOutputs(fs); err != nil {
 		return nil, err
 	}
 	if s.Ansatz, err = s.buildAnsatz(fs); err != nil {
 		return nil, err
+	}
+	if f.Fit.Misfit.Given() {
+		return nil, f.Errorf("fit", "is not available yet")
 	}
 	s.Settings = s.buildSettings()
 	if err := s.findIdleKeys(); err != nil {

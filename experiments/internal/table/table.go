@@ -25,6 +25,8 @@ type Table struct {
 	Columns []points.Column
 	// Lines holds the line of each row in the file.
 	Lines []int
+	// Text is the file as it was read.
+	Text []byte
 
 	lock      sync.Mutex
 	functions map[functionKey]*Function
@@ -49,7 +51,7 @@ func Read(data []byte, inputs points.Inputs) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	t := &Table{Columns: columns, Lines: lines, functions: map[functionKey]*Function{}}
+	t := &Table{Columns: columns, Lines: lines, Text: data, functions: map[functionKey]*Function{}}
 	known.Store(key, t)
 	return t, nil
 }
