@@ -113,3 +113,27 @@ func (b *builder) probe(x graph.Expr, exprs []graph.Expr) probe {
 		return values
 	}
 }
+
+// inFeatures returns a sample that has points in each of the data's features, if they have any.
+func (s sample) inFeatures() (_ sample, ok bool) {
+	if !s.features().any {
+		return s, false
+	}
+	rule, err := s.probingRule()
+	return sample{s.builder, rule}, err == nil
+}
+
+// isHeldInASpot looks closer for a reaction or a Robin coefficient that a sample has missed.
+func (s sample) isHeldInASpot(reaction graph.Expr) bool {
+	robin := s.graph.Scalar(0)
+	for _, c := range s.conditions().each {
+		if !c.isDirichlet() {
+			robin = graph.Add(robin, where(c.applies, c.robin))
+		}
+	}
+	if isZero(reaction) && isZero(robin) {
+		return false
+	}
+	near, ok := s.inFeatures()
+	return ok && (near.size(reaction) > 0 || !allZero(near.values(robin, true)))
+}

@@ -137,3 +137,18 @@ func TestUnseenLeadsToASpotAndNowhereElse(t *testing.T) {
 		t.Errorf("a spot 1e-4 wide gets %d cells, down to %v", leaves, smallest)
 	}
 }
+
+func TestATinySpotFixesTheOffset(t *testing.T) {
+	t.Parallel()
+	for name, p := range map[string]losses.Problem{
+		"sink":      {Reaction: of("if(norm(X - [0.37, 0.21]) < 1e-3, 1e4, 0)")},
+		"strip":     {Reaction: of("abs(x + y - 0.77) < 1e-7")},
+		"vent":      {Boundary: []losses.Condition{{Robin: of("norm(X - [0.37, 0]) < 1e-6")}}},
+		"electrode": {Boundary: []losses.Condition{{Where: of("norm(X - [0.37, 0]) < 1e-7"), Dirichlet: of("0")}}},
+	} {
+		p.Domain, p.Source = square, of("1")
+		if loss, err := losses.Nitsche(p); err != nil || len(loss.Motions()) > 0 {
+			t.Errorf("a tiny %s is missed: %v", name, err)
+		}
+	}
+}

@@ -78,7 +78,8 @@ func (s sample) measureEquation(anchored bool) (err error) {
 		if s.isLeastSquares() {
 			equation = graph.Sum(stack(s.residuals()))
 		}
-		s.traits.floating = s.size(inside.bind(inside.delta.Of(graph.Grad(equation, inside.formal.U), inside.U))) == 0
+		reaction := inside.bind(inside.delta.Of(graph.Grad(equation, inside.formal.U), inside.U))
+		s.traits.floating = s.size(reaction) == 0 && !s.isHeldInASpot(reaction)
 	}
 	return s.settleMotions()
 }
@@ -119,6 +120,9 @@ func (s *sample) unmatched(index int) error {
 		return err
 	}
 	c, dense := s.conditions().each[index], sample{s.builder, sampler.Sobol(1)}
+	if near, ok := s.inFeatures(); ok && allZero(dense.values(c.applies, true)) && !allZero(near.values(c.applies, true)) {
+		return nil
+	}
 	switch {
 	case !allZero(dense.values(c.applies, true)):
 		if !s.isSimple() {
