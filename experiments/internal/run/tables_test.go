@@ -85,7 +85,7 @@ func TestATableMustCoverWhereItIsRead(t *testing.T) {
 func TestASolutionThatLeavesItsTableIsNamed(t *testing.T) {
 	t.Parallel()
 	for table, leaves := range map[string]bool{"T,w\n-1,1\n2,-2\n": false, "T,w\n-1,1\n0.25,-0.25\n": true} {
-		f, _ := withTable(t, "[equation]\nenergy = 'dot(grad(u), grad(u))/2 + lookup(\"t\", \"w\", u)'", table)
+		f, _ := withTable(t, "[equation]\nenergy = 'dot(grad(u), grad(u))/2 - u + lookup(\"t\", \"w\", u)'", table)
 		result := mustSolve(t, f, Options{Dir: t.TempDir()})
 		if i := slices.Index(result.WarningKinds, "table"); (i >= 0) != leaves || leaves && !strings.Contains(result.Warnings[i], "line 3 (T = 0.25)") {
 			t.Errorf("%q gives the warnings %q", table, result.Warnings)
