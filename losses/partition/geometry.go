@@ -2,14 +2,18 @@ package partition
 
 import (
 	"context"
-	"errors"
 	"fmt"
 
 	"github.com/ritz-go/ritz/losses/domain"
 	"github.com/ritz-go/ritz/losses/internal/body"
 	"github.com/ritz-go/ritz/losses/partition/internal/cut"
 	"github.com/ritz-go/ritz/losses/partition/internal/planar"
+	"github.com/ritz-go/ritz/losses/partition/internal/solid"
 )
+
+// ErrIntricate says that a domain in three dimensions, with its interfaces, cannot
+// be cut into cells. A global model may still do.
+var ErrIntricate = solid.ErrIntricate
 
 // geometry returns the root box and what is in it.
 func geometry(ctx context.Context, d domain.Domain, o Options) (space, cut.Content, error) {
@@ -63,7 +67,7 @@ func contentOf(ctx context.Context, p *cut.Problem) (cut.Content, error) {
 	case p.Dim == 2:
 		return planar.New(ctx, p)
 	}
-	return nil, errors.New("cells in three dimensions need a box without interfaces")
+	return solid.New(ctx, p)
 }
 
 func vec(x []float64) (v cut.Vec) {

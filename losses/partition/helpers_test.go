@@ -116,7 +116,8 @@ func checkCell(t *testing.T, p *partition.Partition, index int, random *rand.Ran
 			}
 		}
 	}
-	if off := norm(balance[:]) / surface; !(off <= 1e-13+float64(16+degree*degree)*rounding) {
+	accuracy := [...]float64{1: 1e-13, 2: 1e-13, 3: 1e-11}[dim] // curved rules in space are built for 1e-12
+	if off := norm(balance[:]) / surface; !(off <= accuracy+float64(16+degree*degree)*rounding) {
 		t.Fatalf("cell %d at %g with axes %g: degrees %d miss the divergence theorem by %.1e", index, c.Center, c.Axes, f.degrees, off)
 	}
 }
