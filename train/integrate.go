@@ -20,10 +20,12 @@ type integrator interface {
 
 // Integrate returns integrals of a trained model, on a rule that follows both the
 // model and the integrands. A model with a method of this form, less the model, is
-// left to take them itself.
+// left to take them itself, unless that returns errors.ErrUnsupported.
 func Integrate(ctx context.Context, problem losses.Problem, model models.Model, integrals []losses.Integral) ([]float64, error) {
 	if own, ok := model.(integrator); ok {
-		return own.Integrate(ctx, problem, integrals)
+		if values, err := own.Integrate(ctx, problem, integrals); !errors.Is(err, errors.ErrUnsupported) {
+			return values, err
+		}
 	}
 	wanted := len(integrals)
 	// The rule is split where an integrand jumps, and so at these folds.

@@ -28,7 +28,17 @@ func (t separableType) preferred(loss *losses.Loss, a Ansatz, s Settings) bool {
 	return a.Rank > 0 || (t.candidate(loss, s) && separable.Suits(loss, cmp.Or(s.Tolerance, defaultTolerance)) == nil)
 }
 
-func (separableType) resolve(loss *losses.Loss, a Ansatz, _ Settings) (Ansatz, traits, error) {
+// warnIfUnseparated says why auto fell back to sampling, if only the data were in the way.
+func (r *run) warnIfUnseparated(a Ansatz, s Settings) {
+	if !mayBeStaged(r.loss, a, s) || !(separableType{}).candidate(r.loss, s) {
+		return
+	}
+	if err := separable.Suits(r.loss, cmp.Or(s.Tolerance, defaultTolerance)); err != nil {
+		r.warn(adapt.Warning{Kind: separable.Separation, Text: fmt.Sprintf("auto chose a model that samples the box, and no separable one, as %v", err)})
+	}
+}
+
+func (separableType) resolve(loss *losses.Loss, a Ansatz, s Settings) (Ansatz, traits, error) {
 	a.Piece = cmp.Or(a.Piece, PolynomialPiece)
 	t := traits{linear: true, quadratic: true, stages: separable.Stages}
 	if err := separable.Piece(a.Piece).Check(); err != nil {
@@ -39,6 +49,10 @@ func (separableType) resolve(loss *losses.Loss, a Ansatz, _ Settings) (Ansatz, t
 		return a, t, badSetting("model.degree", "must be from 1 to %d for a separable model, not %d", separable.MaxDegree, a.Degree)
 	case a.Rank < 0 || a.Rank > separable.MaxRank:
 		return a, t, badSetting("model.rank", "must be from 1 to %d, not %d", separable.MaxRank, a.Rank)
+	case a.Rank > 0 && a.Rank < loss.Problem().Count:
+		return a, t, badSetting("model.rank", "must be at least loss.count, as the modes share their cores")
+	case len(s.Methods) > 0 && !s.stagesSuffice():
+		return a, t, badSetting("train.method", "a separable model's cores are solved for in turn: use direct, or leave the method out")
 	case a.From != nil:
 		return a, t, badSetting("model.from", "a separable model is solved for, and needs no start")
 	}

@@ -38,6 +38,7 @@ func Solve(ctx context.Context, loss *losses.Loss, ansatz Ansatz, settings Setti
 	if r.state.Type = r.ansatz.Type; r.kind != nil {
 		return r.conclude(r.interruptibly(r.solveStaged))
 	}
+	r.warnIfUnseparated(ansatz, settings)
 	return r.conclude(r.interruptibly(r.solveGlobal))
 }
 

@@ -26,14 +26,19 @@ var stagedTypes = []stagedType{localType{}, separableType{}}
 
 // stagedTypeFor returns nil for a model of another type.
 func stagedTypeFor(loss *losses.Loss, a Ansatz, s Settings) stagedType {
-	open := a.Type == "" && !a.setsGlobalKeys() && s.leavesPointsOpen() && s.Ridge == 0 && len(s.Freeze) == 0 &&
-		!s.firstOrder() && !s.uses(CG, Interpolate) && len(loss.Parameters()) == 0
+	open := mayBeStaged(loss, a, s)
 	for _, t := range stagedTypes {
 		if t.name() == a.Type || (open && t.preferred(loss, a, s)) {
 			return t
 		}
 	}
 	return nil
+}
+
+// mayBeStaged reports whether auto is free to choose a staged type.
+func mayBeStaged(loss *losses.Loss, a Ansatz, s Settings) bool {
+	return a.Type == "" && !a.setsGlobalKeys() && s.leavesPointsOpen() && s.Ridge == 0 && len(s.Freeze) == 0 &&
+		!s.firstOrder() && !s.uses(CG, Interpolate) && len(loss.Parameters()) == 0
 }
 
 // setsGlobalKeys reports whether the ansatz describes a global kernel or network.

@@ -15,18 +15,16 @@ import (
 type basis struct {
 	rule
 	values, slopes *mat.Dense
-	// plain gives them in terms of the constant and the pieces, as a Model has those.
-	plain *mat.Dense
+	// plain times mix gives them in terms of the constant and the pieces, as a Model has those. The
+	// two stay apart: plain is huge for wide kernels, and their product would lose digits.
+	plain, mix *mat.Dense
 }
 
 // plainBasis has the constant, and each panel's functions, which stay constant beyond it.
 // They span the continuous functions that are a piece on each panel.
 func plainBasis(r rule, piece Piece, degrees []int) (basis, error) {
 	size := 1 + sum(degrees)
-	b := basis{r, mat.NewDense(r.size(), size, nil), mat.NewDense(r.size(), size, nil), mat.NewDense(size, size, nil)}
-	for j := range size {
-		b.plain.Set(j, j, 1)
-	}
+	b := basis{r, mat.NewDense(r.size(), size, nil), mat.NewDense(r.size(), size, nil), nil, nil}
 	b.values.SetCol(0, slices.Repeat([]float64{1}, r.size()))
 	column := 1
 	for panel, degree := range degrees {
@@ -67,12 +65,21 @@ func (b basis) count() int {
 }
 
 func (b basis) combined(weights mat.Matrix) basis {
-	return basis{b.rule, product(b.values, weights), product(b.slopes, weights), product(b.plain, weights)}
+	b.values, b.slopes = product(b.values, weights), product(b.slopes, weights)
+	switch {
+	case b.plain == nil:
+		b.plain = mat.DenseCopyOf(weights)
+	case b.mix == nil:
+		b.mix = mat.DenseCopyOf(weights)
+	default:
+		b.mix = product(b.mix, weights)
+	}
+	return b
 }
 
 // orthonormal leaves out the combinations of wide kernels that are lost to rounding.
 func (b basis) orthonormal() (basis, error) {
-	const faintest = 1e-10
+	const faintest = 1e-12
 	for range 2 { // the second takes out the rounding of the first
 		weighted := scaledRows(roots(b.weights), b.values)
 		var svd mat.SVD
@@ -126,7 +133,7 @@ func span(a, b basis) (common basis, fromA, fromB *mat.Dense) {
 	}
 	_, count := q.Dims()
 	jets := scaledRows(inverses, q)
-	common = basis{a.rule, mat.DenseCopyOf(jets.Slice(0, a.size(), 0, count)), mat.DenseCopyOf(jets.Slice(a.size(), 2*a.size(), 0, count)), nil}
+	common = basis{rule: a.rule, values: mat.DenseCopyOf(jets.Slice(0, a.size(), 0, count)), slopes: mat.DenseCopyOf(jets.Slice(a.size(), 2*a.size(), 0, count))}
 	return common, product(q.T(), a.jets(length)), product(q.T(), b.jets(length))
 }
 
@@ -166,11 +173,23 @@ func (g grid) bases(piece Piece, degrees [][]int) (bases, error) {
 	return made, err
 }
 
+// on returns the same functions at the nodes of a grid with more panels.
+func (bs bases) on(g grid) bases {
+	made := slices.Clone(bs)
+	for k, b := range bs {
+		if !slices.Equal(b.breaks, g[k].breaks) {
+			interpolation := b.interpolation(g[k])
+			made[k] = basis{g[k], product(interpolation, b.values), product(interpolation, b.slopes), b.plain, b.mix}
+		}
+	}
+	return made
+}
+
 // constants has only the function 1 on each axis.
-func (g grid) constants() bases {
-	made := make(bases, len(g))
-	for k, r := range g {
-		made[k] = basis{rule: r, values: mat.NewDense(r.size(), 1, slices.Repeat([]float64{1}, r.size())), slopes: mat.NewDense(r.size(), 1, nil)}
+func (bs bases) constants() bases {
+	made := make(bases, len(bs))
+	for k, r := range bs {
+		made[k] = basis{rule: r.rule, values: mat.NewDense(r.size(), 1, slices.Repeat([]float64{1}, r.size())), slopes: mat.NewDense(r.size(), 1, nil)}
 	}
 	return made
 }
@@ -193,5 +212,6 @@ func (bs bases) from(other bases, cores []tt.Core) []tt.Core {
 
 // inPlain writes a train in the plain bases.
 func (bs bases) inPlain(cores []tt.Core) []tt.Core {
-	return amen.Mapped(cores, func(k int) mat.Matrix { return bs[k].plain })
+	mixed := amen.Mapped(cores, func(k int) mat.Matrix { return bs[k].mix })
+	return amen.Mapped(mixed, func(k int) mat.Matrix { return bs[k].plain })
 }

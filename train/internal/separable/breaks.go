@@ -14,9 +14,13 @@ const (
 	mostPanels = 32
 )
 
-// findBreaks returns for each axis its ends, and the places where a datum may jump or kink.
-func (b *box) findBreaks(data []*datum) [][]float64 {
+// findBreaks returns for each axis its ends, the places where a datum may jump or kink, and the
+// breaks of a grid, which may be nil.
+func (b *box) findBreaks(data []*datum, kept grid) [][]float64 {
 	breaks, values := make([][]float64, b.axes()), make([]graph.Expr, len(data))
+	for k, r := range kept {
+		breaks[k] = slices.Clone(r.breaks)
+	}
 	for i, d := range data {
 		values[i] = d.value
 	}

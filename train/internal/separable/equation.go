@@ -62,15 +62,21 @@ func unknownField[T losses.Problem | losses.Condition | losses.Integral](of T, k
 	return ""
 }
 
+// mostModes bounds the eigenvalues. The ranks grow with their number, and the work with its fourth power.
+const mostModes = 40
+
 func checkKind(loss *losses.Loss) error {
 	p := loss.Problem()
 	if !slices.Contains([]string{"nitsche", "penalty", "rayleigh"}, loss.Name()) {
 		return fmt.Errorf("the loss %s is no quadratic energy", loss.Name())
 	}
-	if len(loss.Parameters()) > 0 {
-		return errors.New("the loss has trainable numbers")
+	if len(loss.Parameters()) > 0 || loss.Components() > 1 {
+		return errors.New("the problem has more unknowns than one scalar field")
 	}
-	unknown := unknownField(p, "Domain", "Parameters", "Diffusion", "Reaction", "Source", "Energy", "Boundary", "Penalty")
+	if p.Count > mostModes {
+		return fmt.Errorf("it finds at most %d eigenvalues, and loss.count is %d", mostModes, p.Count)
+	}
+	unknown := unknownField(p, "Domain", "Parameters", "Diffusion", "Reaction", "Source", "Energy", "Boundary", "Penalty", "Fields", "Count")
 	for i := 0; unknown == "" && i < len(p.Boundary); i++ {
 		unknown = unknownField(p.Boundary[i], "Part", "Where", "Dirichlet", "Neumann", "Robin")
 	}
@@ -94,7 +100,7 @@ func newEquation(loss *losses.Loss) (*equation, error) {
 	}
 	e := &equation{box: b, penalty: p.Penalty, consistent: loss.Name() != "penalty"}
 	if loss.Name() == "rayleigh" {
-		e.modes = 1
+		e.modes = max(p.Count, 1)
 	}
 	if err := errors.Join(e.readInterior(p), e.readBoundary(p.Boundary), b.x.Graph().Err()); err != nil {
 		return nil, err

@@ -53,7 +53,7 @@ func (trial solution) distance(reference solution, scales []scale) (worst float6
 // misfit is the relative error that a solution's gap to the Dirichlet data shows. A layer
 // that is too thin for the reference as well shows nowhere else.
 func (s solution) misfit(held form, scales []scale) (worst float64) {
-	values, gross := s.evaluate(held, s.Cores)
+	values, gross := s.bases.evaluate(held, s.Cores)
 	for j, scale := range scales {
 		const unit = 1e-14
 		worst = max(worst, ratio(2*(values[j]-unit*float64(len(s.bases))*gross[j])/penaltySafety, scale.seminorm))

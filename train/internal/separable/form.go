@@ -1,6 +1,7 @@
 package separable
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -21,6 +22,17 @@ func sumOfForms(forms ...form) (total form) {
 	}
 	total.a, total.b = tt.Sum(as...), tt.Sum(bs...)
 	return total
+}
+
+// evaluate returns a loss for each vector, and the size of the terms that cancel in it.
+func (bs bases) evaluate(loss form, x []tt.Core) (values, gross []float64) {
+	squares := project(loss.a, bs, bs).Between(x, x)
+	loads := project(loss.b, bs, bs.constants()).Between(x, tt.Outer(slices.Repeat([][]float64{{1}}, len(x))).Cores)
+	for j := range x[0].Left {
+		values = append(values, squares.At(j, j)/2-loads.At(j, 0)+loss.constant)
+		gross = append(gross, math.Abs(squares.At(j, j))/2+math.Abs(loads.At(j, 0))+math.Abs(loss.constant))
+	}
+	return values, gross
 }
 
 // forms are the parts of an equation's loss that stay the same from stage to stage.

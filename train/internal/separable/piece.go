@@ -35,7 +35,7 @@ func (p Piece) functions(t graph.Expr, degree int) graph.Expr {
 	}
 	// The centres reach past the panel, as the ends would else be fitted worst. Wider functions
 	// than these would be more accurate, but lose their independence to rounding.
-	const reach, gaussianRate, tanhRate = 1.3, 0.13, 0.09
+	const reach, gaussianRate, tanhRate = 1.5, 0.09, 0.07
 	centres := make([]float64, degree)
 	for j := range centres {
 		centres[j] = reach * (float64(2*j+1)/float64(degree) - 1)

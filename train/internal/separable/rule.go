@@ -65,6 +65,20 @@ func (r rule) size() int               { return len(r.nodes) }
 // end is the node of a face.
 func (r rule) end(face int) int { return len(r.nodes) - 2 + face%2 }
 
+// interpolation takes values at the nodes to values at another rule's, by a polynomial on each panel.
+func (r rule) interpolation(to rule) *mat.Dense {
+	nodes, weights := gauss()
+	matrix, coefficients := mat.NewDense(to.size(), r.size(), nil), scaledRows(weights, legendre(nodes, panelNodes))
+	for i, at := range to.nodes[:to.size()-2] {
+		above, _ := slices.BinarySearch(r.breaks, at)
+		t := 2*(at-r.breaks[above-1])/r.width(above-1) - 1
+		copy(matrix.RawRowView(i)[(above-1)*panelNodes:], times(coefficients, legendre([]float64{t}, panelNodes).RawRowView(0)))
+	}
+	matrix.Set(to.end(0), r.end(0), 1)
+	matrix.Set(to.end(1), r.end(1), 1)
+	return matrix
+}
+
 // grid is a product of rules.
 type grid []rule
 

@@ -141,10 +141,10 @@ func (s *Space) Finish(context.Context) (adapt.Summary, error) {
 	stage := s.last.stage
 	summary := adapt.Summary{Energy: stage.Loss, Eigenvalues: s.last.eigenvalues, Estimate: stage.Estimate, Penalty: s.last.penalty, L2: stage.L2, H1: stage.H1}
 	if s.survey.miss > s.options.Tolerance {
-		summary.Warnings = append(summary.Warnings, adapt.Warning{Kind: Rank, Text: s.survey.shortfall().Error()})
+		summary.Warnings = append(summary.Warnings, adapt.Warning{Kind: Separation, Text: s.survey.shortfall().Error()})
 	}
 	return summary, nil
 }
 
-// Rank is the kind of the warning that data have no good separated form.
-const Rank adapt.Kind = "separation"
+// Separation is the kind of the warning that data have no good separated form.
+const Separation adapt.Kind = "separation"

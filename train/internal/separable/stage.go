@@ -129,8 +129,8 @@ func (s *Space) solveTrial(ctx context.Context, loss form, coarse bases, referen
 // keep makes a solution the model, and measures it.
 func (s *Space) keep(ctx context.Context, found outcome, trial solution, loss form) error {
 	cores, stage := trial.Cores, &found.stage
-	total, _ := trial.evaluate(loss, cores)
-	interior, _ := trial.evaluate(s.interior, cores)
+	total, _ := trial.bases.evaluate(loss, cores)
+	interior, _ := trial.bases.evaluate(s.interior, cores)
 	stage.Loss, stage.TermNames = s.volume*total[0], []string{"interior", "boundary"}
 	stage.Terms = []float64{s.volume * interior[0], s.volume * (total[0] - interior[0])}
 	if s.modes > 0 {

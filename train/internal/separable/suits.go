@@ -27,7 +27,7 @@ func analyse(ctx context.Context, loss *losses.Loss, tolerance float64) (*equati
 	if err != nil {
 		return nil, nil, &Refusal{err}
 	}
-	found, err := e.separate(ctx, e.data, e.findBreaks(e.data), tolerance)
+	found, err := e.separate(ctx, e.data, e.findBreaks(e.data, nil), tolerance)
 	switch {
 	case ctx.Err() != nil:
 		return nil, nil, ctx.Err()

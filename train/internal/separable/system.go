@@ -42,7 +42,7 @@ func (f *forms) newSystem(loss form, bs bases) (*system, error) {
 		s.problem.Operator = s.problem.Operator.Plus(s.anchor(s.problem.Shift))
 	}
 	if f.modes == 0 {
-		s.problem.Load = project(loss.b, s.bases, f.stencils.grid.constants())
+		s.problem.Load = project(loss.b, s.bases, s.bases.constants())
 	}
 	if !(s.problem.Shift > 0) {
 		return nil, amen.ErrIndefinite
@@ -66,9 +66,6 @@ func (s *system) anchor(strength float64) amen.Operator {
 	}
 	return anchor
 }
-
-// unitTrain is the one vector of a basis of constants.
-func unitTrain(axes int) []tt.Core { return tt.Outer(slices.Repeat([][]float64{{1}}, axes)).Cores }
 
 // means returns the mean of each vector.
 func (s *system) means(x []tt.Core) *mat.Dense {
@@ -127,17 +124,6 @@ func (s *system) start(earlier []tt.Core, count int, random *rand.Rand) []tt.Cor
 	weights := mat.NewDense(earlier[0].Left, states[0].Left, nil)
 	weights.Apply(func(int, int, float64) float64 { return admixture * random.NormFloat64() }, weights)
 	return amen.Difference(earlier, amen.Combined(weights, states))
-}
-
-// evaluate returns a loss for each vector, and the size of the terms that cancel in it.
-func (s *system) evaluate(loss form, x []tt.Core) (values, gross []float64) {
-	squares := project(loss.a, s.bases, s.bases).Between(x, x)
-	loads := project(loss.b, s.bases, s.stencils.grid.constants()).Between(x, unitTrain(len(x)))
-	for j := range x[0].Left {
-		values = append(values, squares.At(j, j)/2-loads.At(j, 0)+loss.constant)
-		gross = append(gross, math.Abs(squares.At(j, j))/2+math.Abs(loads.At(j, 0))+math.Abs(loss.constant))
-	}
-	return values, gross
 }
 
 // leading returns the first vectors of a train.
