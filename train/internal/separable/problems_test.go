@@ -1,6 +1,7 @@
 package separable_test
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -28,7 +29,7 @@ func must[T any](value T, err error) T {
 // side is a boundary condition in formulas.
 type side struct{ part, where, dirichlet, neumann, robin string }
 
-// problem is posed on [low, high]^dim, by default the unit cube, with the parameters a, b, c, ...
+// problem is posed on [low, high]^dim, by default the unit cube, with the parameters p1, p2, ...
 // in [-1, 1]. Without a source or conditions, it takes those of the exact solution.
 type problem struct {
 	dim, parameters                            int
@@ -51,7 +52,10 @@ func (p problem) density(text string) losses.Density {
 		}
 	}
 	return func(at losses.Point) graph.Expr {
-		names := []string{"a", "b", "c", "d", "f", "g"}[:p.parameters]
+		var names []string
+		for k := range p.parameters {
+			names = append(names, fmt.Sprint("p", k+1))
+		}
 		return must(must(formula.Parse(text)).Build(formula.Scope{X: at.X, Parameters: names, U: at.U, Normal: at.Normal, Definitions: definitions})).Entries
 	}
 }
@@ -112,7 +116,7 @@ func (p problem) errors(model models.Model) (value, energy float64) {
 	exact := set.Each(p.density("exact")(at))
 	gap := graph.Sub(model.Value(at.X), exact)
 	seminorm := func(v graph.Expr) graph.Expr {
-		return p.density("dot(grad(u), "+p.flux("u")+")")(losses.Point{X: at.X, Dim: p.dim, U: graph.Field(v)})
+		return p.density("dot(grad(u), " + p.flux("u") + ")")(losses.Point{X: at.X, Dim: p.dim, U: graph.Field(v)})
 	}
 	points := quadrature.Collect(must(quadrature.NewSampler(d, 4096, 1)).Sobol(7).Interior, d.Dim(), false)
 	rows := must(must(graph.Compile(graph.Compiled, exact, gap, seminorm(exact), seminorm(gap))).Run(graph.Points(d.Dim(), points.X)))

@@ -55,7 +55,7 @@ var quickCases = map[string]solvable{
 	"ripple":        {problem: problem{dim: 4, exact: "sum(X) + 1e-5*sin(60*x3)"}, tolerance: 1e-6},
 	"ridge":         {problem: problem{dim: 4, exact: "sum(X) + exp(-((x2 - 0.41)/0.004)^2)"}, tolerance: 1e-5},
 	"no form":       {problem: problem{dim: 5, exact: "1/(1 + sum(X))"}, tolerance: 1e-5},
-	"parameters":    {problem: problem{dim: 2, parameters: 3, exact: "sin(x + a*y)/(3 + b + c)", diffusion: "2 + a*x*y + b/2"}, tolerance: 1e-4},
+	"parameters":    {problem: problem{dim: 2, parameters: 3, exact: "sin(x + p1*y)/(3 + p2 + p3)", diffusion: "2 + p1*x*y + p2/2"}, tolerance: 1e-4},
 	"kernels":       {problem: problem{dim: 5, exact: wave}, ansatz: train.Ansatz{Piece: train.KernelPiece}, tolerance: 1e-6},
 	"networks":      {problem: problem{dim: 5, exact: wave}, ansatz: train.Ansatz{Piece: train.MLPPiece}, tolerance: 1e-6},
 	"low rank":      {problem: problem{dim: 5, exact: "sum(X)^4"}, ansatz: train.Ansatz{Rank: 2}, tolerance: 1e-6, short: true},
