@@ -18,6 +18,10 @@ func (s sample) settleMotions() error {
 	} else if t.floating || !s.isSimple() {
 		t.motions = s.findMotions()
 	}
+	if t.general || s.problem.Time != nil {
+		// Inertia holds all but the multipliers. Without an energy, only theirs are known to stay free.
+		t.motions = slices.DeleteFunc(t.motions, func(m Motion) bool { return !t.movesOnlyMultipliers(m) })
+	}
 	if t.floating = t.floating && len(t.motions) > 0; len(t.motions) == 0 {
 		return nil
 	}

@@ -76,6 +76,8 @@ type JetSite struct {
 	Norms []graph.Expr
 	// Stiffness is the size of the highest derivatives' coefficient, as far as it is known before u is.
 	Stiffness graph.Expr
+	// Softness, in a cell, is negative where the diffusion is. It is the zero Expr if u and t cannot make it so.
+	Softness graph.Expr
 	// Mass is the quadratic density by whose integral an eigenvalue problem divides.
 	Mass graph.Expr
 

@@ -63,7 +63,7 @@ func (l *Loss) newJetBuilder(kind int) *jetBuilder {
 	b := &jetBuilder{builder: l.formalBuilder(), kind: kind}
 	b.at = b.sites[[]int{interiorSite, boundarySite, kind - 1}[min(kind, boundaryKind)]]
 	s := b.boundary
-	b.inside = s.Input(s.X.Rows())
+	b.inside, b.broken = s.Input(s.X.Rows()), true
 	if kind != faceKind {
 		b.gaps = b.conditions().gaps
 		return b
@@ -166,7 +166,7 @@ func (b *jetBuilder) measureCell(out *JetSite, norm, metric graph.Expr) {
 		}
 	}
 	out.Mass, out.Stiffness = b.mass(s), b.graph.Scalar(0)
-	out.Metric = graph.Sub(b.reference(metric, func(f field) float64 { return anchorStrength * b.metricWeight(f) })(s.formal.U), graph.Scale(2, out.Compliance))
+	out.Metric = graph.Sub(b.reference(metric, func(f field) float64 { return anchorStrength * b.metricWeight(f) })(graph.Sub(s.formal.U, s.typical)), graph.Scale(2, out.Compliance))
 	for k := range s.Dim {
 		axis := make([]float64, s.Dim)
 		axis[k] = 1
@@ -194,6 +194,9 @@ func (b *jetBuilder) finish(t jetTerms, weights []graph.Expr) (*JetSite, error) 
 	for _, e := range measures {
 		*e = b.inInputs(*e, out)[0]
 	}
+	if softness := b.softness(s); softness != (graph.Expr{}) && b.kind == cellKind {
+		out.Softness = b.inInputs(softness, out)[0]
+	}
 	// The squares are left out of the second derivatives, for their Gauss-Newton part.
 	var curved graph.Expr
 	loss, squares := b.graph.Scalar(0), []square{}
@@ -218,7 +221,9 @@ func (b *jetBuilder) differentiate(out *JetSite, loss, curved graph.Expr, square
 	slopes := func(e graph.Expr) []graph.Expr {
 		return each(len(out.Unknowns), func(i int) graph.Expr { return graph.Grad(out.Each(e), out.Unknowns[i]) })
 	}
-	out.Variation = slopes(loss)
+	if out.Variation = slopes(loss); b.traits.general {
+		b.weakForm(out)
+	}
 	first, jacobians := out.Variation, make([][]graph.Expr, len(squares))
 	if curved != loss {
 		first = slopes(curved)

@@ -20,7 +20,7 @@ func (l *Loss) BrokenIntegrals(integrals []Integral) (*Broken, error) {
 
 // broken writes the terms of the loss itself, or of a copy whose integrals are outputs.
 func (l *Loss) broken(written *Loss) (*Broken, error) {
-	out := &Broken{Components: l.components, Symmetric: true, Motions: l.traits.motions}
+	out := &Broken{Components: l.components, Symmetric: !l.traits.general || l.isLeastSquares(), Motions: l.traits.motions}
 	if l.name == formulaName && l.traits.order > 2 {
 		return nil, blame(TermModel, 0, "a local model takes first and second derivatives in loss.formula, but no higher ones")
 	}
@@ -53,6 +53,7 @@ func (l *Loss) broken(written *Loss) (*Broken, error) {
 		if sites[kind], err = b.finish(t, out.weights(b.builder)); err != nil {
 			return nil, err
 		}
+		out.Linear = out.Linear && (out.Symmetric || sites[kind].isAffine())
 	}
 	out.Cell, out.Face, out.Boundary, out.Points = sites[cellKind], sites[faceKind], sites[boundaryKind], sites[boundaryKind+1:]
 	out.Order = total(out.Cell.Derivatives[len(out.Cell.Derivatives)-1])

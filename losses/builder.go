@@ -23,6 +23,8 @@ type builder struct {
 	// length is the domain's longest extent.
 	length  float64
 	penalty *graph.Variable
+	// broken is set for the terms of cells.
+	broken bool
 
 	// These are built when they are first needed.
 	energies map[*site]graph.Expr
@@ -51,7 +53,9 @@ func (l *Loss) formalBuilder() *builder {
 		} else if points != nil && points.columns() > 0 {
 			p.Columns = set.Input(points.columns())
 		}
-		b.sites = append(b.sites, newSite(set, p, l.components))
+		if b.sites = append(b.sites, newSite(set, p, l.components)); l.traits.general {
+			b.sites[i].typical = l.typicalFunction(p.X, 0)
+		}
 	}
 	b.interior, b.boundary = b.sites[interiorSite], b.sites[boundarySite]
 
@@ -126,13 +130,13 @@ func (b *builder) anyRows(density Density, p Point, term Term, index int) graph.
 	return b.fail(1, blame(term, index, "must be a number or a vector for each point"))
 }
 
-// datum builds a density that must not depend on the unknown.
+// datum builds a given function, in which u is frozen.
 func (b *builder) datum(density Density, p Point, rows int, term Term, index int) graph.Expr {
 	value := b.vector(density, p, rows, term, index)
-	if len(graph.Fields(value)) > 0 {
-		return b.fail(rows, blame(term, index, "must not depend on u: write a nonlinear equation as an energy or a residual"))
+	if term == TermWhere && len(graph.Fields(value)) > 0 {
+		return b.fail(rows, blame(term, index, "must not depend on u: let the condition's data depend on it instead"))
 	}
-	return value
+	return b.freeze(value, term, index)
 }
 
 // onPart is 1 on a part of the boundary, and 0 on the rest.

@@ -10,6 +10,13 @@ import (
 // trialFunction is smooth and positive, with a small slope. It stands in for a model, so that
 // densities in u can be examined.
 func (l *Loss) trialFunction(x graph.Expr) graph.Expr {
+	if l.traits.general {
+		return l.typicalFunction(x, 1e-6)
+	}
+	return l.smoothFunction(x)
+}
+
+func (l *Loss) smoothFunction(x graph.Expr) graph.Expr {
 	lower, upper := l.problem.Domain.Bounds()
 	g, amplitude := x.Graph(), 0.5
 	return stack(each(l.components, func(c int) graph.Expr {
@@ -44,9 +51,15 @@ func (p Problem) givenInside(add func(term Term, index int, density Density)) {
 	given(TermDiffusion, 0, p.Diffusion)
 	given(TermReaction, 0, p.Reaction)
 	given(TermSource, 0, p.Source)
+	given(TermConvection, 0, p.Convection)
 	given(TermEnergy, 0, p.Energy)
 	given(TermResidual, 0, p.Residual)
 	given(TermMass, 0, p.Mass)
+	if t := p.Time; t != nil {
+		given(TermInitial, 0, t.Initial)
+		given(TermVelocity, 0, t.Velocity)
+		given(TermCapacity, 0, t.Capacity)
+	}
 	for i, residual := range p.Residuals {
 		given(TermResidual, i, residual)
 	}
@@ -88,9 +101,14 @@ func (b *builder) data() []datum {
 
 // Data returns the given functions of the problem at the points x, inside and on the boundary,
 // where the normal is taken as the first axis. Densities in u are those of a smooth trial function.
+// A problem in time is taken at its start.
 func (l *Loss) Data(x graph.Expr) (inside, boundary []graph.Expr) {
+	return l.dataAt(x, x.Graph().Scalar(0))
+}
+
+func (l *Loss) dataAt(x, t graph.Expr) (inside, boundary []graph.Expr) {
 	g, dim := x.Graph(), l.problem.Domain.Dim()-l.problem.Parameters
-	p := Point{X: x, U: graph.Field(l.trialFunction(x)), Dim: dim}
+	p := Point{X: x, U: graph.Field(l.trialFunction(x)), Dim: dim, time: t}
 	edge := p
 	edge.Normal = g.Vector(append([]float64{1}, make([]float64, dim-1)...)...)
 	l.problem.givenInside(func(_ Term, _ int, density Density) { inside = append(inside, density(p)) })

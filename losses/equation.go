@@ -10,10 +10,11 @@ func (b *builder) diffusion(p Point) graph.Expr {
 	switch {
 	case value == (graph.Expr{}) || value.Cols() > 1 || (value.Rows() != 1 && value.Rows() != p.Dim*p.Dim):
 		return b.graph.Fail(blame(TermDiffusion, 0, "must be a scalar or a %d by %d matrix", p.Dim, p.Dim))
-	case len(graph.Fields(value)) > 0:
-		return b.graph.Fail(blame(TermDiffusion, 0, "must not depend on u: write a nonlinear equation as a residual"))
+	case len(graph.Fields(value)) > 0 && value.Rows() == 1 && b.broken:
+		// An iteration may pass through values of u at which it is negative. JetSite.Softness shows if it ends there.
+		value = graph.Abs(value)
 	}
-	return value
+	return b.freeze(value, TermDiffusion, 0)
 }
 
 // diffuse returns a diffusion times a vector.
@@ -37,7 +38,7 @@ func (s *site) inner() Point {
 func (b *builder) givenEnergy(s *site) graph.Expr {
 	p := s.inner()
 	if b.problem.Energy != nil {
-		return b.scalar(b.problem.Energy, p, TermEnergy, 0)
+		return graph.Add(b.scalar(b.problem.Energy, p, TermEnergy, 0), b.convected(s))
 	}
 	a := b.diffusion(p)
 	stored := sum(each(b.components, func(c int) graph.Expr {
@@ -45,7 +46,7 @@ func (b *builder) givenEnergy(s *site) graph.Expr {
 		return graph.Scale(0.5, graph.Dot(slope, diffuse(a, slope)))
 	}))
 	stored = graph.Add(stored, graph.Mul(b.datum(b.problem.Reaction, p, 1, TermReaction, 0), halfSquare(p.U)))
-	return graph.Sub(stored, graph.Dot(b.datum(b.problem.Source, p, b.components, TermSource, 0), p.U))
+	return graph.Sub(graph.Add(stored, b.convected(s)), graph.Dot(b.datum(b.problem.Source, p, b.components, TermSource, 0), p.U))
 }
 
 // energy is the density W, which on the boundary has the coefficients of the domain's side.
@@ -93,7 +94,7 @@ func (b *builder) residuals() []graph.Expr {
 	lagrangian := b.lagrangian(s)
 	return each(len(b.traits.fields), func(i int) graph.Expr {
 		f := b.traits.fields[i]
-		return stack(each(f.size, func(k int) graph.Expr { return s.eulerLagrange(lagrangian, f.first+k, f.order) }))
+		return stack(each(f.size, func(k int) graph.Expr { return s.thaw(s.eulerLagrange(lagrangian, f.first+k, f.order)) }))
 	})
 }
 

@@ -23,6 +23,11 @@ const (
 	TermMass       Term = "mass"
 	TermCount      Term = "count"
 	TermExtra      Term = "extra"
+	TermConvection Term = "convection"
+	TermEnd        Term = "end"
+	TermInitial    Term = "initial"
+	TermVelocity   Term = "velocity"
+	TermCapacity   Term = "capacity"
 	// TermCondition is a boundary condition as a whole.
 	TermCondition Term = "condition"
 	TermIntegral  Term = "integral"

@@ -106,8 +106,8 @@ func (f *Form) Integrals() []graph.Expr {
 }
 
 // Build writes the loss out for the model whose value is u(x), with a row for each component.
-// A trainer cannot minimise a Lagrangian, so a loss with constraints gives the Form of the loss
-// Residual. Only [Loss.Broken] keeps its weak form.
+// A trainer cannot minimise a Lagrangian, so a loss with constraints or without an energy gives
+// the Form of the loss Residual. Only [Loss.Broken] keeps its weak form.
 func (l *Loss) Build(u func(x graph.Expr) graph.Expr) (*Form, error) {
 	return l.newBuilder(u).form()
 }
@@ -124,7 +124,7 @@ func (b *builder) form() (*Form, error) {
 	case b.graph.Err() != nil:
 	case b.name == formulaName:
 		b.customForm(f)
-	case b.name == residualName || len(b.problem.Constraints) > 0:
+	case b.name == residualName || b.fallsBack():
 		b.leastSquaresForm(f)
 	default:
 		b.energyForm(f)

@@ -47,7 +47,7 @@ func (b *builder) boundarySquares(resolution graph.Expr) (values, others []squar
 		}
 	}
 	if !b.hasFlux() {
-		return values, others
+		return b.boundary.thawed(values), b.boundary.thawed(others)
 	}
 	misfits := b.fluxMisfits(b.fluxTerms(b.lagrangian(b.boundary)))
 	for i, f := range b.traits.fields {
@@ -64,7 +64,7 @@ func (b *builder) boundarySquares(resolution graph.Expr) (values, others []squar
 		misfit := graph.If(taken, b.graph.Scalar(0), stack(misfits[f.first:][:f.size]))
 		others = append(others, square{graph.Div(b.traceWeight(f, 1, resolution), graph.Square(stiffness)), misfit})
 	}
-	return values, others
+	return b.boundary.thawed(values), b.boundary.thawed(others)
 }
 
 // fluxMisfits returns by how much each component misses its flux condition, and 0 where it is held.
@@ -107,7 +107,7 @@ func (b *builder) hasStrongForm() bool {
 }
 
 func (b *builder) leastSquaresForm(f *Form) {
-	if len(b.problem.Constraints) > 0 && !b.isLeastSquares() && !b.hasStrongForm() {
+	if b.fallsBack() && !b.isLeastSquares() && !b.hasStrongForm() {
 		b.graph.Fail(blame(TermModel, 0, "with a constraint, eigenvalues, second derivatives and coefficients that jump need a local model"))
 		return
 	}

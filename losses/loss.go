@@ -51,6 +51,9 @@ func newLoss(l *Loss) (*Loss, error) {
 	if err := l.validate(); err != nil {
 		return nil, err
 	}
+	if err := l.settleTime(); err != nil {
+		return nil, err
+	}
 	l.components = p.Components()
 	p.Boundary, l.noisy, l.features = slices.Clone(p.Boundary), sync.OnceValue(l.findNoise), sync.OnceValue(l.findFeatures)
 	if err := l.survey(); err != nil {

@@ -100,7 +100,7 @@ func TestFaultsAreBlamedOnTheirTerm(t *testing.T) {
 		word string
 	}{
 		{losses.Problem{Source: of("log(x - 2)"), Boundary: held("0")}, losses.TermSource, "finite"},
-		{losses.Problem{Source: of("u"), Boundary: held("0")}, losses.TermSource, "depend on u"},
+		{losses.Problem{Source: of("lap(u)"), Boundary: held("0")}, losses.TermSource, "no higher derivative"},
 		{losses.Problem{Source: of("1")}, losses.TermSource, "flux"},
 		{losses.Problem{Diffusion: of("x - 0.01")}, losses.TermDiffusion, "at (0.00"},
 		{losses.Problem{Diffusion: of("[[1, 2], [2, 1]]")}, losses.TermDiffusion, "positive definite"},

@@ -58,7 +58,7 @@ func (t *nitsche) weighedBy(norm graph.Expr) *nitsche {
 
 // ownTerms returns the terms of the problem's Lagrangian.
 func (b *builder) ownTerms() *nitsche {
-	t := b.fluxTerms(b.lagrangian(b.boundary)).weighedBy(b.energyNorm(b.boundary))
+	t := b.fluxTerms(b.lagrangian(b.boundary)).weighedBy(b.penaltyNorm(b.boundary))
 	t.lifted = b.traits.lifted
 	return t
 }

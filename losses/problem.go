@@ -9,7 +9,7 @@ import (
 type Point struct {
 	// X has a row for each coordinate, and then one for each parameter.
 	X graph.Expr
-	// U is the unknown, with a row for each component of each field. Data and coefficients must not use it.
+	// U is the unknown, with a row for each component of each field.
 	U graph.Expr
 	// Normal points outwards. It is the zero Expr inside the domain.
 	Normal graph.Expr
@@ -17,6 +17,9 @@ type Point struct {
 	Dim int
 	// Columns holds the further values of a point of an Integral's At.
 	Columns graph.Expr
+
+	// time, if set, stands in for a Clock's.
+	time graph.Expr
 }
 
 // Grad returns the gradient of a scalar in the coordinates.
@@ -52,6 +55,11 @@ type Problem struct {
 	// if nil. Diffusion is a scalar, or a symmetric matrix as Dim*Dim rows. With
 	// several components each has that equation, and Source has a row for each.
 	Diffusion, Reaction, Source Density
+	// Convection, if set, is a vector b that adds b . grad u to the equation. It and the three
+	// above may depend on u, as may the data of a Condition.
+	Convection Density
+	// Time, if set, makes the problem evolve.
+	Time *Time
 	// Energy, if set, is the density to minimise instead. It may use second derivatives.
 	Energy Density
 	// Constraints are held to zero beside the energy.

@@ -10,22 +10,26 @@ type site struct {
 	formal Point
 	// delta is the direction of a variation of u.
 	u, delta *graph.Unknown
+	// frozen is the copy of u in data that depend on it, and typical what stands for it before u is known.
+	frozen  *graph.Unknown
+	typical graph.Expr
 }
 
 func newSite(set graph.PointSet, p Point, components int) *site {
 	s := &site{Site: Site{set, p}, formal: p, u: graph.NewUnknown(p.X, components), delta: graph.NewUnknown(p.X, components)}
-	s.formal.U = s.u.Value()
+	s.formal.U, s.frozen = s.u.Value(), graph.NewUnknown(p.X, components)
+	s.typical = p.X.Graph().Vector(make([]float64, components)...)
 	return s
 }
 
 func (s *site) zero() graph.Expr { return s.X.Graph().Scalar(0) }
 
 // bind puts the model in place of u.
-func (s *site) bind(e graph.Expr) graph.Expr { return s.u.Of(e, s.U) }
+func (s *site) bind(e graph.Expr) graph.Expr { return s.u.Of(s.thaw(e), s.U) }
 
 // atRest puts 0 in place of u.
 func (s *site) atRest(e graph.Expr) graph.Expr {
-	return s.u.Bind(e, func(graph.Partial) graph.Expr { return s.zero() })
+	return s.u.Bind(s.typically(e), func(graph.Partial) graph.Expr { return s.zero() })
 }
 
 // order returns that of the highest derivative of u in the expressions.

@@ -25,11 +25,20 @@ func (l *Loss) survey() error {
 	if err := s.findOrders(); err != nil {
 		return err
 	}
+	if err := s.checkTime(); err != nil {
+		return err
+	}
+	if err := l.findTypical(s); err != nil {
+		return err
+	}
+	if l.traits.general {
+		s.builder = l.trialBuilder()
+	}
 	anchored, err := s.checkData()
 	if err == nil && l.name != formulaName {
 		err = s.measureEquation(anchored)
 	}
-	if err == nil && (len(l.problem.Constraints) == 0 || s.hasStrongForm()) {
+	if err == nil && (!l.fallsBack() || s.hasStrongForm()) {
 		_, err = s.form()
 	}
 	return err
@@ -61,7 +70,7 @@ func (s sample) measureEquation(anchored bool) (err error) {
 	if s.hasFlux() {
 		err = s.measureEnergy()
 	}
-	if err == nil && (s.isLeastSquares() || len(s.problem.Constraints) > 0) {
+	if err == nil && (s.isLeastSquares() || s.fallsBack()) {
 		err = s.measureResiduals()
 	}
 	if err == nil && s.name == rayleighName {
@@ -73,7 +82,7 @@ func (s sample) measureEquation(anchored bool) (err error) {
 	if err != nil {
 		return err
 	}
-	if inside := s.interior; s.isSimple() && !anchored && s.name != rayleighName {
+	if inside := s.interior; s.isSimple() && !anchored && s.name != rayleighName && !s.traits.general && s.problem.Time == nil {
 		equation := inside.variation(s.energy(inside), 0)
 		if s.isLeastSquares() {
 			equation = graph.Sum(stack(s.residuals()))
@@ -93,13 +102,14 @@ func (s *sample) check(d datum) ([]float64, error) {
 	if k := slices.IndexFunc(values, func(v float64) bool { return !finite(v) }); k >= 0 && len(graph.Fields(d.value)) == 0 {
 		return nil, fault(k, "finite")
 	}
-	if d.term == TermCondition && allZero(values) {
+	if d.term == TermCondition && allZero(values) && !s.timed(d.value) {
 		return nil, s.unmatched(d.index)
 	}
 	if len(values) == 0 {
 		return nil, s.graph.Err()
 	}
 	switch lowest := floats.MinIdx(values); {
+	case len(graph.Fields(d.value)) > 0 && d.term != TermDiffusion:
 	case d.term == TermDiffusion && d.value.Rows() > 1:
 		return values, s.checkMatrices(values, count)
 	case d.term == TermDiffusion && values[lowest] <= 0:

@@ -25,6 +25,11 @@ type traits struct {
 	// floating is set if nothing fixes the offset of a scalar, which is then its one motion.
 	floating bool
 	motions  []Motion
+	// general is set if the equation has no energy. Its data are then examined at typical values of
+	// the components, plus swing times a smooth function.
+	general bool
+	typical []float64
+	swing   float64
 }
 
 // field is a Field with its place in u and its typical coefficients.

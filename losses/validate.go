@@ -29,6 +29,8 @@ func (l *Loss) validate() error {
 		return blame(TermResidual, 0, "is given both alone and as a list")
 	case strong && len(p.Constraints) > 0:
 		return blame(TermConstraint, 0, "belongs to an energy: beside a residual, add it to the list")
+	case strong && p.Convection != nil:
+		return blame(TermConvection, 0, "cannot stand beside a residual, which holds the whole equation")
 	case p.Mass != nil && l.name != rayleighName:
 		return blame(TermMass, 0, "belongs to an eigenvalue problem: use the loss rayleigh")
 	case p.Count > 1 && l.name != rayleighName:

@@ -73,11 +73,16 @@ func localKind(loss *losses.Loss, a Ansatz, s Settings) (kind local.Kind, key st
 }
 
 func (localType) open(ctx context.Context, loss *losses.Loss, a Ansatz, s Settings, saved []byte) (adapt.Space, error) {
-	kind, _, err := localKind(loss, a, s)
+	options, err := localOptions(loss, a, s)
 	if err != nil {
 		return nil, err
 	}
-	return local.Open(ctx, loss, local.Options{
+	return local.Open(ctx, loss, options, saved)
+}
+
+func localOptions(loss *losses.Loss, a Ansatz, s Settings) (local.Options, error) {
+	kind, _, err := localKind(loss, a, s)
+	return local.Options{
 		Kind: kind, Degree: a.Degree, Tolerance: s.Tolerance, Memory: cmp.Or(s.Memory, defaultMemory), Exact: s.Exact, Engine: s.Engine,
-	}, saved)
+	}, err
 }

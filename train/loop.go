@@ -137,7 +137,7 @@ func (r *run) report(p phase, s stepper, stage adapt.Stage, last bool) error {
 		if r.settings.Seconds > 0 {
 			done = max(done, r.cpuSeconds()/r.settings.Seconds)
 		}
-		r.keeper.call(func() { r.settings.OnStep(Progress{r.state.Step, p.method, stage.Loss, min(done, 1)}) })
+		r.keeper.call(func() { r.settings.OnStep(Progress{r.state.Step, p.method, stage.Loss, min(done, 1), stage.Time}) })
 	}
 	return nil
 }

@@ -81,6 +81,9 @@ func Resolve(loss *losses.Loss, ansatz Ansatz, settings Settings) (Ansatz, Setti
 }
 
 func planFit(loss *losses.Loss, model models.Model, settings Settings) (p plan, err error) {
+	if loss.Problem().Time != nil {
+		return p, badSetting("model.type", "Fit trains one model, and a problem in time has one for each time: use Solve")
+	}
 	if p.traits, err = traitsOf(loss, model, settings.Freeze); err == nil {
 		p.settings, err = settings.resolve(loss, p.traits)
 	}
@@ -89,6 +92,9 @@ func planFit(loss *losses.Loss, model models.Model, settings Settings) (p plan, 
 
 // planSolve keeps to the type of a resumed run, if there is one.
 func planSolve(loss *losses.Loss, ansatz Ansatz, settings Settings, resumed ModelType) (p plan, err error) {
+	if loss.Problem().Time != nil {
+		return planInTime(loss, ansatz, settings)
+	}
 	kind := stagedTypeFor(loss, ansatz, settings)
 	if resumed != "" && ansatz.Type == "" {
 		kind = stagedTypeFor(loss, Ansatz{Type: resumed}, settings)

@@ -25,6 +25,8 @@ const (
 // apply.
 type Result struct {
 	Model models.Model
+	// Evolution is set for a problem in time. Model is then its last state, and Steps counts those in time.
+	Evolution *models.Evolution
 	// Parameters counts the numbers that were trained.
 	Parameters int
 	Steps      int
@@ -78,6 +80,8 @@ type Progress struct {
 	Loss   float64
 	// Fraction is the share of the work that is done, if the run does not stop early.
 	Fraction float64
+	// Time is the simulated time, in a problem that has one.
+	Time float64
 }
 
 // DivergedError reports a loss that turned non-finite or ran away.

@@ -23,7 +23,8 @@ func Fit(ctx context.Context, loss *losses.Loss, model models.Model, settings Se
 	return r.conclude(r.fit(model, r.globalOptions()))
 }
 
-// Solve makes a model from an ansatz and trains it. Its errors are those of Fit.
+// Solve makes a model from an ansatz and trains it. Its errors are those of Fit, and
+// an *EndedError for a problem in time that does not reach its end.
 //
 // It returns within a second of the context's end. A long computation that is under
 // way then runs out in the background, and calls none of the settings' functions.
@@ -35,7 +36,10 @@ func Solve(ctx context.Context, loss *losses.Loss, ansatz Ansatz, settings Setti
 	if r.plan, err = planSolve(loss, ansatz, settings, r.state.Type); err != nil {
 		return nil, err
 	}
-	if r.state.Type = r.ansatz.Type; r.kind != nil {
+	if r.state.Type = r.ansatz.Type; loss.Problem().Time != nil {
+		return r.conclude(r.interruptibly(r.solveInTime))
+	}
+	if r.kind != nil {
 		return r.conclude(r.interruptibly(r.solveStaged))
 	}
 	r.warnIfUnseparated(ansatz, settings)

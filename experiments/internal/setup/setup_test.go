@@ -30,7 +30,7 @@ func TestFaultsGetTheirKey(t *testing.T) {
 	for _, c := range []struct{ example, settings, key, cause string }{
 		{"smooth", "equation.source=4*kappa", "p.toml:9: equation.source", "kappa"},
 		{"smooth", "equation.source=log(x - 2)", "p.toml:9: equation.source", "finite"},
-		{"smooth", "equation.source=u", "equation.source", "depend on u"},
+		{"smooth", "equation.source=lap(u)", "equation.source", "no higher derivative"},
 		{"smooth", "equation.diffusion=x - 0.5", "equation.diffusion", "positive"},
 		{"smooth", "equation.diffusion=[1, 0, 0, 1]", "equation.diffusion", "2 by 2 matrix"},
 		{"smooth", "reference.exact=sqrt(x - 0.5)", "reference.exact", "finite"},

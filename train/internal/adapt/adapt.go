@@ -64,6 +64,8 @@ type Stage struct {
 	Parameters int
 	// Fraction is the share of the work that is done, from 0 to 1, if it is known.
 	Fraction float64
+	// Time is the simulated time, in a problem that has one.
+	Time float64
 
 	// Stop, if set, ends the stages.
 	Stop Stop

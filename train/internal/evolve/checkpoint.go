@@ -39,7 +39,7 @@ func (m *March) MarshalBinary() (data []byte, err error) {
 }
 
 // Resume opens a March, with a function that opens its space.
-func Resume(data []byte, o Options, open func(saved []byte) (Space, error)) (m *March, err error) {
+func Resume(data []byte, o Options, open Opener) (m *March, err error) {
 	var c checkpoint
 	if err := gob.NewDecoder(bytes.NewReader(data)).Decode(&c); err != nil {
 		return nil, fmt.Errorf("the state in time is damaged: %w", err)

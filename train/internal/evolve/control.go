@@ -48,6 +48,10 @@ func (m *March) takeStep(ctx context.Context) error {
 			continue
 		}
 		change, err := m.space.Adapt(ctx, t.states[Rich], spaceShare*t.allowed)
+		if failure, ok := errors.AsType[*Failure](err); ok {
+			m.Step, m.Held, cause = t.length/4, 0, failure.Cause
+			continue
+		}
 		if err != nil {
 			return err
 		}
@@ -55,9 +59,7 @@ func (m *March) takeStep(ctx context.Context) error {
 		if repeats++; change == nil || !change.Repeat || repeats > maxRepeats {
 			return m.accept(ctx, t, change)
 		}
-		if err := m.carry(ctx, change); err != nil {
-			return err
-		}
+		m.carry(change)
 	}
 }
 
@@ -174,10 +176,10 @@ func (m *March) accept(ctx context.Context, t trial, change *Change) error {
 	} else {
 		m.Slack = max(m.Slack/slackGrowth, 1)
 	}
-	if change == nil || now == m.End() {
-		return nil
+	if change != nil {
+		m.carry(change)
 	}
-	return m.carry(ctx, change)
+	return nil
 }
 
 // due is the share of a budget that may be spent by now.
@@ -197,18 +199,13 @@ func (m *March) chooseStep(t trial) {
 	}
 }
 
-func (m *March) carry(ctx context.Context, change *Change) (err error) {
+func (m *March) carry(change *Change) {
 	for level, state := range m.States {
-		if m.States[level], err = change.carry(ctx, state, Level(level)); err != nil {
-			return err
-		}
+		m.States[level] = change.carry(state, Level(level))
 	}
 	for _, frames := range [][]frame{m.Recent, m.archive.Pending} {
 		for i, f := range frames {
-			if frames[i].U, err = change.Transfer(ctx, f.U, Rich); err != nil {
-				return err
-			}
+			frames[i].U = change.Transfer(f.U, Rich)
 		}
 	}
-	return nil
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/models"
+	"github.com/ritz-go/ritz/train/internal/adapt"
 )
 
 // ode is u' = f(u, t), or with a velocity u” = f(u, t), as a Space of one unknown.
@@ -43,14 +44,16 @@ func (o *ode) Solve(_ context.Context, t, weight float64, z, guess []float64, _ 
 	return nil, &Failure{errors.New("no root")}
 }
 
-func (o *ode) Damp(e []float64) []float64                           { return []float64{o.damping * e[0]} }
-func (o *ode) System(Level) System                                  { return o }
-func (o *ode) Norm(y ...[]float64) float64                          { return floats.Norm(slices.Concat(y...), 2) }
-func (o *ode) Size(y ...[]float64) float64                          { return o.Norm(y...) }
-func (*ode) Adapt(context.Context, State, float64) (*Change, error) { return nil, nil }
-func (*ode) Forget()                                                {}
-func (*ode) Unknowns() int                                          { return 1 }
-func (*ode) MarshalBinary() ([]byte, error)                         { return nil, nil }
+func (o *ode) Damp(e []float64) []float64                              { return []float64{o.damping * e[0]} }
+func (o *ode) System(Level) System                                     { return o }
+func (o *ode) Norm(y ...[]float64) float64                             { return floats.Norm(slices.Concat(y...), 2) }
+func (o *ode) Size(y ...[]float64) float64                             { return o.Norm(y...) }
+func (*ode) Adapt(context.Context, State, float64) (*Change, error)    { return nil, nil }
+func (*ode) Diffusion(context.Context) (float64, error)                { return 1, nil }
+func (*ode) Measure(context.Context, State, bool) (adapt.Stage, error) { return adapt.Stage{}, nil }
+func (*ode) Forget()                                                   {}
+func (*ode) Unknowns() int                                             { return 1 }
+func (*ode) MarshalBinary() ([]byte, error)                            { return nil, nil }
 
 func (o *ode) Snapshot(_ context.Context, _ float64, u []float64) (models.Model, int, error) {
 	return level{u[0]}, o.numbers, nil
@@ -107,7 +110,7 @@ func march(t *testing.T, o *ode, options Options, end float64, data Data) (*Marc
 		t.Fatal(err)
 	}
 	options.Inputs = 1
-	m, err := New(t.Context(), o, options)
+	m, err := New(t.Context(), o, options, 0)
 	for done := false; !done && err == nil; {
 		done, err = m.Advance(t.Context(), end, math.Inf(1))
 	}
@@ -172,7 +175,7 @@ func TestMarchMeetsTheToleranceAtAllTimes(t *testing.T) {
 		},
 	} {
 		for _, tolerance := range []float64{1e-3, 1e-7} {
-			m, err := march(t, &c.ode, Options{Tolerance: tolerance, Expected: 1e-3}, c.end, c.data)
+			m, err := march(t, &c.ode, Options{Tolerance: tolerance}, c.end, c.data)
 			if err != nil {
 				t.Fatal(name, err)
 			}
@@ -212,7 +215,7 @@ func TestResumingKeepsTheBits(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	m, err := New(t.Context(), o, whole.Options)
+	m, err := New(t.Context(), o, whole.Options, 0)
 	for done := false; !done && err == nil; {
 		saved, _ := m.MarshalBinary()
 		if m, err = Resume(saved, whole.Options, func([]byte) (Space, error) { return o, nil }); err == nil {

@@ -3,6 +3,7 @@ package evolve
 import (
 	"context"
 	"fmt"
+	"math"
 )
 
 // Options describe the time to be crossed.
@@ -11,11 +12,6 @@ type Options struct {
 	// Inputs counts those of a snapshot.
 	Inputs    int
 	Tolerance float64
-	// Settling is how long after the start or a jump the tolerance takes its full force. Layers
-	// that are thinner than any mesh smooth out in that time.
-	Settling float64
-	// Expected is about how large the solution will grow. Errors far below it never count.
-	Expected float64
 }
 
 const (
@@ -54,6 +50,9 @@ type progress struct {
 	Held int
 	// Since is the time of the last jump.
 	Since float64
+	// Settling is how long after the start or a jump the tolerance takes its full force. Layers
+	// that are thinner than any mesh smooth out in that time.
+	Settling float64
 	// Scale is what errors are relative to now, and Largest its greatest value.
 	Scale, Largest float64
 	// Rigour multiplies the tolerance in this pass, and Slack does while the work is ahead of its budget.
@@ -68,8 +67,8 @@ type progress struct {
 }
 
 // New begins a march.
-func New(ctx context.Context, space Space, o Options) (*March, error) {
-	m := &March{Options: o, space: space}
+func New(ctx context.Context, space Space, o Options, settling float64) (*March, error) {
+	m := &March{Options: o, space: space, progress: progress{Settling: settling}}
 	return m, m.begin(ctx, 1)
 }
 
@@ -80,13 +79,27 @@ func (m *March) begin(ctx context.Context, rigour float64) error {
 	}
 	size := m.space.Size(states[Rich].Y...)
 	m.progress = progress{
-		States: states, Step: m.firstStep(), Scale: size, Largest: max(size, m.Expected),
+		States: states, Step: m.firstStep(), Scale: size, Largest: max(size, m.expected(ctx, states[Coarse])), Settling: m.Settling,
 		Rigour: rigour, Slack: 1, Pass: m.Pass + 1, Earlier: m.Estimate,
 	}
 	m.archive = archive{}
 	err = m.pend(ctx, 0, states[Rich].Y[0])
 	m.archive.store(m.archive.Pending[0])
 	return err
+}
+
+// expected is about how large the data will make the solution, by one implicit step from the
+// start to each of some times. Without it, one that starts from nothing would have no scale.
+func (m *March) expected(ctx context.Context, from State) (size float64) {
+	const share = 1.0 / 16
+	length := share * m.End()
+	for t, width := range m.samples() {
+		y, err := stage(ctx, m.space.System(Coarse), t, length, from.Y, from.Y, math.Inf(1))
+		if err == nil {
+			size = max(size, m.space.Size(y...)*min(1, width/length))
+		}
+	}
+	return size
 }
 
 func (m *March) firstStep() float64 {

@@ -5,6 +5,7 @@ import (
 	"encoding"
 
 	"github.com/ritz-go/ritz/models"
+	"github.com/ritz-go/ritz/train/internal/adapt"
 )
 
 // Level is one of the two solutions.
@@ -57,6 +58,11 @@ type Space interface {
 	Forget()
 	// Snapshot returns a rich u as a model, and how many numbers that stores.
 	Snapshot(ctx context.Context, t float64, u []float64) (model models.Model, numbers int, err error)
+	// Measure gives the loss and the size of a rich state, and for the final one its errors and
+	// warnings. Its Stop, if any, says what has kept the space from growing.
+	Measure(ctx context.Context, rich State, final bool) (adapt.Stage, error)
+	// Diffusion is about the time that diffusion takes to cross the domain.
+	Diffusion(ctx context.Context) (float64, error)
 	// Unknowns is a measure of what a stage costs.
 	Unknowns() int
 	encoding.BinaryMarshaler
@@ -65,26 +71,18 @@ type Space interface {
 // Change is a new space.
 type Change struct {
 	// Transfer takes a vector of the old space into a level of the new one.
-	Transfer func(ctx context.Context, x []float64, level Level) ([]float64, error)
+	Transfer func(x []float64, level Level) []float64
 	// Repeat says that the last step was too far off to be kept.
 	Repeat bool
 }
 
 // carry takes a state into the new space.
-func (c *Change) carry(ctx context.Context, s State, level Level) (out State, err error) {
-	out.T = s.T
-	if out.Y, err = c.all(ctx, s.Y, level); err == nil {
-		out.Rate, err = c.all(ctx, s.Rate, level)
-	}
-	return out, err
-}
-
-func (c *Change) all(ctx context.Context, vectors [][]float64, level Level) (out [][]float64, err error) {
-	for _, x := range vectors {
-		if x, err = c.Transfer(ctx, x, level); err != nil {
-			return nil, err
+func (c *Change) carry(s State, level Level) State {
+	all := func(vectors [][]float64) (out [][]float64) {
+		for _, x := range vectors {
+			out = append(out, c.Transfer(x, level))
 		}
-		out = append(out, x)
+		return out
 	}
-	return out, nil
+	return State{s.T, all(s.Y), all(s.Rate)}
 }

@@ -2,6 +2,7 @@ package evolve
 
 import (
 	"fmt"
+	"iter"
 	"math"
 	"slices"
 	"sort"
@@ -67,6 +68,19 @@ func (l *Timeline) LongestStep(t float64) float64 {
 		longest = min(longest, max(l.marks[i]-l.marks[i-1], l.marks[i-1]-t))
 	}
 	return longest
+}
+
+// samples gives some times, each with the length of the piece around it, which show how large the data get.
+func (l *Timeline) samples() iter.Seq2[float64, float64] {
+	const most = 64
+	cuts := slices.Compact(slices.Sorted(slices.Values(slices.Concat(l.marks, l.stops))))
+	return func(yield func(t, width float64) bool) {
+		for i := 1; i < len(cuts); i += 1 + len(cuts)/most {
+			if !yield((cuts[i-1]+cuts[i])/2, cuts[i]-cuts[i-1]) {
+				return
+			}
+		}
+	}
 }
 
 // findJumps finds the zeros of the levels that t alone decides.

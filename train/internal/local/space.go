@@ -46,6 +46,8 @@ type Space struct {
 	// motions are nil until the first Solve.
 	motions *motions
 	meter   *meter
+	// softness is nil until a diffusion is first checked.
+	softness *hybrid.Operator
 	// other is the given loss on the last mesh, once another method has asked for it.
 	other *objective
 }
@@ -153,6 +155,9 @@ func (s *Space) Solve(ctx context.Context) (stage adapt.Stage, err error) {
 		err = s.solveEquation(ctx, found)
 	}
 	if err != nil {
+		return stage, err
+	}
+	if err := s.checkDiffusion(ctx, found); err != nil {
 		return stage, err
 	}
 	if found.estimate, err = s.measure(ctx, found); err != nil {

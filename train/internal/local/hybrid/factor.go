@@ -107,26 +107,32 @@ func (w *worker) condense(a *mat.Dense, s System) (*condensed, error) {
 	if w.relaxConstraints(a) && kind == dense.Definite {
 		kind = dense.Symmetric
 	}
-	for level, unknowns := range w.element.levels {
-		n, own, part := len(unknowns.all), len(unknowns.cell), a
-		if Level(level) == Coarse {
-			part = w.scratch(n, n)
-			for i, row := range unknowns.all {
-				from, to := a.RawRowView(row), part.RawRowView(i)
-				for j, column := range unknowns.all {
-					to[j] = from[column]
-				}
+	if err := w.condenseLevel(c, a, kind, Coarse); err != nil {
+		return nil, err
+	}
+	return c, w.condenseLevel(c, a, kind, Rich)
+}
+
+// condenseLevel overwrites a on the rich level.
+func (w *worker) condenseLevel(c *condensed, a *mat.Dense, kind dense.Kind, level Level) (err error) {
+	unknowns := w.element.levels[level]
+	n, own, part := len(unknowns.all), len(unknowns.cell), a
+	if level == Coarse {
+		part = w.scratch(n, n)
+		for i, row := range unknowns.all {
+			from, to := a.RawRowView(row), part.RawRowView(i)
+			for j, column := range unknowns.all {
+				to[j] = from[column]
 			}
 		}
-		var err error
-		if c.eliminations[level], err = dense.Condense(kind, part, own); err != nil {
-			return nil, err
-		}
-		if n > own {
-			c.complements[level] = mat.DenseCopyOf(block(part, own, n-own, own, n-own))
-		}
 	}
-	return c, nil
+	if c.eliminations[level], err = dense.Condense(kind, part, own); err != nil {
+		return err
+	}
+	if n > own {
+		c.complements[level] = mat.DenseCopyOf(block(part, own, n-own, own, n-own))
+	}
+	return nil
 }
 
 // analysis orders the faces of a level for elimination.

@@ -1,0 +1,221 @@
+package local
+
+import (
+	"bytes"
+	"context"
+	"encoding/gob"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/ritz-go/ritz/graph"
+	"github.com/ritz-go/ritz/losses"
+	"github.com/ritz-go/ritz/models"
+	"github.com/ritz-go/ritz/train/internal/adapt"
+	"github.com/ritz-go/ritz/train/internal/evolve"
+	"github.com/ritz-go/ritz/train/internal/local/hybrid"
+)
+
+// Evolving is an evolve.Space of local functions. Its levels are those of the mesh.
+type Evolving struct {
+	// steady holds the mesh, and plans its refinement.
+	steady *Space
+	time   *losses.Time
+	memory evolvingState
+	gauge  gauges
+	// coarse marks the entries of a vector that belong to the coarse level.
+	coarse  []float64
+	stages  *stages
+	initial []*hybrid.Operator
+}
+
+// evolvingState is what a checkpoint holds beside the states.
+type evolvingState struct {
+	Steady []byte
+	// Means are those of the initial components, and Sizes the largest that each field has been.
+	Means, Sizes []float64
+	// Rested counts the steps since cells were last joined.
+	Rested  int
+	Crowded bool
+}
+
+// OpenEvolving returns a new space for a loss in time, or the one whose MarshalBinary gave saved.
+func OpenEvolving(ctx context.Context, loss *losses.Loss, options Options, saved []byte) (*Evolving, error) {
+	e := &Evolving{time: loss.Problem().Time}
+	if saved != nil {
+		if err := gob.NewDecoder(bytes.NewReader(saved)).Decode(&e.memory); err != nil {
+			return nil, fmt.Errorf("the checkpoint is damaged: %w", err)
+		}
+	}
+	e.time.Clock.Set(e.time.End)
+	var err error
+	if e.steady, err = Open(ctx, loss, options, e.memory.Steady); err != nil {
+		return nil, err
+	}
+	form := e.steady.form
+	if form.Weights != nil {
+		return nil, refusal("in time, a local model takes no loss.extra that is not a sum of integrals")
+	}
+	e.stages, e.gauge = newStages(e), newGauges(form, e.time)
+	for _, given := range []losses.Density{e.time.Initial, e.time.Velocity} {
+		if given != nil {
+			e.initial = append(e.initial, loadOf(form, given))
+		}
+	}
+	return e, e.adopt(ctx, e.steady.state, e.steady.mesh)
+}
+
+// componentsOf builds a density at a cell's points, with a row for each component.
+func componentsOf(form *hybrid.Form, density losses.Density, u graph.Expr) []graph.Expr {
+	value, rows := density(losses.Point{X: form.Cell.X, U: u, Dim: form.Dim}), make([]graph.Expr, form.Components)
+	for c := range rows {
+		if rows[c] = graph.Row(value, min(c, value.Rows()-1)); form.Multiplier[c] {
+			rows[c] = value.Graph().Scalar(0)
+		}
+	}
+	return rows
+}
+
+// loadOf is the operator whose variation integrates a function against each of the cell's.
+func loadOf(form *hybrid.Form, function losses.Density) *hybrid.Operator {
+	return form.NewOperator(form.Broken, func(s *losses.JetSite) hybrid.Weak {
+		if s != form.Cell {
+			return hybrid.Weak{}
+		}
+		variation := slices.Repeat([]graph.Expr{s.X.Graph().Scalar(0)}, len(s.Unknowns))
+		for c, row := range componentsOf(form, function, graph.Expr{}) {
+			variation[c*len(s.Derivatives)] = row
+		}
+		return hybrid.Weak{Variation: variation}
+	})
+}
+
+// adopt makes a mesh the present one.
+func (e *Evolving) adopt(ctx context.Context, next state, mesh *hybrid.Mesh) error {
+	e.steady.state, e.steady.mesh, e.steady.last = next, mesh, nil
+	e.coarse = make([]float64, mesh.Len())
+	for _, k := range mesh.Unknowns(hybrid.Coarse) {
+		e.coarse[k] = 1
+	}
+	e.stages.leaveMesh()
+	return e.gauge.onMesh(ctx, mesh, e.steady.awayFromSingularities(mesh))
+}
+
+func (e *Evolving) onLevel(x []float64, level evolve.Level) []float64 {
+	if level == evolve.Rich {
+		return x
+	}
+	return floats.MulTo(make([]float64, len(x)), x, e.coarse)
+}
+
+// Start implements evolve.Space.
+func (e *Evolving) Start(ctx context.Context, tolerance float64) (states [2]evolve.State, err error) {
+	if e.memory.Sizes != nil {
+		fresh, err := OpenEvolving(ctx, e.steady.given, e.steady.Options, nil)
+		if err != nil {
+			return states, err
+		}
+		*e = *fresh
+		e.stages.space = e
+	}
+	// Values of infinite energy never fit, and are left to the first steps.
+	const rounds = 24
+	for round := 0; ; round++ {
+		rich, err := e.project(ctx)
+		if err != nil {
+			return states, err
+		}
+		e.memory.Means, e.memory.Sizes = meansOf(e.steady.mesh, rich.Y[0]), make([]float64, slices.Max(e.steady.form.Field)+1)
+		e.weighFields(rich)
+		allowed := tolerance * max(e.Size(rich.Y...), 1e-7*e.Norm(rich.Y...))
+		excess, err := e.inspect(ctx, rich, allowed, false)
+		refined := false
+		if err == nil && excess > 1 && round < rounds {
+			refined, err = e.refine(ctx, excess)
+		}
+		if err != nil || !refined {
+			states[evolve.Rich] = rich
+			for _, y := range rich.Y {
+				states[evolve.Coarse].Y = append(states[evolve.Coarse].Y, e.onLevel(y, evolve.Coarse))
+			}
+			clear(e.steady.state.Descents)
+			return states, err
+		}
+	}
+}
+
+func (e *Evolving) project(ctx context.Context) (s evolve.State, err error) {
+	e.time.Clock.Set(0)
+	for k, load := range e.initial {
+		y, err := e.steady.mesh.ProjectLoad(ctx, load)
+		if err != nil {
+			return s, err
+		}
+		if slices.ContainsFunc(y, notFinite) {
+			return s, &losses.Error{Term: []losses.Term{losses.TermInitial, losses.TermVelocity}[k], Err: fmt.Errorf("is not finite everywhere")}
+		}
+		s.Y = append(s.Y, y)
+	}
+	return s, nil
+}
+
+// Unknowns implements evolve.Space.
+func (e *Evolving) Unknowns() int { return e.steady.mesh.Len() }
+
+// Snapshot implements evolve.Space. It keeps the rich level, and lets go of the mesh.
+func (e *Evolving) Snapshot(_ context.Context, _ float64, u []float64) (models.Model, int, error) {
+	m := e.steady.mesh
+	model := &Model{kind: e.steady.Kind, family: m.Family, locator: m.Partition.Locator(), tree: m.Partition.Tree(), pieces: m.Pieces(u, hybrid.Rich)}
+	// A cell's frame and its boxes take about this many numbers.
+	perCell := m.Inputs()*(m.Inputs()+1) + 12
+	return model, m.Len() + perCell*len(m.Degrees), nil
+}
+
+// Measure implements evolve.Space.
+func (e *Evolving) Measure(ctx context.Context, s evolve.State, final bool) (stage adapt.Stage, err error) {
+	steady := e.steady
+	e.time.Clock.Set(s.T)
+	stage = adapt.Stage{TermNames: steady.form.Terms}
+	if e.memory.Crowded {
+		stage.Stop = adapt.MemoryLimit
+	}
+	for i := range steady.mesh.Degrees {
+		for c := range steady.form.Components {
+			stage.Parameters += len(steady.mesh.Coefficients(s.Y[0], i, c))
+		}
+	}
+	if stage.Loss, stage.Terms, err = lossAt(ctx, steady.mesh, s.Y[0]); err != nil || !final {
+		return stage, err
+	}
+	snapshot, _, _ := e.Snapshot(ctx, s.T, s.Y[0])
+	steady.last = &solution{mesh: steady.mesh, rich: s.Y[:1], coarse: s.Y[:1], model: snapshot.(*Model), estimate: estimate{relative: steady.Tolerance}}
+	if steady.motions = (&motions{}); steady.Exact != nil {
+		if stage.L2, stage.H1, err = steady.errors(ctx, true); err != nil {
+			return stage, err
+		}
+	}
+	stage.Warnings, err = steady.warnings(ctx)
+	return stage, err
+}
+
+// MarshalBinary implements evolve.Space.
+func (e *Evolving) MarshalBinary() (data []byte, err error) {
+	if e.memory.Steady, err = e.steady.MarshalBinary(); err != nil {
+		return nil, err
+	}
+	var buffer bytes.Buffer
+	err = gob.NewEncoder(&buffer).Encode(e.memory)
+	return buffer.Bytes(), err
+}
+
+// Diffusion implements evolve.Space.
+func (e *Evolving) Diffusion(ctx context.Context) (float64, error) {
+	e.time.Clock.Set(e.time.End)
+	integrals, err := e.steady.mesh.Integrate(ctx, e.gauge.rates, nil)
+	if err != nil || !(integrals[0] > 0 && integrals[1] > 0) {
+		return math.Inf(1), err
+	}
+	return integrals[0] / integrals[1], nil
+}

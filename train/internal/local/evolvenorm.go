@@ -1,0 +1,147 @@
+package local
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/ritz-go/ritz/graph"
+	"github.com/ritz-go/ritz/losses"
+	"github.com/ritz-go/ritz/train/internal/evolve"
+	"github.com/ritz-go/ritz/train/internal/local/hybrid"
+)
+
+// gauges measure a solution in time. The energy norm of u gains the capacity over the whole time,
+// as in one implicit step, and a velocity has its kinetic energy.
+type gauges struct {
+	time *losses.Time
+	// operators are the norms of u and of the velocity, and rates integrates the capacity and the
+	// stiffness of the longest wave.
+	operators [2]*hybrid.Operator
+	rates     *hybrid.Operator
+	squares   [2]func(x []float64) []float64
+	// weights has one for each cell.
+	weights []float64
+}
+
+func newGauges(form *hybrid.Form, time *losses.Time) gauges {
+	g := gauges{time: time}
+	duration := time.End
+	if time.Velocity != nil {
+		duration *= time.End
+	}
+	// At the initial values a capacity is known before u is.
+	capacities := func() []graph.Expr {
+		initial := componentsOf(form, time.Initial, graph.Expr{})
+		return componentsOf(form, time.AtStart(time.Capacity), graph.Stack(initial[0], initial[1:]...))
+	}
+	longest := func(s *losses.JetSite) graph.Expr {
+		return graph.Scale(math.Pow(form.Length, -2*float64(form.Order)), graph.Abs(s.Stiffness))
+	}
+	for k := range g.operators {
+		g.operators[k] = form.NewOperator(form.Broken, func(s *losses.JetSite) hybrid.Weak {
+			density := s.X.Graph().Scalar(0)
+			if s != form.Cell {
+				return hybrid.Energy(s, density)
+			}
+			for c, weight := range capacities() {
+				if k == 0 && !form.Multiplier[c] {
+					weight = graph.Add(graph.Scale(1/duration, weight), longest(s))
+				}
+				density = graph.Add(density, graph.Mul(weight, graph.Square(s.Unknowns[c*len(s.Derivatives)])))
+			}
+			if k == 0 {
+				density = graph.Add(density, s.Norm)
+			}
+			return hybrid.Energy(s, graph.Scale(0.5, density))
+		})
+	}
+	g.rates = form.NewOperator(form.Broken, func(s *losses.JetSite) hybrid.Weak {
+		if s != form.Cell {
+			return hybrid.Weak{}
+		}
+		return hybrid.Weak{Densities: []graph.Expr{capacities()[slices.Index(form.Multiplier, false)], longest(s)}}
+	})
+	return g
+}
+
+func (g *gauges) onMesh(ctx context.Context, m *hybrid.Mesh, weights []float64) (err error) {
+	g.time.Clock.Set(g.time.End)
+	g.weights = weights
+	if g.squares[0], err = m.CellSquares(ctx, g.operators[0]); err == nil && g.time.Velocity != nil {
+		g.squares[1], err = m.CellSquares(ctx, g.operators[1])
+	}
+	return err
+}
+
+// byCell returns each cell's share of the squared norm.
+func (e *Evolving) byCell(y ...[]float64) []float64 {
+	shares := make([]float64, len(e.gauge.weights))
+	for k, x := range y {
+		floats.Add(shares, e.gauge.squares[k](e.balanced(x)))
+	}
+	floats.Mul(shares, e.gauge.weights)
+	return shares
+}
+
+// balanced raises each field to the size of the largest, so that its units do not hide it.
+func (e *Evolving) balanced(x []float64) []float64 {
+	if len(e.memory.Sizes) < 2 {
+		return x
+	}
+	// A field that is smaller than this may be zero but for the others' errors.
+	const faintest = 1e-4
+	factors, largest := make([]float64, e.steady.form.Components), floats.Max(e.memory.Sizes)
+	for c, field := range e.steady.form.Field {
+		if factors[c] = 1; largest > 0 && !e.steady.form.Multiplier[c] {
+			factors[c] = 1 / max(e.memory.Sizes[field]/largest, faintest)
+		}
+	}
+	return e.steady.mesh.Scaled(x, factors)
+}
+
+// weighFields notes how large each field has been.
+func (e *Evolving) weighFields(s evolve.State) {
+	for field := 0; field < len(e.memory.Sizes) && len(e.memory.Sizes) > 1; field++ {
+		factors := make([]float64, e.steady.form.Components)
+		for c, own := range e.steady.form.Field {
+			if own == field {
+				factors[c] = 1
+			}
+		}
+		squares := e.gauge.squares[0](e.steady.mesh.Scaled(e.withoutMeans(s.Y[0]), factors))
+		e.memory.Sizes[field] = max(e.memory.Sizes[field], math.Sqrt(floats.Dot(squares, e.gauge.weights)))
+	}
+}
+
+// Norm implements evolve.Space.
+func (e *Evolving) Norm(y ...[]float64) float64 { return math.Sqrt(max(floats.Sum(e.byCell(y...)), 0)) }
+
+// Size implements evolve.Space. A temperature counts from its initial mean or from zero, whichever is nearer.
+func (e *Evolving) Size(y ...[]float64) float64 {
+	return min(e.Norm(y...), e.Norm(append([][]float64{e.withoutMeans(y[0])}, y[1:]...)...))
+}
+
+func (e *Evolving) withoutMeans(u []float64) []float64 {
+	m, rest := e.steady.mesh, slices.Clone(u)
+	for i := range m.Degrees {
+		for c, mean := range e.memory.Means {
+			m.Coefficients(rest, i, c)[0] -= mean
+		}
+	}
+	return rest
+}
+
+func meansOf(m *hybrid.Mesh, x []float64) []float64 {
+	means, volume := make([]float64, m.Components), 0.0
+	for i := range m.Degrees {
+		volume += m.Volume(i)
+		for c := range means {
+			means[c] += m.Volume(i) * m.Coefficients(x, i, c)[0]
+		}
+	}
+	floats.Scale(1/volume, means)
+	return means
+}
