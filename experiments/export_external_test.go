@@ -20,6 +20,11 @@ var exported = [][]string{
 	{"fin", "model.type=mlp", "model.width=3", "train.steps=2"},
 	{"ring-mesh", "model.type=mlp", "model.width=3", "train.steps=1", "model.activation=softplus(t) + erf(t)*atan(t) + floor(t/99 + 0.5)"},
 	{"cylinder", "model.type=kernel", "model.centers=20", "model.layout=greedy"},
+	{"rod", "model.type=local"},
+	{"cylinder", "model.type=local"},
+	{"singular", "model.type=local", "train.tolerance=1e-2"},
+	{"l-shape", "model.type=local", "train.tolerance=1e-2", "model.piece=kernel"},
+	{"fin", "model.type=local", "train.tolerance=1e-2", "model.piece=mlp"},
 }
 
 func TestNumPyComputesWhatEvalDoes(t *testing.T) {

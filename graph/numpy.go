@@ -18,7 +18,7 @@ import (
 var numPyHelpers string
 
 // NumPy is Python source that is generated from expressions, and needs only NumPy. It has the
-// names np, and Array for an array of float64. The zero value is ready to use.
+// names np, math, Any, Callable, and Array for an array of float64. The zero value is ready to use.
 type NumPy struct {
 	text    strings.Builder
 	names   int
@@ -40,8 +40,8 @@ func (p *NumPy) String() string {
 	return "from __future__ import annotations\n\n" + numPyHelpers + p.text.String()
 }
 
-// Rows counts the rows of all values that the functions so far compute, which bounds the memory
-// that they take for a point.
+// Rows counts the rows of the values that the largest function so far computes, and so says
+// how much memory a point takes.
 func (p *NumPy) Rows() int { return p.rows }
 
 // Name returns a new private name.
@@ -68,6 +68,11 @@ func (p *NumPy) Array(rows, cols int, data []float64) string {
 	packed, _ := binary.Append(nil, binary.LittleEndian, data) // which takes any slice of numbers
 	fmt.Fprintf(&p.text, "\n%s: Array = _unpack(\"%s\", %d, %d)\n", name, base64.StdEncoding.EncodeToString(packed), rows, cols)
 	return name
+}
+
+// JSON returns a Python expression for the value that a JSON text holds.
+func (*NumPy) JSON(data []byte) string {
+	return "json.loads(" + strconv.QuoteToASCII(string(data)) + ")"
 }
 
 func pythonList(values []float64) string {
@@ -98,7 +103,7 @@ func (p *NumPy) Function(outputs ...Expr) (string, error) {
 		return "", g.err
 	}
 	var body strings.Builder
-	names := map[*node]string{}
+	names, rows := map[*node]string{}, 0
 	for i, n := range reachable(nil, roots...) {
 		if n.op == ir.Constant || n.op == ir.Input {
 			names[n] = p.leaf(n)
@@ -108,10 +113,11 @@ func (p *NumPy) Function(outputs ...Expr) (string, error) {
 		if err != nil {
 			return "", err
 		}
-		names[n], p.rows = fmt.Sprint("v", i), p.rows+n.Rows
+		names[n], rows = fmt.Sprint("v", i), rows+n.Rows
 		fmt.Fprintf(&body, "    %s = %s\n", names[n], code)
 	}
 	name := p.Name("graph")
+	p.rows = max(p.rows, rows)
 	fmt.Fprintf(&p.text, "\n\ndef %s(x: Array) -> list[Array]:\n%s    return [%s]\n", name, &body, strings.Join(namesOf(names, roots), ", "))
 	return name, nil
 }

@@ -1,5 +1,8 @@
 import base64
+import json
 import math
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import numpy.typing as npt

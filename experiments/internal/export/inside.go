@@ -31,7 +31,7 @@ type shape struct {
 
 // insideFunction returns a Python expression that tells which columns of x are in the domain.
 func insideFunction(source *graph.NumPy, d domain.Domain) (string, error) {
-	source.Add("from collections.abc import Callable\n\n" + insideSource)
+	source.Add(insideSource)
 	space := domain.Base(d)
 	data, err := domain.Encode(space)
 	if err != nil {

@@ -9,6 +9,7 @@ import (
 	"github.com/sbinet/npyio/npz"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/models"
 )
 
@@ -16,13 +17,18 @@ import (
 var unsafeLetters = regexp.MustCompile(`[^\pL\pN_]`)
 
 // Weights writes each parameter as a matrix under its name. A name that comes again, as it does for
-// each component of a system, gets _2, _3 and so on.
+// each component of a system, gets _2, _3 and so on. A model whose numbers are no Parameters lists
+// them by a method Weights.
 func Weights(w io.Writer, m models.Model) error {
-	if len(m.Parameters()) == 0 {
+	parameters := m.Parameters()
+	if held, ok := m.(interface{ Weights() []*graph.Variable }); ok {
+		parameters = held.Weights()
+	}
+	if len(parameters) == 0 {
 		return errors.New("this model has no parameters of its own: export it as a .py module")
 	}
 	archive, taken := npz.NewWriter(w), map[string]bool{}
-	for _, p := range m.Parameters() {
+	for _, p := range parameters {
 		stem := unsafeLetters.ReplaceAllString(p.Name(), "_")
 		name := stem
 		for n := 2; taken[name] || name == ""; n++ {

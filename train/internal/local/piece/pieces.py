@@ -1,0 +1,37 @@
+def _legendre_table(exponents: list[list[int]], xi: Array) -> list[Array]:
+    powers = np.array(exponents).T
+    degree = powers.max()
+    series = np.diag(np.sqrt(2 * np.arange(degree + 1) + 1))
+    values, slopes = (np.polynomial.legendre.legval(xi, c) for c in (series, np.polynomial.legendre.legder(series)))
+    return [
+        np.prod([(slopes if k == along else values)[powers[k], k] for k in range(len(xi))], axis=0) for along in range(-1, len(xi))
+    ]
+
+
+def _feature_table(features: Callable[[Array], list[Array]], count: int, xi: Array) -> list[Array]:
+    tables = features(np.pad(xi, ((0, count), (0, 0))))
+    return [np.pad(table, ((1, 0), (0, 0)), constant_values=float(i == 0)) for i, table in enumerate(tables)]
+
+
+class _Pieces:
+    """A function with a piece on each cell. It gives values (order 0) and gradients (order 1)."""
+
+    def __init__(
+        self, locate: Callable[[Array], list[int]], tables: dict[int, Callable[[Array], list[Array]]], pieces: list[dict[str, Any]]
+    ) -> None:
+        self.locate, self.tables, self.pieces = locate, tables, pieces
+
+    def __call__(self, order: int, x: Array) -> Array:
+        if order > 1:
+            raise NotImplementedError("only first derivatives of a local model are exported")
+        cells = np.array(self.locate(x))
+        result = np.empty((len(self.pieces[0]["coefficients"]), len(x) ** order, x.shape[1]))
+        for cell in np.unique(cells):
+            piece, members = self.pieces[cell], cells == cell
+            axes = np.array(piece["axes"])
+            rates = axes / (axes * axes).sum(axis=1, keepdims=True)
+            table = np.array(self.tables[piece["degree"]](rates @ (x[:, members] - np.array(piece["center"])[:, None])))
+            for component, coefficients in zip(result, piece["coefficients"]):
+                sums = coefficients @ table[:, : len(coefficients)]
+                component[:, members] = rates.T @ sums[1:] if order else sums[:1]
+        return result.reshape(-1, x.shape[1])
