@@ -9,6 +9,7 @@ import (
 	"github.com/ritz-go/ritz/losses/domain"
 	"github.com/ritz-go/ritz/losses/quadrature"
 	"github.com/ritz-go/ritz/models"
+	"github.com/ritz-go/ritz/models/registry"
 	"github.com/ritz-go/ritz/train/internal/cells"
 	"github.com/ritz-go/ritz/train/internal/rules"
 	"github.com/ritz-go/ritz/train/internal/scale"
@@ -19,29 +20,94 @@ func (a *Ansatz) inherit(d models.Description) {
 		a.Kernel, a.Smoothness = cmp.Or(a.Kernel, d.Kernel), cmp.Or(a.Smoothness, &d.Smoothness)
 		a.Centers = cmp.Or(a.Centers, len(d.Centers))
 	} else if d.Width > 0 {
-		a.Depth, a.Width = cmp.Or(a.Depth, &d.Depth), cmp.Or(a.Width, d.Width)
+		a.Depth, a.Width, a.Skip = cmp.Or(a.Depth, &d.Depth), cmp.Or(a.Width, d.Width), cmp.Or(a.Skip, d.Skip)
 		if a.Activation.IsZero() {
 			a.Activation = d.Activation
 		}
 	}
 }
 
-// miniature is the model with a single centre, which is enough to judge it by.
-func (a Ansatz) miniature(dim int) (models.Model, error) {
+// inheritTrainable starts the formula's numbers where the trained model has them.
+func (a Ansatz) inheritTrainable() {
+	for _, trained := range a.From.Parameters()[len(undressed(a.From).Parameters()):] {
+		for _, v := range a.Trainable {
+			if v.Name() == trained.Name() {
+				copy(v.Data(), trained.Data())
+			}
+		}
+	}
+}
+
+// miniature is the inner model with a single centre, which is enough to judge it by.
+func (a Ansatz) miniature(d domain.Domain) (models.Model, error) {
 	if a.From != nil {
-		if _, err := models.NewEvaluator(a.From, dim); err != nil {
-			return nil, badSetting("model.from", "does not take this problem's %d inputs: %w", dim, err)
-		}
-		from := models.Describe(a.From)
-		sameNetwork := a.Type != MLP || (from.Depth == *a.Depth && from.Width == a.Width)
-		if ModelType(from.Type) != a.Type || !sameNetwork || (a.Type == Kernel && !a.keepsCenters()) {
-			return nil, badSetting("model.from", "is a %s, whose parameters do not fit the model asked for", from)
+		if err := a.checkFrom(d); err != nil {
+			return nil, err
 		}
 	}
+	features, err := a.features(d, 0)
+	if err != nil {
+		return nil, err
+	}
+	frame := models.Frame{Features: features}
+	if !a.usesKernels() {
+		return a.network(d.Dim(), frame, 0)
+	}
+	center := make([]float64, d.Dim())
+	if features != nil { // which may exist only in the domain
+		points, err := samplePoints(d, 1)
+		if err != nil {
+			return nil, err
+		}
+		center = points[:d.Dim()]
+		frame.Unit = cells.Extents(d)
+	}
+	return a.expansion([][]float64{center}, 1, frame)
+}
+
+func (a Ansatz) checkFrom(d domain.Domain) error {
+	if _, err := models.NewEvaluator(a.From, d.Dim()); err != nil {
+		return badSetting("model.from", "does not take this problem's %d inputs: %w", d.Dim(), err)
+	}
+	from := models.Describe(a.From)
+	sameNetwork := a.Type != MLP || (from.Depth == *a.Depth && from.Width == a.Width && from.Skip == a.Skip)
+	if registry.Name(from.Type) != registry.Name(string(a.Type)) || !sameNetwork || (a.Type == Kernel && !a.keepsCenters()) {
+		return badSetting("model.from", "is a %s, whose parameters do not fit the model asked for", from)
+	}
+	return a.checkFeaturesOfFrom(d)
+}
+
+// network makes an MLP or a registered model.
+func (a Ansatz) network(dim int, frame models.Frame, seed uint64) (model models.Model, err error) {
 	if a.Type == MLP {
-		return models.NewMLP(dim, *a.Depth, a.Width, a.Activation, 0)
+		model, err = a.perceptron(frame.Width(dim), frame, seed)
+	} else {
+		if a.From != nil {
+			seed = models.Describe(a.From).Seed
+		}
+		model, err = models.New(string(a.Type), dim, frame, seed)
 	}
-	return a.expansion([][]float64{make([]float64, dim)}, 1, models.Frame{})
+	if err != nil {
+		return nil, &SettingError{"model.type", err}
+	}
+	if a.From != nil {
+		if err := models.SetValues(model, models.Values(a.From)); err != nil {
+			return nil, badSetting("model.from", "does not fit the model asked for: %w", err)
+		}
+	}
+	return model, nil
+}
+
+func (a Ansatz) perceptron(inputs int, frame models.Frame, seed uint64) (m *models.MLP, err error) {
+	if a.Skip > 0 {
+		m, err = models.NewResidual(inputs, *a.Depth, a.Width, a.Skip, a.Activation, seed)
+	} else {
+		m, err = models.NewMLP(inputs, *a.Depth, a.Width, a.Activation, seed)
+	}
+	if err == nil {
+		m.Frame = frame
+	}
+	return m, err
 }
 
 // keepsCenters allows for a grid that had fewer centres than it was granted.
@@ -51,7 +117,7 @@ func (a Ansatz) keepsCenters() bool {
 }
 
 func (a Ansatz) expansion(centers [][]float64, shape float64, frame models.Frame) (*models.Expansion, error) {
-	kernel, err := models.ParseKernel(a.Kernel, *a.Smoothness, len(centers[0]))
+	kernel, err := models.ParseKernel(a.Kernel, *a.Smoothness, frame.Width(len(centers[0])))
 	if err != nil {
 		return nil, &SettingError{"model.kernel", err}
 	}
@@ -63,7 +129,7 @@ func (a Ansatz) expansion(centers [][]float64, shape float64, frame models.Frame
 	if err != nil {
 		return nil, err
 	}
-	m.Frame = frame
+	m.UseFrame(frame)
 	if a.From != nil {
 		copyParameters(m.Parameters()[1:], a.From.Parameters()[1:])
 	}
@@ -80,17 +146,14 @@ func copyParameters(to, from []*graph.Variable) {
 // may be known from a checkpoint.
 func (a Ansatz) build(d domain.Domain, scales scale.Scales, greedy [][]float64, seed uint64) (models.Model, error) {
 	frame := a.frame(d, scales)
-	if a.Type != MLP {
-		return a.buildKernel(d, frame, greedy, seed)
-	}
-	m, err := models.NewMLP(d.Dim(), *a.Depth, a.Width, a.Activation, seed)
-	if err != nil {
+	var err error
+	if frame.Features, err = a.features(d, seed); err != nil {
 		return nil, err
 	}
-	if m.Frame = frame; a.From != nil {
-		copyParameters(m.Parameters(), a.From.Parameters())
+	if a.usesKernels() {
+		return a.buildKernel(d, frame, greedy, seed)
 	}
-	return m, nil
+	return a.network(d.Dim(), frame, seed)
 }
 
 func (a Ansatz) frame(d domain.Domain, s scale.Scales) models.Frame {
@@ -101,9 +164,12 @@ func (a Ansatz) frame(d domain.Domain, s scale.Scales) models.Frame {
 	switch {
 	case !*a.Normalize:
 		frame = models.Frame{}
-	case a.Type == MLP:
+	case !a.usesKernels():
 		for k := range frame.Unit {
 			frame.Unit[k] /= 2 // inputs from -1 to 1
+		}
+		if a.Type != MLP { // which may hold no constant to undo an offset with
+			frame.Offset, frame.Amplitude = 0, math.Hypot(s.Offset, s.Amplitude)
 		}
 	case a.Shape > 0:
 		// A given shape parameter is in the units of the coordinates. A parameter's
@@ -127,7 +193,7 @@ func (a Ansatz) buildKernel(d domain.Domain, frame models.Frame, centers [][]flo
 		}
 		centers = from.Centers
 	case a.Layout == GridLayout:
-		if centers = cells.NewChart(d, frame.Logarithmic).Spread(domain.GridCenters(d, a.Centers)); len(centers) == 0 {
+		if centers = cells.NewChart(d, frame.Logarithmic).Spread(gridCenters(d, a.Centers)); len(centers) == 0 {
 			return nil, badSetting("model.centers", "%d are too few for a grid on this domain", a.Centers)
 		}
 	case centers == nil:
@@ -147,6 +213,15 @@ func (a Ansatz) buildKernel(d domain.Domain, frame models.Frame, centers [][]flo
 		}
 	}
 	return m, err
+}
+
+// gridCenters leaves out the upper face of a periodic axis, which is the lower one.
+func gridCenters(d domain.Domain, most int) [][]float64 {
+	lower, upper := d.Bounds()
+	axes := domain.PeriodicAxes(d)
+	return slices.DeleteFunc(domain.GridCenters(d, most), func(x []float64) bool {
+		return slices.ContainsFunc(axes, func(k int) bool { return upper[k]-x[k] < 1e-9*(upper[k]-lower[k]) })
+	})
 }
 
 // cloneModel returns a copy in the plain basis.

@@ -59,7 +59,7 @@ func (r *run) openCenters(options global.Options) (*centers.Space, error) {
 			if err != nil {
 				return nil, err
 			}
-			return r.dress(inner)
+			return r.ansatz.dress(inner), nil
 		},
 	}, r.state.Space)
 	if errors.Is(err, centers.ErrOtherRun) {

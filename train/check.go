@@ -45,7 +45,7 @@ func (r *run) newModel() (models.Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	return r.dress(inner)
+	return r.ansatz.dress(inner), nil
 }
 
 // CheckGradient compares the loss's gradient with central differences along a few

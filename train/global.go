@@ -40,8 +40,10 @@ func (r *run) solveGlobal() (*Result, error) {
 func (r *run) measureScales() error {
 	if r.state.Scales == nil {
 		scales, err := scale.Measure(r.ctx, r.loss, *r.ansatz.Normalize)
-		r.state.Scales = &scales
-		return err
+		if r.state.Scales = &scales; err != nil {
+			return err
+		}
+		return r.ansatz.scaleInner(r.loss.Problem().Domain, r.state.Scales)
 	}
 	if len(r.state.Scales.Unit) != r.loss.Problem().Domain.Dim() {
 		return errOtherRun
@@ -71,16 +73,8 @@ func (r *run) fitInBasis(inner models.Model, options global.Options) (*Result, e
 			return nil, err
 		}
 	}
-	model, err := r.dress(inner)
-	if err != nil {
-		return nil, err
-	}
-	return r.fit(model, options)
+	return r.fit(r.ansatz.dress(inner), options)
 }
-
-// dress turns an inner kernel model or network into the model that is trained, whose
-// first parameters are the inner one's.
-func (r *run) dress(inner models.Model) (models.Model, error) { return inner, nil }
 
 // changeBasis leaves the orthonormal basis to the methods that have their own.
 func (r *run) changeBasis(inner *models.Expansion, options global.Options) error {
@@ -98,10 +92,7 @@ func (r *run) changeBasis(inner *models.Expansion, options global.Options) error
 	case r.state.Basis != nil:
 		return inner.UseBasis(r.state.Basis)
 	}
-	model, err := r.dress(inner)
-	if err != nil {
-		return err
-	}
+	model := r.ansatz.dress(inner)
 	o, err := objective.New(r.loss, model, coefficients, graph.Compiled)
 	if err != nil {
 		return err

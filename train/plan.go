@@ -57,7 +57,7 @@ func traitsOf(loss *losses.Loss, model models.Model, freeze []string) (traits, e
 	}
 	return traits{
 		size: variables.Size(), linear: o.Linear, quadratic: o.Quadratic(), kernel: models.Describe(model).Centers != nil,
-		smooth: graph.Smoothness(o.Form.Interior.U, o.Form.Interior.X, 1) >= 1,
+		smooth: graph.Smoothness(o.Form.Interior.U, o.Form.Interior.X, 1) >= 1, periodic: repeats(model, loss.Problem().Domain),
 	}, nil
 }
 
@@ -115,11 +115,11 @@ func planGlobal(loss *losses.Loss, ansatz Ansatz, s Settings) (p plan, err error
 	if p.ansatz, err = ansatz.resolve(loss, s); err != nil {
 		return p, err
 	}
-	miniature, err := p.ansatz.miniature(dim)
+	miniature, err := p.ansatz.miniature(loss.Problem().Domain)
 	if err != nil {
 		return p, err
 	}
-	if p.traits, err = traitsOf(loss, miniature, s.Freeze); err != nil {
+	if p.traits, err = traitsOf(loss, p.ansatz.dress(miniature), s.Freeze); err != nil {
 		return p, err
 	}
 	if p.traits.kernel && !slices.Contains(s.Freeze, "c") {

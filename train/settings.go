@@ -6,6 +6,7 @@ import (
 
 	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/losses"
+	"github.com/ritz-go/ritz/losses/hard"
 	"github.com/ritz-go/ritz/models"
 )
 
@@ -160,6 +161,7 @@ const (
 // Ansatz describes a model for Solve to make. A field left at zero is chosen
 // automatically, and those of another type of model have no effect.
 type Ansatz struct {
+	// Type may also be a family of models.RegisterModel, with its settings.
 	Type ModelType
 
 	// Kernel and Smoothness are as for models.ParseKernel.
@@ -178,6 +180,22 @@ type Ansatz struct {
 	Depth      *int
 	Width      int
 	Activation models.Activation
+	// Skip is the number of layers in each of a network's residual blocks.
+	Skip int
+
+	// Features, if set, is a vector that a global model takes in place of the coordinates.
+	Features *models.Expression
+	// Fourier is a number of random Fourier features, which a network or a registered model takes as
+	// further inputs. FourierScale is the standard deviation of their frequencies, in waves across
+	// the domain.
+	Fourier      int
+	FourierScale float64
+	// Formula, if set, makes the solution of a global model, as models.Compose does. Training changes
+	// the Trainable numbers in place.
+	Formula   *models.Expression
+	Trainable []*graph.Variable
+	// Hard, if set, makes that solution meet the Dirichlet data exactly.
+	Hard *hard.Constraint
 
 	// Degree is that of each piece, and Rank the most on any bond of a separable model.
 	Piece        Piece

@@ -44,7 +44,8 @@ func mayBeStaged(loss *losses.Loss, a Ansatz, s Settings) bool {
 // setsGlobalKeys reports whether the ansatz describes a global kernel or network.
 func (a Ansatz) setsGlobalKeys() bool {
 	return a.Kernel != "" || a.Smoothness != nil || a.Shape != 0 || a.Centers != 0 || a.Layout != "" || a.Basis != "" ||
-		a.Depth != nil || a.Width != 0 || !a.Activation.IsZero() || a.Normalize != nil || a.From != nil
+		a.Depth != nil || a.Width != 0 || !a.Activation.IsZero() || a.Normalize != nil || a.From != nil ||
+		a.Skip != 0 || a.Fourier != 0 || a.globalKey() != ""
 }
 
 func (s Settings) leavesPointsOpen() bool {
@@ -59,6 +60,8 @@ func planStaged(kind stagedType, loss *losses.Loss, a Ansatz, s Settings) (p pla
 	switch {
 	case !s.leavesPointsOpen():
 		return p, badSetting("train.quadrature", "a %s model brings its own points: leave quadrature, interior, boundary and drop_radius out", a.Type)
+	case a.globalKey() != "":
+		return p, badSetting(a.globalKey(), "is for a global kernel or network, not for a %s model", a.Type)
 	case len(s.Freeze) > 0:
 		return p, badSetting("model.freeze", "a %s model has no parameters that could be frozen", a.Type)
 	case s.Ridge > 0:

@@ -85,6 +85,9 @@ func printSummary(out io.Writer, r experiments.Result) error {
 	figure("estimate", "%.1e (of the relative error in the energy norm)", r.Estimate)
 	figure("L2 error", "%.2e (relative)", r.L2)
 	figure("H1 error", "%.2e (relative)", r.H1)
+	for _, name := range slices.Sorted(maps.Keys(r.Fitted)) {
+		row(name, "%.10g (fitted)", r.Fitted[name])
+	}
 	for _, name := range slices.Sorted(maps.Keys(r.Outputs)) {
 		row(name, "%.10g", r.Outputs[name])
 	}

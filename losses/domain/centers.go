@@ -163,8 +163,8 @@ func spread(pieces []sample.Piece, count, dim int, boundary bool) (points [][]fl
 	return points
 }
 
-// ErrorGrid returns the points at which Kleikamp and Wenzel measure errors,
-// scaled to a rectangle or a sector.
+// ErrorGrid returns the lattice on which Kleikamp and Wenzel measure errors,
+// scaled to a rectangle or a sector. It has no point on the boundary.
 func ErrorGrid(d Domain) ([][]float64, error) {
 	var points [][]float64
 	if s, ok := body.Of(d).(*body.Sector); ok && !s.Disc {
@@ -172,7 +172,7 @@ func ErrorGrid(d Domain) ([][]float64, error) {
 		for a := -n; a <= n; a++ {
 			for b := -n; b <= n; b++ {
 				angle := polarAngle(a, b)
-				if a*a+b*b < n*n && angle > 0 && angle < s.Angle-1e-12 || roundedIn(a, b) && angle < s.Angle+1e-12 {
+				if a*a+b*b < n*n && angle > 0 && angle < s.Angle-1e-12 {
 					points = append(points, []float64{s.Radius * float64(a) / n, s.Radius * float64(b) / n})
 				}
 			}
@@ -185,11 +185,4 @@ func ErrorGrid(d Domain) ([][]float64, error) {
 		return points, nil
 	}
 	return nil, errors.New("the paper's error points exist only on a two-dimensional box and on a sector")
-}
-
-// roundedIn reports whether (a, b) is one of the twelve boundary points that
-// rounding let into the published error grid of the sector.
-func roundedIn(a, b int) bool {
-	onArc := a*a+b*b == 65*65 && (a*a == 25*25 || b*b == 25*25)
-	return a == 0 && b < 0 && b >= -6 || onArc && (a < 0 || b > 0)
 }

@@ -62,8 +62,8 @@ func TestErrorGrid(t *testing.T) {
 	if len(square) != 101*101 || !slices.Equal(square[1], point{1.0 / 102, 2.0 / 102}) {
 		t.Errorf("the square has %d points, and the second is %v", len(square), square[1])
 	}
-	if count := len(must(domain.ErrorGrid(must(domain.Sector(1.5, 1.5*math.Pi))))); count != 9875 {
-		t.Errorf("the sector has %d points, want 9875", count)
+	if count := len(must(domain.ErrorGrid(must(domain.Sector(1.5, 1.5*math.Pi))))); count != 9863 {
+		t.Errorf("the sector has %d points, want 9863", count)
 	}
 	narrow := must(domain.Sector(3, 1))
 	if slices.ContainsFunc(must(domain.ErrorGrid(narrow)), func(x point) bool { return !narrow.Contains(x) }) {

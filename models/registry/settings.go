@@ -124,6 +124,14 @@ func (c Choice) Decode(into any) error {
 	return nil
 }
 
+// Fill is Decode for the values that have a field.
+func (c Choice) Fill(into any) error {
+	fields := fieldsOf(reflect.TypeOf(into).Elem())
+	c.Values = maps.Clone(c.Values)
+	maps.DeleteFunc(c.Values, func(key string, _ json.RawMessage) bool { return fields[key].Type == nil })
+	return c.Decode(into)
+}
+
 // Summary spells the choice for people, as in "siren (omega 30, width 16)".
 func (c Choice) Summary() string {
 	var settings []string

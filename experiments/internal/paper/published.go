@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/ritz-go/ritz/experiments/internal/problem"
+	"github.com/ritz-go/ritz/models"
 )
 
 // publishedFiles lists the tables of the authors' results, each with the reader of its rows.
@@ -90,7 +91,7 @@ func conditionRow(l line) (variant, outcome) {
 }
 
 func networkRow(l line) (variant, outcome) {
-	activation := l.choice("activation", problem.Activations...)
+	activation := l.choice("activation", models.Activations().Names()...)
 	return variant{l.choice("problem", smooth, singular), networks, activation, l.integer("depth"), l.integer("width")}, errorsOf(l)
 }
 

@@ -13,6 +13,7 @@ var defaults = map[string]string{
 	"equation.diffusion": "1", "equation.reaction": "0", "equation.source": "0",
 	"train.early_stop": "true", "train.ridge": "0", "train.drop_radius": "0", "train.seed": "0",
 	"train.engine": "compiled", "train.estimate": "true",
+	"model.hard": "false", "model.fourier": "0", "model.skip": "0",
 }
 
 // Canonical returns the settings that can change the result, as sorted lines "key = value".
@@ -20,6 +21,9 @@ var defaults = map[string]string{
 // by its content.
 func (f *File) Canonical() ([]string, error) {
 	settings := maps.Clone(f.settings)
+	for _, setting := range f.PartDefaults() {
+		settings[setting.Key] = setting.Value.String()
+	}
 	for _, link := range f.links {
 		digest, err := f.digest(link)
 		if err != nil {
@@ -57,6 +61,12 @@ func (f *File) idle(key string, used map[string]bool) bool {
 	if name, found := strings.CutPrefix(key, "constants."); found {
 		return !used[strings.ToLower(name)]
 	}
+	if idle, decided := f.idleForAnsatz(key, used); decided {
+		return idle
+	}
+	if idle, decided := f.idleForParts(key); decided {
+		return idle
+	}
 	if f.Loss.Formula.Given() && (strings.HasPrefix(key, "equation.") || strings.HasPrefix(key, "boundary[") || key == "loss.penalty") {
 		return true
 	}
@@ -81,8 +91,8 @@ func (f *File) idle(key string, used map[string]bool) bool {
 	case "model.kernel", "model.shape", "model.centers", "model.layout", "model.basis", "train.drop_radius":
 		return m.Type == "mlp" || ofPieces
 	case "model.smoothness":
-		return m.Type == "mlp" || ofPieces || m.Kernel == "gaussian"
-	case "model.depth", "model.width", "model.activation":
+		return m.Type == "mlp" || ofPieces || !slices.Contains([]string{"", "matern", "wendland"}, m.Kernel)
+	case "model.depth", "model.width", "model.activation", "model.skip", "model.fourier", "model.fourier_scale":
 		return m.Type == "kernel" || m.Type == "two-layer" || ofPieces
 	case "train.learning_rate", "train.schedule":
 		return !mayUse("adam")

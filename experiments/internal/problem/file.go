@@ -1,6 +1,10 @@
 package problem
 
-import "github.com/ritz-go/ritz/graph/formula"
+import (
+	"encoding/json"
+
+	"github.com/ritz-go/ritz/graph/formula"
+)
 
 // File is a checked problem file. Treat it as read-only, and use [File.With] for a changed copy.
 type File struct {
@@ -11,6 +15,7 @@ type File struct {
 	Constants  []Named
 	Parameters []Parameter
 	Tables     []Table
+	Trainable  []Trainable
 	Domain     Shape
 	Equation   Equation
 	Boundary   []Condition
@@ -28,6 +33,8 @@ type File struct {
 	uses      map[string][]string // the names in each key's formula
 	mentioned map[string]bool     // the names in all formulas, those for numbers too, in small letters
 	links     []Link
+
+	partValues map[string]json.RawMessage // the settings of registered parts, by key
 }
 
 // Formula is a formula whose syntax is checked, with the key that holds it. It is zero if the file
@@ -104,13 +111,14 @@ type Model struct {
 	Basis      string
 	Depth      *int
 	Width      int
-	Activation string // one of Activations, or a formula in t
+	Activation string // a name, or a formula in t
 	Piece      string
 	Degree     int
 	Rank       int
 	Normalize  *bool
 	From       Link
 	Freeze     []string
+	Ansatz     Ansatz
 }
 
 // Loss is the [loss] table. Zero values stand for auto.
@@ -154,9 +162,6 @@ type Axis struct {
 	Key    string
 	Values []Value
 }
-
-// Activations lists the activations that have a name.
-var Activations = []string{"gelu", "tanh", "relu", "silu", "sin", "softplus"}
 
 // Dim returns the number of the shape's axes, or 0 if that takes reading a mesh.
 func (s Shape) Dim() int {

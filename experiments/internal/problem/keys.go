@@ -8,7 +8,7 @@ import (
 
 // tableNames lists the file's tables in the order in which they are written.
 var tableNames = []string{
-	"constants", "parameters", "tables", "domain", "equation", "boundary", "reference", "outputs", "model", "loss", "train", "fit", "sweep",
+	"constants", "parameters", "trainable", "tables", "domain", "equation", "boundary", "reference", "outputs", "model", "loss", "train", "fit", "sweep",
 }
 
 // tableKeys lists the keys of the tables whose keys are fixed.
@@ -21,6 +21,7 @@ var tableKeys = map[string][]string{
 	"model": {
 		"type", "kernel", "smoothness", "shape", "centers", "layout", "basis", "depth", "width", "activation",
 		"piece", "degree", "rank", "normalize", "from", "freeze",
+		"ansatz", "hard", "features", "fourier", "fourier_scale", "skip",
 	},
 	"loss": {"type", "penalty", "formula"},
 	"train": {

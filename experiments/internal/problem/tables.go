@@ -6,7 +6,9 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/ritz-go/ritz/experiments/internal/parts"
 	"github.com/ritz-go/ritz/graph/formula"
+	"github.com/ritz-go/ritz/models"
 )
 
 // decode fills in the typed fields of a File from its tree.
@@ -19,6 +21,7 @@ func decode(f *File) (*File, error) {
 	d.checkConstants()
 	d.definitions = f.Definitions()
 	f.Parameters = d.parameters(root.at("parameters"))
+	f.Trainable = d.trainable(root.at("trainable"))
 	if root.at("domain").kind == absent {
 		d.fail(root, `there is no [domain] table; "ritz examples smooth" prints a file to start from`)
 	}
@@ -31,6 +34,7 @@ func decode(f *File) (*File, error) {
 	f.Loss = d.loss(root.at("loss"))
 	f.Train = d.train(root.at("train"))
 	f.Tables, f.Fit = d.tables(root.at("tables")), d.fit(root.at("fit"))
+	d.partSettings(root)
 	f.Sweep = d.sweep(root.at("sweep"))
 	if root.at("equation").kind == absent && !f.Loss.Formula.Given() && f.Loss.Type != "rayleigh" {
 		d.fail(root, "there is no [equation] table; for Laplace's equation write one with source = 0")
@@ -158,11 +162,16 @@ func (d *decoder) reference(n node) Reference {
 	return Reference{Exact: d.formula(n.at("exact")), Points: d.choice(n.at("points"), "paper")}
 }
 
+// ModelTypes lists the values of model.type.
+func ModelTypes() []string {
+	return append([]string{"kernel", "two-layer", "mlp", "local", "separable"}, models.Types().Names()...)
+}
+
 func (d *decoder) model(n node) Model {
-	d.table(n, tableKeys["model"]...)
+	d.table(n, d.keysOf("model")...)
 	return Model{
-		Type:       d.choice(n.at("type"), "kernel", "two-layer", "mlp", "local", "separable"),
-		Kernel:     d.choice(n.at("kernel"), "matern", "wendland", "gaussian"),
+		Type:       d.choice(n.at("type"), ModelTypes()...),
+		Kernel:     d.choice(n.at("kernel"), models.Kernels().Names()...),
 		Smoothness: d.optional(n.at("smoothness"), 2),
 		Shape:      d.positive(n.at("shape")),
 		Centers:    d.whole(n.at("centers"), 1, MaxCenters),
@@ -177,28 +186,29 @@ func (d *decoder) model(n node) Model {
 		Normalize:  d.truth(n.at("normalize")),
 		From:       d.link(n.at("from")),
 		Freeze:     each(d, n.at("freeze"), maxEntries, d.word),
+		Ansatz:     d.ansatz(n),
 	}
 }
 
 func (d *decoder) activation(n node) string {
 	if word := d.text(n); n.IsAuto() || word != "t" && identifier.FindString(word) == word {
-		return d.choice(n, Activations...)
+		return d.choice(n, models.Activations().Names()...)
 	}
 	return d.formula(n).Text
 }
 
 func (d *decoder) loss(n node) Loss {
-	d.table(n, tableKeys["loss"]...)
+	d.table(n, d.keysOf("loss")...)
 	d.exclusive(n, rivals["loss"])
 	return Loss{
-		Type:    d.choice(n.at("type"), "nitsche", "penalty", "residual", "rayleigh"),
+		Type:    d.choice(n.at("type"), parts.Losses.Names()...),
 		Penalty: d.positive(n.at("penalty")),
 		Formula: d.formula(n.at("formula")),
 	}
 }
 
 func (d *decoder) train(n node) Train {
-	d.table(n, tableKeys["train"]...)
+	d.table(n, d.keysOf("train")...)
 	earlyStop, estimate := d.truth(n.at("early_stop")), d.truth(n.at("estimate"))
 	t := Train{
 		Methods:      d.methods(n.at("method")),

@@ -32,6 +32,9 @@ func (j *job) draw(r Result, trained *train.Result, problemText string) {
 			in.Outputs = append(in.Outputs, report.Fact{Name: output.Name, Value: fmt.Sprintf("%.10g", value), Note: output.Text})
 		}
 	}
+	for _, name := range slices.Sorted(maps.Keys(r.Fitted)) {
+		in.Outputs = append(in.Outputs, report.Fact{Name: name, Value: fmt.Sprintf("%.10g", r.Fitted[name]), Note: "fitted"})
+	}
 	for _, key := range slices.Sorted(maps.Keys(r.Choices)) {
 		in.Choices = append(in.Choices, report.Fact{Name: key, Value: r.Choices[key]})
 	}

@@ -64,7 +64,7 @@ func (j *job) result(ctx context.Context, t *train.Result, choices []problem.Ove
 		Format: resultFormat, Name: j.setup.File.Name, Fingerprint: j.id.Fingerprint, Folder: j.dir,
 		Parameters: t.Parameters, Steps: t.Steps, Seconds: t.Seconds, CPUSeconds: train.CPUSeconds() + j.cpuOffset,
 		Energy: t.Energy, L2: t.L2, H1: t.H1, Estimate: t.Estimate, Eigenvalue: t.Eigenvalue, Eigenvalues: t.Eigenvalues,
-		Stop: string(t.Stop), Model: models.Describe(t.Model).String(), Loss: j.setup.Loss.Name(),
+		Stop: string(t.Stop), Model: models.Describe(t.Model).String(), Loss: j.setup.LossName(),
 		Quadrature: string(t.Settings.Quadrature), Penalty: t.Penalty, Choices: map[string]string{},
 	}
 	if t.Condition != nil {
@@ -81,7 +81,7 @@ func (j *job) result(ctx context.Context, t *train.Result, choices []problem.Ove
 	if err := j.setup.Extrapolation(t.Model); err != nil {
 		j.warnAs("table", err.Error())
 	}
-	r.Outputs = j.outputs(ctx, t.Model)
+	r.Outputs, r.Fitted = j.outputs(ctx, t.Model), j.setup.Fitted()
 	return r
 }
 

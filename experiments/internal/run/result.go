@@ -29,6 +29,8 @@ type Result struct {
 	Eigenvalue  *float64           `json:"eigenvalue,omitempty"`
 	Eigenvalues []float64          `json:"eigenvalues,omitempty"`
 	Outputs     map[string]float64 `json:"outputs,omitempty"`
+	// Fitted holds the trained values of [trainable].
+	Fitted map[string]float64 `json:"fitted,omitempty"`
 	// Condition is the condition number of the linear system, if one was solved.
 	Condition *float64 `json:"condition,omitempty"`
 

@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	"github.com/ritz-go/ritz/experiments/internal/problem"
+	"github.com/ritz-go/ritz/models"
+	"github.com/ritz-go/ritz/models/registry"
 	"github.com/ritz-go/ritz/train"
 )
 
@@ -13,7 +15,7 @@ import (
 // that it returns gives the same result again.
 func (s *Setup) Resolve(ansatz train.Ansatz, settings train.Settings) (*problem.File, []problem.Override, error) {
 	var open []problem.Override
-	for _, choice := range s.choices(ansatz, settings) {
+	for _, choice := range append(s.choices(ansatz, settings), s.File.PartDefaults()...) {
 		if given, _ := s.File.Get(choice.Key); given.IsAuto() {
 			open = append(open, choice)
 		}
@@ -55,6 +57,8 @@ func (s *Setup) choices(a train.Ansatz, t train.Settings) []problem.Override {
 		{Key: "model.piece", Value: word(a.Piece)},
 		{Key: "model.degree", Value: number(a.Degree)},
 		{Key: "model.rank", Value: number(a.Rank)},
+		{Key: "model.skip", Value: number(a.Skip)},
+		{Key: "model.fourier_scale", Value: number(a.FourierScale)},
 		{Key: "model.normalize", Value: optional(a.Normalize, problem.Bool)},
 		{Key: "loss.type", Value: word(lossType)},
 		{Key: "loss.penalty"},
@@ -74,14 +78,15 @@ func (s *Setup) choices(a train.Ansatz, t train.Settings) []problem.Override {
 
 // namedActivation leaves out a saved model's own formula, whose constants this file may lack.
 func namedActivation(a train.Ansatz) problem.Value {
-	if !slices.Contains(problem.Activations, a.Activation.String()) {
+	if !slices.Contains(models.Activations().Names(), a.Activation.String()) {
 		return problem.Value{}
 	}
 	return word(a.Activation.String())
 }
 
+// word leaves out a saved model's own part with its settings, for which no single key stands.
 func word[S ~string](s S) problem.Value {
-	if s == "" {
+	if s == "" || registry.Name(string(s)) != string(s) {
 		return problem.Value{}
 	}
 	return problem.Text(string(s))

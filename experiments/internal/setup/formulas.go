@@ -19,11 +19,12 @@ type formulas struct {
 	parameters  []string
 	domain      domain.Domain
 	// lookup reads the tables.
-	lookup func(table, column string, x, value graph.Expr) (graph.Expr, error)
+	lookup    func(table, column string, x, value graph.Expr) (graph.Expr, error)
+	trainable []*graph.Variable
 }
 
 func newFormulas(f *problem.File, d domain.Domain) formulas {
-	fs := formulas{file: f, domain: d, definitions: f.Definitions()}
+	fs := formulas{file: f, domain: d, definitions: f.Definitions(), trainable: trainables(f)}
 	for _, p := range f.Parameters {
 		fs.parameters = append(fs.parameters, p.Name)
 	}
@@ -37,6 +38,7 @@ func (fs formulas) density(f problem.Formula, build func(formula.Scope, losses.P
 	}
 	return func(p losses.Point) graph.Expr {
 		scope := formula.Scope{X: p.X, Parameters: fs.parameters, U: p.U, Normal: p.Normal, Definitions: fs.definitions}
+		scope.Names = fs.trainedNames(p.X.Graph())
 		scope.Region = func(name string, x graph.Expr) (graph.Expr, error) { return losses.Region(fs.domain, name, x) }
 		scope.Lookup = fs.lookup
 		value, err := build(scope, p)
@@ -67,7 +69,7 @@ func (fs formulas) folds() []models.Fold {
 	terms := []*formula.Formula{e.Diffusion.Parsed, e.Energy.Parsed, e.Reaction.Parsed, e.Source.Parsed}
 	if text := fs.file.Loss.Formula; text.Given() {
 		terms = nil
-		if split, err := text.Parsed.Split(fs.definitions); err == nil {
+		if split, err := text.Parsed.SplitWith(fs.definitions, namesOf(fs.trainable)...); err == nil {
 			for _, integral := range split.Integrals {
 				if !integral.Boundary {
 					terms = append(terms, integral.Integrand)
@@ -81,7 +83,9 @@ func (fs formulas) folds() []models.Fold {
 			continue
 		}
 		for _, level := range term.Levels(fs.definitions) {
-			folds = append(folds, models.Fold{Level: level, Parameters: fs.parameters, Definitions: fs.definitions})
+			if len(fs.usedBy(problem.Formula{Parsed: level})) == 0 {
+				folds = append(folds, models.Fold{Level: level, Parameters: fs.parameters, Definitions: fs.definitions})
+			}
 		}
 	}
 	return folds
@@ -89,7 +93,7 @@ func (fs formulas) folds() []models.Fold {
 
 // integrals takes a formula apart into its integrals and the arithmetic on them.
 func (fs formulas) integrals(f problem.Formula) (*formula.Split, []losses.Integral, error) {
-	split, err := f.Parsed.Split(fs.definitions)
+	split, err := f.Parsed.SplitWith(fs.definitions, namesOf(fs.trainable)...)
 	if err != nil {
 		return nil, nil, fs.file.Errorf(f.Key, "%w", err)
 	}

@@ -1,16 +1,15 @@
 package setup
 
 import (
+	"cmp"
 	"errors"
+	"slices"
 
+	"github.com/ritz-go/ritz/experiments/internal/parts"
 	"github.com/ritz-go/ritz/experiments/internal/problem"
 	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/losses"
 )
-
-var lossTypes = map[string]func(losses.Problem) (*losses.Loss, error){
-	"nitsche": losses.Nitsche, "penalty": losses.Penalty, "residual": losses.Residual, "rayleigh": losses.Rayleigh,
-}
 
 func (s *Setup) buildLoss(fs formulas) (*losses.Loss, error) {
 	f := s.File
@@ -36,7 +35,8 @@ func (s *Setup) buildLoss(fs formulas) (*losses.Loss, error) {
 	}
 	switch {
 	case f.Loss.Type != "":
-		return lossTypes[f.Loss.Type](p)
+		loss, _, err := parts.Losses.Make(f.Choice("loss.type").String(), p)
+		return loss, err
 	case p.Residual != nil:
 		return losses.Residual(p)
 	}
@@ -57,6 +57,9 @@ func customLoss(p losses.Problem, fs formulas) (*losses.Loss, error) {
 		return nil, err
 	}
 	return losses.Custom(p, integrals, func(values []graph.Expr) graph.Expr {
+		for _, v := range fs.trainable {
+			values = append(slices.Clip(values), values[0].Graph().Use(v))
+		}
 		total, err := split.Combine(values)
 		if err != nil {
 			return values[0].Graph().Fail(fs.file.Errorf(text.Key, "%w", err))
@@ -112,4 +115,9 @@ func (s *Setup) checkIntegrals(key string, integrals []losses.Integral) error {
 		err = fault.Err
 	}
 	return s.File.Errorf(key, "%w", err)
+}
+
+// LossName returns the name under which the file chose its loss, or else the loss's own.
+func (s *Setup) LossName() string {
+	return cmp.Or(s.File.Loss.Type, s.Loss.Name())
 }

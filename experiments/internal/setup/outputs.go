@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/graph/formula"
 	"github.com/ritz-go/ritz/losses"
 	"github.com/ritz-go/ritz/models"
@@ -17,6 +18,7 @@ type Output struct {
 	problem   losses.Problem
 	integrals []losses.Integral
 	split     *formula.Split
+	trainable []*graph.Variable
 }
 
 // Value returns the output for a trained model, or an error if it is not finite.
@@ -26,6 +28,9 @@ func (o Output) Value(ctx context.Context, model models.Model) (value float64, e
 		if integrals, err = train.Integrate(ctx, o.problem, model, o.integrals); err != nil {
 			return 0, err
 		}
+	}
+	for _, v := range o.trainable {
+		integrals = append(integrals, v.Data()[0])
 	}
 	if value, err = o.split.Number(integrals); err == nil && (math.IsNaN(value) || math.IsInf(value, 0)) {
 		err = fmt.Errorf("its value is %v", value)
@@ -44,7 +49,7 @@ func (s *Setup) buildOutputs(fs formulas) ([]Output, error) {
 		if err != nil {
 			return nil, err
 		}
-		outputs = append(outputs, Output{given.Name, s.Loss.Problem(), integrals, split})
+		outputs = append(outputs, Output{given.Name, s.Loss.Problem(), integrals, split, fs.trainable})
 	}
 	return outputs, nil
 }

@@ -35,6 +35,8 @@ type Setup struct {
 	// idle lists the keys that lose their effect through what auto chooses.
 	idle   []string
 	tables *tables
+	// trainable holds the entries of [trainable] that training changes.
+	trainable []*graph.Variable
 }
 
 // Build checks a problem as far as that takes no training. Its errors are *problem.Error.
@@ -66,6 +68,7 @@ func Build(f *problem.File) (*Setup, error) {
 	if f.Fit.Misfit.Given() {
 		return nil, f.Errorf("fit", "is not available yet")
 	}
+	s.shareTrainables(fs)
 	s.Settings = s.buildSettings()
 	if err := s.findIdleKeys(); err != nil {
 		return nil, s.refuse(err)
@@ -75,6 +78,7 @@ func Build(f *problem.File) (*Setup, error) {
 }
 
 func (s *Setup) buildExact(fs formulas) (func(x graph.Expr) graph.Expr, error) {
+	fs.trainable = nil
 	density := fs.scalar(s.File.Reference.Exact)
 	if density == nil {
 		return nil, nil
@@ -112,7 +116,7 @@ func (s *Setup) refuse(err error) error {
 func warnings(fs formulas) []string {
 	var all []string
 	f := fs.file
-	if f.Loss.Formula.Given() && (len(f.Boundary) > 0 || f.Equation != problem.Equation{}) {
+	if f.Loss.Formula.Given() && (len(f.Boundary) > 0 && !f.Model.Ansatz.Hard || f.Equation != problem.Equation{}) {
 		all = append(all, "loss.formula is the whole loss: [equation] and [[boundary]] have no effect on it")
 	}
 	for _, stray := range f.StrayConstants() {

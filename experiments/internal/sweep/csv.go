@@ -77,6 +77,9 @@ func (t *Table) fields() []field {
 		// The singular keeps the column apart from a swept formula, whose key is outputs.NAME.
 		number("output."+name, output(name).of)
 	}
+	for _, t := range t.base.Trainable {
+		number("fitted."+t.Name, fitted(t.Name))
+	}
 	number("condition", func(r *Row) float64 { return orNaN(r.Result.Condition) })
 	add("method", func(r *Row) string { return r.Result.Method })
 	number("penalty", penalty.of)
@@ -121,4 +124,13 @@ func formatFull(x float64) string {
 		return strconv.FormatFloat(x, 'f', -1, 64)
 	}
 	return strconv.FormatFloat(x, 'g', -1, 64)
+}
+
+func fitted(name string) func(*Row) float64 {
+	return func(r *Row) float64 {
+		if value, found := r.Result.Fitted[name]; found {
+			return value
+		}
+		return math.NaN()
+	}
 }

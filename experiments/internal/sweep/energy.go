@@ -33,6 +33,7 @@ func (t *Table) measureTogether(ctx context.Context, rows []*Row, progress func(
 			return nil, err
 		}
 		progress(i)
+		s.UseFitted(rows[i].Result.Fitted)
 		saved, err := run.Open(rows[i].Result.Folder)
 		if err != nil {
 			return nil, err

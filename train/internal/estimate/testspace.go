@@ -81,7 +81,18 @@ func (e *Estimator) chooseTests(base *discrete.Problem, kinks []folds.Fold, lean
 		return nil, err
 	}
 	e.trial.test, err = folds.Kernels(tree, kernel, testShape, true, kinks)
+	if err == nil {
+		e.trial.test.Features = periodicFeatures(base.Loss)
+	}
 	return tree, err
+}
+
+// periodicFeatures keep the test functions from taking the flux through joined faces for an error.
+func periodicFeatures(loss *losses.Loss) *models.Features {
+	if circles := cells.Circles(loss.Problem().Domain); circles != nil {
+		return &models.Features{Circles: circles}
+	}
+	return nil
 }
 
 // scatteredKernels are about as wide as their spacing. In many dimensions that is the
@@ -99,7 +110,7 @@ func scatteredKernels(loss *losses.Loss) (*models.Expansion, error) {
 	centers := slices.Collect(slices.Chunk(quadrature.Collect(sampler.Sobol(0).Interior, d.Dim(), false).X, d.Dim()))
 	test, err := models.NewFlat(kernel, centers, max(2/math.Sqrt(float64(d.Dim())), math.Pow(testKernels, 1/float64(d.Dim()))-1))
 	if err == nil {
-		test.Frame = models.Frame{Origin: centers[0], Unit: cells.Extents(d)}
+		test.Frame = models.Frame{Origin: centers[0], Unit: cells.Extents(d), Features: periodicFeatures(loss)}
 	}
 	return test, err
 }

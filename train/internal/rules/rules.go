@@ -120,8 +120,8 @@ func resolution(loss *losses.Loss, model models.Model) *cells.Tree {
 			unit[k] *= 2
 		}
 	}
-	if centered, ok := model.(models.Centered); ok {
-		return cells.Around(c, unit, centered.Centers())
+	if centers := models.Describe(model).Centers; centers != nil {
+		return cells.Around(c, unit, centers)
 	}
 	return cells.Even(c, unit, min(max(models.Size(model)/4, 16), 1024))
 }
