@@ -39,6 +39,7 @@ func checkEstimate(t *testing.T, k known, result *train.Result, limit float64) {
 }
 
 func TestAdaptiveCentersSolveEachKindOfProblemAndKnowTheirError(t *testing.T) {
+	t.Parallel()
 	robin := func(f func(string) losses.Density) []losses.Condition {
 		return []losses.Condition{{Robin: f("2"), Neumann: f("dot(grad(exact), n) + 2*exact")}}
 	}
@@ -90,6 +91,7 @@ func TestAdaptiveCentersSolveEachKindOfProblemAndKnowTheirError(t *testing.T) {
 		"minimal surface": {known{exact: "log(cos(y) / cos(x))", energy: "sqrt(1 + norm(grad(u))^2)"}, 1e-3},
 	} {
 		t.Run(name, func(t *testing.T) {
+			t.Parallel()
 			result := c.solve(t, train.Ansatz{Centers: 250}, train.Settings{Tolerance: 5e-4})
 			checkEstimate(t, c.known, result, c.limit)
 			if !(*result.L2 < c.limit) || result.Parameters > 250 {
@@ -100,6 +102,7 @@ func TestAdaptiveCentersSolveEachKindOfProblemAndKnowTheirError(t *testing.T) {
 }
 
 func TestUnitsDoNotMatter(t *testing.T) {
+	t.Parallel()
 	for name, k := range map[string]known{
 		"micrometres": {domain: rectangle(0, 0, 1e-6, 1e-6), exact: "1e-9 * sin(3e6*x) * exp(1e6*y)", source: "-lap(exact)"},
 		"far away":    {domain: rectangle(1e6, -1e6, 1e6+1, 1-1e6), exact: "sin(3*(x - 1e6)) * exp(y + 1e6)", source: "-lap(exact)"},
@@ -108,6 +111,7 @@ func TestUnitsDoNotMatter(t *testing.T) {
 		"thin rod":    {domain: rectangle(0, 0, 1000, 1), exact: "sin(3*x/1000)", source: "-lap(exact)", boundary: heldAtEnds},
 	} {
 		t.Run(name, func(t *testing.T) {
+			t.Parallel()
 			for _, ansatz := range []train.Ansatz{{}, network(6)} {
 				result := k.solve(t, ansatz, train.Settings{Tolerance: 1e-3})
 				if miss := energyError(t, k, result.Model); !(miss < 2e-3) || !(*result.Estimate < 4e-3) {
@@ -120,6 +124,7 @@ func TestUnitsDoNotMatter(t *testing.T) {
 
 // The layers at a long bar's ends are far thinner than the first cells.
 func TestEstimateSeesAnUnresolvedBoundaryLayer(t *testing.T) {
+	t.Parallel()
 	bar := known{domain: rectangle(0, 0, 100, 1), source: "1", boundary: zeroOnBoundary}
 	const energy = -(100 - 0.630248876) / 24 // Saint-Venant's series
 	for _, centers := range []int{40, 300} {
@@ -131,6 +136,7 @@ func TestEstimateSeesAnUnresolvedBoundaryLayer(t *testing.T) {
 }
 
 func TestGalerkinConvergesAtTheKernelsRate(t *testing.T) {
+	t.Parallel()
 	for smoothness := range 3 {
 		var errors []float64
 		for _, cells := range []int{10, 20} {
@@ -144,6 +150,7 @@ func TestGalerkinConvergesAtTheKernelsRate(t *testing.T) {
 }
 
 func TestEveryMethodFindsTheSameMinimum(t *testing.T) {
+	t.Parallel()
 	ansatz := train.Ansatz{Layout: train.GridLayout, Centers: 25, Shape: 2, Smoothness: new(1)}
 	settings := train.Settings{Quadrature: train.Gauss, Interior: 900, NoEstimate: true}
 	want := *wave.solve(t, ansatz, settings).L2
@@ -158,6 +165,7 @@ func TestEveryMethodFindsTheSameMinimum(t *testing.T) {
 }
 
 func TestNonlinearModelsReachSmallErrors(t *testing.T) {
+	t.Parallel()
 	ridge := known{domain: unitCube(5), exact: "sin(pi/5 * sum(X))", source: "-lap(exact)"}
 	few := train.Settings{Steps: []int{20}, Interior: 16384}
 	t.Run("network", func(t *testing.T) { checkEstimate(t, wave, wave.solve(t, network(8), train.Settings{}), 2e-4) })
@@ -177,6 +185,7 @@ func TestNonlinearModelsReachSmallErrors(t *testing.T) {
 }
 
 func TestRayleighGivesTheLowestEigenpair(t *testing.T) {
+	t.Parallel()
 	drum := known{exact: "2 * sin(pi*x) * sin(pi*y)", reaction: "-50", boundary: zeroOnBoundary, loss: losses.Rayleigh}
 	for _, ansatz := range []train.Ansatz{{Centers: 150}, network(6)} {
 		result := drum.solve(t, ansatz, train.Settings{Steps: []int{30}})
@@ -190,6 +199,7 @@ func TestRayleighGivesTheLowestEigenpair(t *testing.T) {
 }
 
 func TestAConstantEigenfunctionIsFound(t *testing.T) {
+	t.Parallel()
 	result := known{exact: "1", boundary: insulated, loss: losses.Rayleigh}.solve(t, train.Ansatz{}, train.Settings{})
 	if math.Abs(*result.Eigenvalue) > 1e-8 || *result.L2 > 1e-5 || result.Stop != train.ToleranceReached {
 		t.Errorf("eigenvalue %.1e, L2 error %.1e, %s", *result.Eigenvalue, *result.L2, result.Stop)
@@ -197,6 +207,7 @@ func TestAConstantEigenfunctionIsFound(t *testing.T) {
 }
 
 func TestCustomQuotientStartsFromZero(t *testing.T) {
+	t.Parallel()
 	var k known
 	loss := must(losses.Custom(losses.Problem{Domain: unitCube(1)}, []losses.Integral{
 		{Density: k.density("norm(grad(u))^2")}, {Density: k.density("1e6 * u^2"), Boundary: true}, {Density: k.density("u^2")},
@@ -208,6 +219,7 @@ func TestCustomQuotientStartsFromZero(t *testing.T) {
 }
 
 func TestFluxConditionsGiveMeanZero(t *testing.T) {
+	t.Parallel()
 	k := known{exact: "cos(pi*x) + 7", source: "-lap(exact)", boundary: insulated}
 	for _, ansatz := range []train.Ansatz{gridOf(49), network(4)} {
 		result := k.solve(t, ansatz, train.Settings{Steps: []int{10}})
@@ -219,6 +231,7 @@ func TestFluxConditionsGiveMeanZero(t *testing.T) {
 }
 
 func TestAFrozenMatrixServesMoreCenters(t *testing.T) {
+	t.Parallel()
 	ridge := known{domain: unitCube(4), exact: "sin(sum(X))", source: "-lap(exact)"}
 	settings := train.Settings{Steps: []int{15}, Interior: 4096, NoEstimate: true}
 	first := ridge.solve(t, train.Ansatz{Type: train.TwoLayer, Centers: 8}, settings)
@@ -234,6 +247,7 @@ func TestAFrozenMatrixServesMoreCenters(t *testing.T) {
 }
 
 func TestCommonEnergiesRankByTheTrueError(t *testing.T) {
+	t.Parallel()
 	var solved []*train.Result
 	for _, centers := range []int{16, 100, 36} {
 		solved = append(solved, wave.solve(t, gridOf(centers), train.Settings{NoEstimate: true}))

@@ -12,6 +12,9 @@ import (
 
 // result puts a finished run together.
 func (r *run) result(model models.Model, s adapt.Summary) *Result {
+	for _, text := range r.loss.DataWarnings() {
+		r.warn(adapt.Warning{Kind: adapt.Data, Text: text})
+	}
 	r.warn(s.Warnings...)
 	result := &Result{
 		Model: model, Steps: r.state.Step, Stop: r.state.Stop, Energy: s.Energy, Eigenvalues: s.Eigenvalues, Estimate: finiteOrNil(s.Estimate),

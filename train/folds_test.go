@@ -20,6 +20,7 @@ func (k known) folds(text string) (folds []models.Fold) {
 
 // Without folds, each of these has an error above 3e-2.
 func TestFoldsResolveTheKinkAtAJumpInTheDiffusion(t *testing.T) {
+	t.Parallel()
 	for name, c := range map[string]struct {
 		known
 		limit float64
@@ -55,6 +56,7 @@ func TestFoldsResolveTheKinkAtAJumpInTheDiffusion(t *testing.T) {
 }
 
 func TestFoldsLetTheEstimateSeeAKinkThatTheModelLacks(t *testing.T) {
+	t.Parallel()
 	k := known{diffusion: "if(x < 0.37, 1, 10)", exact: "min(x - 0.37, (x - 0.37)/10)"}
 	ansatz := gridOf(100)
 	blind := *k.solve(t, ansatz, train.Settings{}).Estimate
@@ -69,6 +71,7 @@ func TestFoldsLetTheEstimateSeeAKinkThatTheModelLacks(t *testing.T) {
 }
 
 func TestIntegralsFollowAModelsFolds(t *testing.T) {
+	t.Parallel()
 	k := known{diffusion: "if(x < 0.37, 1, 10)", exact: "min(x - 0.37, (x - 0.37)/10)", boundary: heldAtEnds}
 	model := k.solve(t, train.Ansatz{Centers: 150, Folds: k.folds(k.diffusion)}, train.Settings{}).Model
 	slope := k.density("dot(grad(u), [1, 0])")
@@ -83,6 +86,7 @@ func TestIntegralsFollowAModelsFolds(t *testing.T) {
 }
 
 func TestOnlyFoldsThatCanHelpAreKept(t *testing.T) {
+	t.Parallel()
 	const candidates = "(x < 0.5) + (1 <= 2*x) + (x < 7) + (sqrt(y - 0.5) < 0.3) + (u < 0) + sum(X < 0.2) + (y > x)"
 	for _, c := range []struct {
 		known

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"runtime/debug"
 	"slices"
 	"sync"
 	"time"
@@ -13,6 +12,7 @@ import (
 	"github.com/ritz-go/ritz/train/internal/fault"
 	"github.com/ritz-go/ritz/train/internal/objective"
 	"github.com/ritz-go/ritz/train/internal/tangent"
+	"github.com/ritz-go/ritz/train/interrupt"
 	"github.com/ritz-go/ritz/train/optim"
 )
 
@@ -24,7 +24,7 @@ type keeper struct {
 	// mutex guards the rest, and is held during calls of the caller's functions.
 	mutex  sync.Mutex
 	latest snapshot
-	// abandoned is set once Solve has returned without waiting for the work.
+	// abandoned is set once Solve no longer waits for the work.
 	abandoned bool
 }
 
@@ -51,7 +51,7 @@ const (
 	grace = 500 * time.Millisecond
 )
 
-// call runs f unless Solve has returned.
+// call runs f unless the work is abandoned.
 func (k *keeper) call(f func()) {
 	k.mutex.Lock()
 	defer k.mutex.Unlock()
@@ -108,43 +108,10 @@ func (r *run) copyOf(model models.Model) func() models.Model {
 	}
 }
 
-// interruptibly runs the work, but does not wait for it long after the context ends. One
-// factorisation or one pass over the points can take minutes, and cannot be cut short.
+// interruptibly runs the work, but does not wait for it long after the context ends.
 func (r *run) interruptibly(work func() (*Result, error)) (*Result, error) {
-	if r.ctx.Done() == nil {
-		return work()
-	}
-	type outcome struct {
-		result   *Result
-		err      error
-		panicked any
-	}
-	done := make(chan outcome, 1)
-	go func() {
-		o := outcome{err: errors.New("training was ended by runtime.Goexit")}
-		defer func() {
-			if p := recover(); p != nil {
-				o.panicked = fmt.Sprintf("%v\n\n%s", p, debug.Stack())
-			}
-			done <- o
-		}()
-		o.result, o.err = work()
-	}()
-	var o outcome
-	select {
-	case o = <-done:
-	case <-r.ctx.Done():
-		select {
-		case o = <-done:
-		case <-time.After(grace):
-			r.keeper.call(func() { r.keeper.abandoned = true })
-			o.err = r.ctx.Err()
-		}
-	}
-	if o.panicked != nil {
-		panic(o.panicked)
-	}
-	return o.result, o.err
+	defer r.keeper.call(func() { r.keeper.abandoned = true })
+	return interrupt.Run(r.ctx, grace, work)
 }
 
 // conclude saves the last good state of a run that failed or was interrupted, and gives

@@ -78,6 +78,7 @@ func TestResumingGivesTheSameBitsOnAnyNumberOfThreads(t *testing.T) {
 }
 
 func TestBadCheckpointsAreRefused(t *testing.T) {
+	t.Parallel()
 	var saved []byte
 	settings := train.Settings{
 		Methods: methods(train.Adam), Steps: []int{3}, Interior: 100, NoEstimate: true, SaveEvery: time.Nanosecond,
@@ -97,6 +98,7 @@ func TestBadCheckpointsAreRefused(t *testing.T) {
 }
 
 func TestARunawayFailsWithItsCauseAndACheckpoint(t *testing.T) {
+	t.Parallel()
 	for word, c := range map[string]struct {
 		known
 		rate float64
@@ -121,6 +123,7 @@ func TestARunawayFailsWithItsCauseAndACheckpoint(t *testing.T) {
 }
 
 func TestAnIndefiniteFormIsNeverSilent(t *testing.T) {
+	t.Parallel()
 	for penalty, warned := range map[float64]bool{5: true, 500: false} {
 		result := known{exact: bowl.exact, source: bowl.source, penalty: penalty}.solve(t, gridOf(100), train.Settings{NoEstimate: true})
 		if got := strings.Contains(strings.Join(result.Warnings, " "), "indefinite"); got != warned {
@@ -140,6 +143,7 @@ func TestAnIndefiniteFormIsNeverSilent(t *testing.T) {
 }
 
 func TestSettingsThatDoNotFitNameTheirKey(t *testing.T) {
+	t.Parallel()
 	for key, c := range map[string]struct {
 		train.Ansatz
 		train.Settings
@@ -159,6 +163,7 @@ func TestSettingsThatDoNotFitNameTheirKey(t *testing.T) {
 }
 
 func TestAutomaticMethodFollowsModelAndSize(t *testing.T) {
+	t.Parallel()
 	kinked := network(8)
 	kinked.Activation = must(models.ParseActivation("relu", nil))
 	for _, c := range []struct {
@@ -177,6 +182,7 @@ func TestAutomaticMethodFollowsModelAndSize(t *testing.T) {
 }
 
 func TestNoChoiceDependsOnTheExactSolution(t *testing.T) {
+	t.Parallel()
 	blind := must(train.Solve(t.Context(), corner.build(), train.Ansatz{Centers: 80}, train.Settings{}))
 	if !slices.Equal(fingerprint(blind), fingerprint(corner.solve(t, train.Ansatz{Centers: 80}, train.Settings{}))) {
 		t.Error("the exact solution changed the result")
@@ -184,6 +190,7 @@ func TestNoChoiceDependsOnTheExactSolution(t *testing.T) {
 }
 
 func TestGradientCheckPassesAndTracesNaN(t *testing.T) {
+	t.Parallel()
 	loss := known{exact: wave.exact, energy: "norm(grad(u))^3/3 - u"}.build()
 	for _, ansatz := range []train.Ansatz{{}, network(5), {Type: train.TwoLayer, Centers: 9}} {
 		model := must(train.NewModel(t.Context(), loss, ansatz, train.Settings{}))

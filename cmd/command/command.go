@@ -57,7 +57,7 @@ func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr
 		if fault := recover(); fault != nil {
 			say(stderr, "ritz: internal error: %v\nThis is a fault in ritz; RITZ_TRACE=1 shows where.\n", fault)
 			if os.Getenv("RITZ_TRACE") != "" {
-				say(stderr, "%s", debug.Stack())
+				say(stderr, "%+v\n%s", fault, debug.Stack())
 			}
 			status = statusFailed
 		}

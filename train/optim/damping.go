@@ -15,7 +15,7 @@ const (
 
 	// dampingChange follows a step that was taken, and dampingJump one that failed. Larger
 	// factors find the right size sooner, and overshoot it more.
-	dampingChange, dampingJump = 4, 10
+	dampingChange, dampingJump = 4, 8
 	// shortStep is the share of a proposed step below which it was too bold.
 	shortStep = 0.3
 )
@@ -24,13 +24,16 @@ const (
 func (d *Damping) Update(length float64) {
 	switch {
 	case length == 0:
-		*d = min(*d*dampingJump, MostDamping)
+		d.Scale(dampingJump)
 	case length < shortStep:
-		*d = min(*d*dampingChange, MostDamping)
+		d.Scale(dampingChange)
 	case length >= 1:
-		*d = max(*d/dampingChange, LeastDamping)
+		d.Scale(1.0 / dampingChange)
 	}
 }
+
+// Scale multiplies the damping, within its bounds.
+func (d *Damping) Scale(factor float64) { *d = min(max(*d*Damping(factor), LeastDamping), MostDamping) }
 
 // Factor raises the damping until the curvature can be inverted. It returns nil if
 // none suffices.

@@ -6,6 +6,8 @@ import (
 	"maps"
 	"slices"
 	"strings"
+
+	"github.com/ritz-go/ritz/train"
 )
 
 // defaults holds the settings that equal leaving the key out.
@@ -71,10 +73,6 @@ func (f *File) idle(key string, used map[string]bool) bool {
 		return true
 	}
 	m, t := f.Model, f.Train
-	// mayUse reports whether training can involve one of the methods.
-	mayUse := func(methods ...string) bool {
-		return t.Methods == nil || slices.ContainsFunc(t.Methods, func(m string) bool { return slices.Contains(methods, m) })
-	}
 	ofPieces := m.Type == "separable" || m.Type == "local"
 	if m.Type == "local" && ((m.Piece == "kernel" && key == "model.kernel") || (m.Piece == "mlp" && key == "model.activation")) {
 		return false
@@ -95,13 +93,15 @@ func (f *File) idle(key string, used map[string]bool) bool {
 	case "model.depth", "model.width", "model.activation", "model.skip", "model.fourier", "model.fourier_scale":
 		return m.Type == "kernel" || m.Type == "two-layer" || ofPieces
 	case "train.learning_rate", "train.schedule":
-		return !mayUse("adam")
+		return !t.mayUse(train.Method.Stochastic)
 	case "train.milestones":
-		return !mayUse("adam") || t.Schedule != "" && t.Schedule != "milestones"
-	case "train.steps", "train.early_stop":
-		return !mayUse("adam", "lbfgs", "natural", "cg") && (!ofPieces || key != "train.steps")
+		return !t.mayUse(train.Method.Stochastic) || t.Schedule != "" && t.Schedule != "milestones"
+	case "train.steps":
+		return !t.mayUse(iterates) && !f.stepsLimitStages()
+	case "train.early_stop":
+		return !t.mayUse(iterates)
 	case "train.patience":
-		return !t.EarlyStop || !mayUse("adam", "lbfgs", "natural")
+		return !t.EarlyStop || !t.mayUse(func(m train.Method) bool { return iterates(m) && m != train.CG })
 	case "reference.points":
 		return !f.Reference.Exact.Given()
 	}

@@ -145,6 +145,7 @@ type Train struct {
 	Memory     float64
 	DropRadius float64
 	Tolerance  float64
+	Seconds    float64
 	Seed       uint64
 	Engine     string // "compiled" or "tape"
 	Estimate   bool

@@ -26,7 +26,7 @@ var tableKeys = map[string][]string{
 	"loss": {"type", "penalty", "formula"},
 	"train": {
 		"method", "quadrature", "interior", "boundary", "steps", "early_stop", "patience", "learning_rate", "schedule",
-		"milestones", "ridge", "drop_radius", "tolerance", "memory", "seed", "engine", "estimate",
+		"milestones", "ridge", "drop_radius", "tolerance", "seconds", "memory", "seed", "engine", "estimate",
 	},
 }
 

@@ -224,6 +224,7 @@ func (d *decoder) train(n node) Train {
 		Memory:       d.positive(n.at("memory")),
 		Ridge:        d.notNegative(n.at("ridge")),
 		DropRadius:   d.notNegative(n.at("drop_radius")),
+		Seconds:      d.positive(n.at("seconds")),
 		Tolerance:    d.positive(n.at("tolerance")),
 		Seed:         uint64(d.whole(n.at("seed"), 0, maxSeed)),
 		Engine:       cmp.Or(d.choice(n.at("engine"), "compiled", "tape"), "compiled"),
@@ -246,7 +247,7 @@ func (d *decoder) methods(n node) []string {
 		if entry.IsAuto() {
 			d.fail(entry, `a list of methods cannot hold "auto"`)
 		}
-		return d.choice(entry, "adam", "lbfgs", "natural", "direct", "cg", "interpolate")
+		return d.choice(entry, methodNames()...)
 	})
 }
 

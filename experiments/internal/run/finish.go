@@ -16,12 +16,7 @@ import (
 
 // finish writes the files of a trained run.
 func (j *job) finish(ctx context.Context, trained *train.Result) (Result, error) {
-	f := j.setup.File
-	model, err := store.NewModel(f.Name, j.setup.Domain, f.Parameters, trained.Model).Encode()
-	if err != nil {
-		return Result{}, err
-	}
-	if err := atomicfile.Write(j.path(ModelFile), model); err != nil {
+	if err := j.saveModel(trained.Model); err != nil {
 		return Result{}, err
 	}
 	if err := j.saveHistory(trained.Terms, trained.History); err != nil {
@@ -50,6 +45,15 @@ func (j *job) finish(ctx context.Context, trained *train.Result) (Result, error)
 		return Result{}, err
 	}
 	return result, j.remove(CheckpointFile)
+}
+
+func (j *job) saveModel(model models.Model) error {
+	f := j.setup.File
+	data, err := store.NewModel(f.Name, j.setup.Domain, f.Parameters, model).Encode()
+	if err != nil {
+		return err
+	}
+	return atomicfile.Write(j.path(ModelFile), data)
 }
 
 func (j *job) saveHistory(terms []string, history []train.Record) error {

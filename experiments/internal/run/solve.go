@@ -15,6 +15,7 @@ import (
 	"github.com/ritz-go/ritz/experiments/internal/setup"
 	"github.com/ritz-go/ritz/experiments/internal/store"
 	"github.com/ritz-go/ritz/train"
+	"github.com/ritz-go/ritz/train/interrupt"
 )
 
 // Options says where a run goes and who hears of it.
@@ -59,7 +60,9 @@ func Solve(ctx context.Context, f *problem.File, o Options) (Result, error) {
 	}
 	j := &job{options: o, cpuOffset: -train.CPUSeconds(), kinds: map[string]string{}}
 	var err error
-	if j.setup, err = setup.Build(f); err != nil {
+	if j.setup, err = interrupt.Run(ctx, finishGrace, func() (*setup.Setup, error) { return setup.Build(f) }); errors.Is(err, context.Canceled) {
+		return Result{}, interruption{err, "interrupted before the first step"}
+	} else if err != nil {
 		return Result{}, err
 	}
 	if j.id, err = identify(f); err != nil {
@@ -137,8 +140,12 @@ func (j *job) solve(ctx context.Context) (Result, error) {
 	if err != nil {
 		return Result{}, j.explain(err)
 	}
-	// What is left takes a moment, and stopping now would waste the training.
-	return j.finish(context.WithoutCancel(ctx), trained)
+	// What is left mostly takes a moment, and stopping at once would waste the training.
+	result, err := interrupt.Run(ctx, finishGrace, func() (Result, error) { return j.finish(context.WithoutCancel(ctx), trained) })
+	if errors.Is(err, context.Canceled) {
+		err = j.interrupted(err)
+	}
+	return result, err
 }
 
 func (j *job) onStep() func(train.Progress) {
@@ -180,18 +187,13 @@ func (j *job) readCheckpoint() ([]byte, error) {
 // explain says what an error of training means for the user and for the folder.
 func (j *job) explain(err error) error {
 	var diverged *train.DivergedError
-	_, noCheckpoint := os.Stat(j.path(CheckpointFile))
 	switch {
-	case j.start == repeated && errors.Is(err, context.Canceled):
-		return interruption{err, fmt.Sprintf("interrupted; %s keeps its finished run", j.dir)}
+	case errors.Is(err, context.Canceled):
+		return j.interrupted(err)
 	case j.start == repeated && errors.As(err, &diverged):
 		return fmt.Errorf("%w; %s keeps its finished run", err, j.dir)
 	case errors.Is(err, train.ErrCheckpoint):
 		return &problem.Error{File: j.path(CheckpointFile), Cause: fmt.Errorf("%w; start again with --force and without --resume", err)}
-	case errors.Is(err, context.Canceled) && noCheckpoint == nil:
-		return interruption{err, fmt.Sprintf("interrupted; %s has a checkpoint, and the same command with --resume goes on from it", j.dir)}
-	case errors.Is(err, context.Canceled):
-		return interruption{err, "interrupted before the first step"}
 	case errors.As(err, &diverged):
 		j.recordFailure(diverged)
 		if diverged.Saved < 0 {
@@ -201,12 +203,3 @@ func (j *job) explain(err error) error {
 	}
 	return j.setup.Place(err)
 }
-
-// interruption puts a context's error into words for users.
-type interruption struct {
-	cause   error
-	message string
-}
-
-func (e interruption) Error() string { return e.message }
-func (e interruption) Unwrap() error { return e.cause }

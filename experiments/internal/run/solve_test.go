@@ -5,6 +5,7 @@ import (
 	"encoding/csv"
 	"errors"
 	"math"
+	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -14,8 +15,8 @@ import (
 	"github.com/ritz-go/ritz/experiments/internal/problem"
 )
 
-// interrupt runs until its first report of progress.
-func interrupt(t *testing.T, f *problem.File, dir string) {
+// interruptSolve runs until its first report of progress.
+func interruptSolve(t *testing.T, f *problem.File, dir string) {
 	t.Helper()
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
@@ -50,7 +51,7 @@ func TestResumeGivesTheSameBits(t *testing.T) {
 			whole, broken := t.TempDir(), t.TempDir()
 			want := mustSolve(t, f, Options{Dir: whole})
 			for range min(4, want.Steps-1) {
-				interrupt(t, f, broken)
+				interruptSolve(t, f, broken)
 			}
 			mustRefuse(t, f, Options{Dir: broken}, "add --resume")
 			first := 0
@@ -74,7 +75,13 @@ func TestResumeGivesTheSameBits(t *testing.T) {
 
 func TestDamagedCheckpointIsRefused(t *testing.T) {
 	dir, f := t.TempDir(), tiny(t, "train.method=adam train.interior=50 train.steps=5")
-	interrupt(t, f, dir)
+	interruptSolve(t, f, dir)
+	if _, err := Open(dir); err != nil || len(timeless(t, dir)) != 2 {
+		t.Errorf("an interrupted run lacks its latest model (%v) or its history", err)
+	}
+	if err := os.Remove(filepath.Join(dir, ModelFile)); err != nil {
+		t.Fatal(err)
+	}
 	if _, err := Open(dir); !problem.IsInvalid(err) || !strings.Contains(err.Error(), "has not finished") {
 		t.Errorf("opening an unfinished run gives %v", err)
 	}

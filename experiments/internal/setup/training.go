@@ -52,7 +52,7 @@ func (s *Setup) savedModel() (models.Model, error) {
 func (s *Setup) buildSettings() train.Settings {
 	f, t := s.File, s.File.Train
 	settings := train.Settings{
-		Steps: t.Steps, NoEarlyStop: !t.EarlyStop, Patience: t.Patience, Tolerance: t.Tolerance,
+		Steps: t.Steps, NoEarlyStop: !t.EarlyStop, Patience: t.Patience, Tolerance: t.Tolerance, Seconds: t.Seconds,
 		Quadrature: train.Quadrature(t.Quadrature), Interior: t.Interior, Boundary: t.Boundary, DropRadius: t.DropRadius,
 		LearningRate: t.LearningRate, Schedule: train.Schedule(t.Schedule), Milestones: t.Milestones, Ridge: t.Ridge, Memory: int64(min(t.Memory, 1e6) * 1e9),
 		Freeze: f.Model.Freeze, Seed: t.Seed, Engine: graph.Engine(t.Engine), NoEstimate: !t.Estimate,

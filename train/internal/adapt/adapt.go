@@ -132,6 +132,8 @@ const (
 	IllPosed Kind = "ill-posed"
 	// Residual says that a residual stays far from zero.
 	Residual Kind = "residual"
+	// Data says that some of the problem's data went unseen.
+	Data Kind = "data"
 	// Resume says that a resumed run does not have the bits of an unbroken one.
 	Resume Kind = "resume"
 	// Singular says that the solution's energy is infinite.

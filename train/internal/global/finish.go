@@ -24,6 +24,15 @@ func (t *Training) Finish() (s adapt.Summary, err error) {
 			return s, err
 		}
 	}
+	if t.Rules.HighDimensional() { // no rule there follows the data, not even the estimate's
+		points, err := t.Rules.Accurate().At(t.Level)
+		if err != nil {
+			return s, err
+		}
+		if text := t.Loss.Overlooked(points.Rule); text != "" {
+			s.Warnings = append(s.Warnings, adapt.Warning{Kind: adapt.Data, Text: text})
+		}
+	}
 	level := 2
 	if t.Rules.Refines() && !t.Linear {
 		level = t.Level + 1

@@ -33,6 +33,10 @@ type projection struct {
 // The inner layer starts far from where it belongs, and is stuck if even a tiny move fails.
 const firstProjectionDamping, stuckDamping = 1e-2, 1e8
 
+// relaxation follows a move that gained. It is bolder than after a line search, since
+// nothing else can lengthen a move here.
+const relaxation = 1.0 / 6
+
 // isSeparable reports whether the first of several trained variables holds the
 // coefficients of kernels.
 func (t *Training) isSeparable() bool {
@@ -89,7 +93,7 @@ func (p *projection) descend(sources []graph.Source) (reached optim.Evaluation, 
 		move := inverse(from.Gradient)
 		p.Variables.Set(floats.SubTo(move, origin, move))
 		if reached, err = p.project(sources); err != nil || reached.Loss < from.Loss {
-			p.damping.Update(1)
+			p.damping.Scale(relaxation)
 			return reached, false, err
 		}
 	}
