@@ -22,7 +22,18 @@ const (
 
 func (localType) name() ModelType { return Local }
 
-func (localType) preferred(*losses.Loss, Ansatz, Settings) bool { return false }
+// preferred leaves out what the cells do not do better. A given penalty and the paper's error points
+// were chosen with another model in mind.
+func (localType) preferred(loss *losses.Loss, a Ansatz, s Settings) bool {
+	p := loss.Problem()
+	if p.Domain.Dim() > lowDim || a.Rank > 0 {
+		return false
+	}
+	if a.Piece != "" || a.Degree != 0 {
+		return true
+	}
+	return p.Penalty == 0 && loss.Name() != "penalty" && !s.NoEarlyStop && !s.PaperErrorPoints && s.ErrorPoints == nil && local.Suits(loss)
+}
 
 func (localType) resolve(loss *losses.Loss, a Ansatz, s Settings) (Ansatz, traits, error) {
 	t := traits{linear: true, periodic: true, stages: localStages}
@@ -52,6 +63,8 @@ func (localType) resolve(loss *losses.Loss, a Ansatz, s Settings) (Ansatz, trait
 		return a, t, &SettingError{key, err}
 	case a.Degree != 0 && (a.Degree < broken.Order || a.Degree > highest):
 		return a, t, badSetting("model.degree", "must be from %d to %d for these pieces and this loss, not %d", broken.Order, highest, a.Degree)
+	case s.PaperErrorPoints || s.ErrorPoints != nil:
+		return a, t, badSetting("reference.points", "a local model's errors are measured on its own cells: leave it out")
 	case a.From != nil:
 		return a, t, badSetting("model.from", "a local model is solved for, and needs no start")
 	}

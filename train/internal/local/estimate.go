@@ -17,6 +17,9 @@ type estimate struct {
 	relative float64
 	// shares split its square between the cells, by where the error arises.
 	shares []float64
+	// norm and spreads are what the first mode's squared errors are relative to.
+	norm    float64
+	spreads []float64
 	// readings are of the mode with the largest share in each cell.
 	readings []hybrid.Reading
 }
@@ -33,9 +36,10 @@ func (s *Space) measure(ctx context.Context, found *solution) (estimate, error) 
 		if err != nil {
 			return e, err
 		}
-		square, shares := relativeErrors(m, rich, readings, weights)
+		norm, spreads := normOf(readings, weights), spreadsOf(m, rich, weights)
+		square, shares := relativeErrors(m, readings, weights, norm, spreads)
 		if e.relative = max(e.relative, math.Sqrt(square)); mode == 0 {
-			e.readings = slices.Clone(readings)
+			e.readings, e.norm, e.spreads = slices.Clone(readings), norm, spreads
 		}
 		for i, share := range shares {
 			if e.shares[i] += share; share > largest[i] {
@@ -49,18 +53,22 @@ func (s *Space) measure(ctx context.Context, found *solution) (estimate, error) 
 	return e, nil
 }
 
-// relativeErrors returns the squared estimate for one mode, and each cell's share of it.
-func relativeErrors(m *hybrid.Mesh, x []float64, readings []hybrid.Reading, weights []float64) (square float64, shares []float64) {
+// normOf returns the squared energy norm. A solution that is constant but for rounding has only
+// its size to be measured against.
+func normOf(readings []hybrid.Reading, weights []float64) float64 {
 	var norm, offset float64
 	for i, r := range readings {
 		norm += weights[i] * (r.Norm + r.Misfit)
 		offset += weights[i] * r.Offset
 	}
-	// A solution that is constant but for rounding has only its size to be measured against.
 	if norm < 1e4*rounding*rounding*offset {
-		norm = offset
+		return offset
 	}
-	spreads := spreadsOf(m, x, weights)
+	return norm
+}
+
+// relativeErrors returns the squared estimate for one mode, and each cell's share of it.
+func relativeErrors(m *hybrid.Mesh, readings []hybrid.Reading, weights []float64, norm float64, spreads []float64) (square float64, shares []float64) {
 	shares = make([]float64, len(readings))
 	for i, r := range readings {
 		square += weights[i] * ratio(r.Distance+r.Misfit, norm)

@@ -44,6 +44,23 @@ func Check(loss *losses.Loss) error {
 	return nil
 }
 
+// Suits reports whether cells can solve the loss, and are likely to do so sooner than a global model.
+func Suits(loss *losses.Loss) bool {
+	if Check(loss) != nil {
+		return false
+	}
+	// A loss that is nonlinear in its integrals couples all cells, which their factor does not see.
+	if broken, err := loss.Broken(); err != nil || broken.Weights != nil {
+		return false
+	}
+	d := domain.Base(loss.Problem().Domain)
+	if d.Dim() < 3 {
+		return true
+	}
+	_, err := partition.New(context.Background(), d, optionsFor(loss))
+	return err == nil
+}
+
 // moves reports whether a level may depend on input k.
 func moves(level, x graph.Expr, k int, d domain.Domain) bool {
 	bounds, err := graph.NewBounds(x, graph.Row(graph.Grad(level, x), k))
@@ -98,7 +115,17 @@ func optionsFor(all ...*losses.Loss) partition.Options {
 			return append(graph.Interfaces(x, data...), graph.Layers(x, lower, upper, layerLattice, data...)...)
 		}
 	}
-	return partition.Options{Interfaces: levels(false), BoundaryInterfaces: levels(true)}
+	options := partition.Options{Interfaces: levels(false), BoundaryInterfaces: levels(true)}
+	// A point load is a singularity, and best a corner. Many points are data, which need not be resolved so.
+	const mostCorners = 16
+	if problem.Extra != nil {
+		for _, integral := range problem.Extra.Integrals {
+			for k := 0; integral.At != nil && len(integral.At.X) <= mostCorners && k < len(integral.At.X); k++ {
+				options.Points = append(options.Points, integral.At.X[k][:len(lower)])
+			}
+		}
+	}
+	return options
 }
 
 // seeData divides cells until their rules cannot miss a feature of the loss's data. If that takes

@@ -2,6 +2,7 @@ package local
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -131,4 +132,20 @@ func (m *Model) integrate(ctx context.Context, form *hybrid.Form, o *hybrid.Oper
 			return nil, err
 		}
 	}
+}
+
+// Flux returns the integral of a component's flux along the normal over a part of the boundary, or
+// all of it. A model that was read from a file has lost its face values, and returns errors.ErrUnsupported.
+func (m *Model) Flux(ctx context.Context, problem losses.Problem, part string, component int) (float64, error) {
+	if m.origin == nil || m.origin.loss.Name() == "residual" || m.origin.loss.Name() == "formula" {
+		return 0, errors.ErrUnsupported
+	}
+	var patches []int
+	if part != "" {
+		var err error
+		if patches, err = problem.Domain.Patches(part); err != nil {
+			return 0, err
+		}
+	}
+	return m.origin.mesh.Flux(ctx, m.origin.x, component, patches)
 }

@@ -12,12 +12,12 @@ import (
 	"github.com/ritz-go/ritz/train/internal/local/piece"
 )
 
-// The sites of an element.
+// The sites of an element. One for each set of points follows.
 const (
 	inside = iota
 	between
 	outside
-	siteCount
+	atPoints
 )
 
 // element is a cell with its basis and its faces. Its unknowns are the cell's, component by
@@ -37,13 +37,13 @@ type element struct {
 	size, total int
 	levels      [2]struct{ cell, all []int }
 
-	patches [siteCount]patch
+	patches []patch
 	// sides are those of the patch between cells, in its order.
 	sides []side
 
 	keep       bool
 	tableBytes int
-	tables     *tables
+	tables     []table
 	// condensed and loads stay while the tangent and the variation at zero do.
 	condensed *condensed
 	loads     map[*Operator][]float64
@@ -63,11 +63,10 @@ type table struct {
 	scales []float64
 }
 
-type tables [siteCount]table
-
-func (w *worker) newElement(key string, cell *partition.Cell, degree int, sides []side) (*element, error) {
+func (w *worker) newElement(key string, cell *partition.Cell, degree int, sides []side, points []patch) (*element, error) {
 	f := w.mesh.Form
 	e := &element{key: key, frame: piece.Frame{Center: cell.Center, Axes: cell.Axes}.Extruded(f.Lower, f.Upper), whole: cell.Whole, degree: degree}
+	e.patches = append(make([]patch, atPoints), points...)
 	if e.whole {
 		e.fillWhole(f)
 	} else {
@@ -179,8 +178,8 @@ func (e *element) number(f *Form) {
 	}
 }
 
-func (e *element) tabulate(f *Form) *tables {
-	var all tables
+func (e *element) tabulate(f *Form) []table {
+	all := make([]table, len(e.patches))
 	for kind, p := range e.patches {
 		switch derivatives := sitesOf(f.Broken)[kind].Derivatives; {
 		case kind == inside && e.whole:
@@ -190,7 +189,7 @@ func (e *element) tabulate(f *Form) *tables {
 			all[kind] = table{e.basis.Apply(plain), slices.Repeat([]float64{1}, len(derivatives))}
 		}
 	}
-	return &all
+	return all
 }
 
 const (

@@ -143,11 +143,11 @@ func (f *Form) NewMesh(ctx context.Context, p *partition.Partition, degrees []in
 	if err != nil {
 		return nil, err
 	}
-	around := m.findSides()
+	around, points := m.findSides(), pointPatches(f.Broken, p)
 	err = m.each(ctx, func(w *worker, i int) (err error) {
-		key := elementKey(p.Cells[i].ID, degrees[i], around[i])
+		key := elementKey(p.Cells[i].ID, degrees[i], around[i], points(i))
 		if m.elements[i] = knownElements[key]; m.elements[i] == nil {
-			m.elements[i], err = w.newElement(key, p.Cells[i], degrees[i]+Enrichment, around[i])
+			m.elements[i], err = w.newElement(key, p.Cells[i], degrees[i]+Enrichment, around[i], points(i))
 		}
 		return err
 	})
@@ -182,13 +182,17 @@ func (m *Mesh) findSides() [][]side {
 	return around
 }
 
-func elementKey(id uint64, degree int, sides []side) string {
+func elementKey(id uint64, degree int, sides []side, points []patch) string {
 	key := append(binary.LittleEndian.AppendUint64(nil, id), byte(degree))
 	for _, s := range sides {
 		key = append(binary.LittleEndian.AppendUint64(key, s.id), byte(s.degree))
 		if s.flipped {
 			key[len(key)-1] |= 0x80
 		}
+	}
+	// A point on a face may pass to the neighbour.
+	for _, p := range points {
+		key, _ = binary.Append(append(key, 0), binary.LittleEndian, p.rows)
 	}
 	return string(key)
 }

@@ -31,9 +31,9 @@ type Operator struct {
 	form   *Form
 	broken *losses.Broken
 	define func(*losses.JetSite) Weak
-	weak   [siteCount]*Weak
+	weak   []*Weak
 	// jobs holds the values and the tangent of each site.
-	jobs [siteCount][2]job
+	jobs [][2]job
 }
 
 // The jobs of a site.
@@ -55,11 +55,12 @@ type job struct {
 // NewOperator makes an operator on the sites of a Broken. Only IntegratePieces takes one whose
 // Broken is not the form's.
 func (f *Form) NewOperator(broken *losses.Broken, define func(*losses.JetSite) Weak) *Operator {
-	return &Operator{form: f, broken: broken, define: define}
+	sites := len(sitesOf(broken))
+	return &Operator{form: f, broken: broken, define: define, weak: make([]*Weak, sites), jobs: make([][2]job, sites)}
 }
 
-func sitesOf(b *losses.Broken) [siteCount]*losses.JetSite {
-	return [siteCount]*losses.JetSite{b.Cell, b.Face, b.Boundary}
+func sitesOf(b *losses.Broken) []*losses.JetSite {
+	return append([]*losses.JetSite{b.Cell, b.Face, b.Boundary}, b.Points...)
 }
 
 func (o *Operator) job(kind, which int) *job {

@@ -17,7 +17,7 @@ type Sums struct{ Values, Sizes []float64 }
 // IntegratePieces integrates an operator's densities over some cells of any partition, with the rules
 // of a rich degree. It needs no basis: u is a function, and a face holds the mean of its two sides.
 func (f *Form) IntegratePieces(ctx context.Context, o *Operator, p *partition.Partition, cells []int, degree func(cell int) int, u Function) ([]Sums, error) {
-	sums := make([]Sums, len(cells))
+	sums, places := make([]Sums, len(cells)), pointPatches(o.broken, p)
 	return sums, parallel(ctx, len(cells), func(_, k int) error {
 		i, sites := cells[k], sitesOf(o.broken)
 		cell := p.Cells[i]
@@ -25,6 +25,13 @@ func (f *Form) IntegratePieces(ctx context.Context, o *Operator, p *partition.Pa
 		r := f.extruded(ruleOf(points, points.X), degree(i))
 		if err := o.addSums(&sums[k], inside, patch{rule: r}, u(i, sites[inside].Derivatives, r.rows)); err != nil {
 			return err
+		}
+		for set, at := range places(i) {
+			if kind := atPoints + set; at.count > 0 {
+				if err := o.addSums(&sums[k], kind, at, u(i, sites[kind].Derivatives, at.rows[:f.Inputs()*at.count])); err != nil {
+					return err
+				}
+			}
 		}
 		for _, j := range cell.Faces {
 			for flipped, own := range p.Faces[j].Cells {

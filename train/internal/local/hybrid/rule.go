@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/integrate/quad"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/ritz-go/ritz/losses"
 	"github.com/ritz-go/ritz/losses/partition"
 	"github.com/ritz-go/ritz/losses/quadrature"
 	"github.com/ritz-go/ritz/train/internal/local/piece"
@@ -96,6 +97,37 @@ func columns(table *mat.Dense, first, count int) *mat.Dense {
 
 func block(a *mat.Dense, row, rows, column, columns int) *mat.Dense {
 	return a.Slice(row, row+rows, column, column+columns).(*mat.Dense)
+}
+
+// pointPatches gives each point at which a loss has terms to one cell, and returns a cell's patch for each set.
+func pointPatches(b *losses.Broken, p *partition.Partition) func(cell int) []patch {
+	if len(b.Points) == 0 {
+		return func(int) []patch { return nil }
+	}
+	locator, members := p.Locator(), make([]map[int][]int, len(b.Points))
+	for set, site := range b.Points {
+		members[set] = map[int][]int{}
+		for k, x := range site.At.X {
+			cell := locator.Locate(x)
+			members[set][cell] = append(members[set][cell], k)
+		}
+	}
+	return func(cell int) []patch {
+		patches := make([]patch, len(b.Points))
+		for set, site := range b.Points {
+			var values []float64
+			own := members[set][cell]
+			for _, k := range own {
+				if values = append(values, site.At.X[k]...); site.At.Columns != nil {
+					values = append(values, site.At.Columns[k]...)
+				}
+			}
+			if n := len(own); n > 0 {
+				patches[set].rule = rule{n, slices.Repeat([]float64{1 / float64(len(site.At.X))}, n), transposed(n, values)}
+			}
+		}
+		return patches
+	}
 }
 
 type faceKey struct {

@@ -183,9 +183,8 @@ func (m *Mesh) Gram(ctx context.Context, o *Operator, x []float64, functions []F
 	return grams, sizes, m.each(ctx, func(w *worker, i int) error {
 		local, n := w.load(i, x), len(functions)
 		grams[i], sizes[i] = mat.NewDense(n, n, nil), make([]float64, n)
-		for _, kind := range []int{inside, outside} {
-			p := w.element.patches[kind]
-			if p.count == 0 {
+		for kind, p := range w.element.patches {
+			if p.count == 0 || kind == between {
 				continue
 			}
 			c, err := w.coupling([]Term{{o, 1}}, kind, local)

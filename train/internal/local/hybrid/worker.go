@@ -15,7 +15,7 @@ import (
 type worker struct {
 	mesh    *Mesh
 	element *element
-	tables  *tables
+	tables  []table
 	source  source
 	// lent is the program whose results are being read, and owner its job.
 	lent  *graph.Program
@@ -127,7 +127,7 @@ func (e *element) eachSide(held int, visit func(s side, point, h, unknown int)) 
 func (w *worker) compute(o *Operator, kind, which int, local []float64) (list [][]float64, err error) {
 	w.release()
 	w.owner, w.source.patch, w.source.gauged = o.job(kind, which), &w.element.patches[kind], 0
-	if o == w.mesh.Norm && kind != inside {
+	if o == w.mesh.Norm && (kind == between || kind == outside) {
 		w.source.gauged = 1 + 2*w.mesh.Inputs() + sharpnessRow
 	}
 	if len(w.owner.outputs) > 0 {
@@ -213,14 +213,14 @@ func (m *Mesh) evaluate(ctx context.Context, o *Operator, x []float64, variation
 			gradient = make([]float64, len(local))
 			variations[i] = gradient
 		}
-		var sites [siteCount][]float64
+		sites := make([][]float64, len(w.element.patches))
 		for kind := range sites {
 			var err error
 			if sites[kind], err = w.integrate(o, kind, local, gradient); err != nil {
 				return err
 			}
 		}
-		cells[i] = sumRows(sites[:])
+		cells[i] = sumRows(sites)
 		return nil
 	})
 }
@@ -232,4 +232,27 @@ func sumRows(rows [][]float64) (sum []float64) {
 		floats.Add(sum[:len(row)], row)
 	}
 	return sum
+}
+
+// Flux returns the integral of a component's flux along the normal, over some patches of the
+// boundary, or all for nil. It is the flux of the boundary terms themselves, and so balances the sources to rounding.
+func (m *Mesh) Flux(ctx context.Context, x []float64, component int, patches []int) (float64, error) {
+	cells := make([]float64, len(m.elements))
+	err := m.each(ctx, func(w *worker, i int) error {
+		p := m.elements[i].patches[outside]
+		if p.count == 0 {
+			return nil
+		}
+		list, err := w.compute(m.Loss, outside, valueJob, w.load(i, x))
+		if err != nil {
+			return err
+		}
+		for q, v := range list[len(m.Terms)+component*len(m.Boundary.Derivatives)] {
+			if patches == nil || slices.Contains(patches, int(p.row(2*m.Inputs() + patchRow)[q])) {
+				cells[i] -= p.weights[q] * v
+			}
+		}
+		return nil
+	})
+	return floats.Sum(cells), err
 }

@@ -92,7 +92,7 @@ func (f *features) Tabulate(inputs, degree int, derivatives [][]int, points []fl
 	table := mat.NewDense(size, len(derivatives)*count, nil)
 	key := fmt.Sprint(inputs, degree, derivatives)
 	program := f.take(key, inputs, degree, derivatives)
-	results, _ := program.Run(columns{points, count}) // its one set has a source
+	results, _ := program.Run(Source(points, count)) // its one set has a source
 	table.Copy(Polynomials{}.Tabulate(inputs, 1, derivatives, points))
 	for j := range derivatives {
 		for i := inputs + 1; i < size; i++ {
@@ -134,7 +134,9 @@ func (f *features) take(key string, inputs, degree int, derivatives [][]int) *gr
 	return program
 }
 
-// columns is a source of points that are stored axis by axis.
+// Source gives a program points that are stored axis by axis, with no weights.
+func Source(points []float64, count int) graph.Source { return columns{points, count} }
+
 type columns struct {
 	points []float64
 	count  int
