@@ -29,6 +29,8 @@ type EvalOptions struct {
 	// At holds settings "NAME=VALUE", which fix a coordinate or a parameter, and
 	// "NAME=LOW:HIGH", which say what a grid covers.
 	At []string
+	// Mode picks an eigenfunction, counted from 1. 0 stands for the first.
+	Mode int
 	// JSON writes an array of objects instead of CSV.
 	JSON bool
 	// File, if set, gets the table instead of the writer. Force lets it replace a file.
@@ -52,7 +54,10 @@ func Eval(ctx context.Context, w io.Writer, runOrModel string, o EvalOptions) er
 	if err != nil {
 		return err
 	}
-	job := tabulate.Job{Model: saved.Model, JSON: o.JSON, Warn: o.Warn}
+	job := tabulate.Job{JSON: o.JSON, Warn: o.Warn}
+	if job.Table, err = saved.Table(o.Mode); err != nil {
+		return err
+	}
 	var spans []points.Span
 	job.Inputs, spans, job.Inside = inputsOf(saved)
 	ctx, stop := context.WithCancel(ctx)

@@ -1,7 +1,6 @@
 package experiments
 
 import (
-	"fmt"
 	"io"
 	"path/filepath"
 	"strings"
@@ -17,6 +16,8 @@ type ExportOptions struct {
 	// File ends in .py for a Python module, or in .npz for the parameters. Force lets it replace a file.
 	File  string
 	Force bool
+	// Mode is as in EvalOptions.
+	Mode int
 }
 
 // Export writes the solution of a run folder or a model file for Python. The module needs only
@@ -37,14 +38,6 @@ func Export(runOrModel string, o ExportOptions) error {
 		if kind == ".npz" {
 			return export.Weights(w, saved.Model)
 		}
-		return export.Module(w, saved, exportedColumns(saved))
+		return export.Module(w, saved, o.Mode)
 	})
-}
-
-func exportedColumns(saved *run.Saved) []export.Column {
-	columns := []export.Column{{Name: "u"}}
-	for k := range saved.Dim {
-		columns = append(columns, export.Column{Name: fmt.Sprint("du_dx", k+1), Slope: true, Row: k})
-	}
-	return columns
 }

@@ -144,7 +144,7 @@ func (b *jetBuilder) lagrangianTerms() jetTerms {
 }
 
 // localBoundary changes the boundary's terms where cells need others than a global model.
-func (b *jetBuilder) localBoundary(own *nitsche, density graph.Expr) graph.Expr {
+func (b *builder) localBoundary(own *nitsche, density graph.Expr) graph.Expr {
 	all := b.conditions()
 	if b.name == penaltyName && b.problem.Penalty == 0 {
 		// This automatic penalty does not follow the cells, so that all spaces have one loss.

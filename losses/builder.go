@@ -46,7 +46,7 @@ func (l *Loss) formalBuilder() *builder {
 	b.penalty.Data()[0] = 1
 	for i, points := range append([]*Points{nil, nil}, l.points()...) {
 		set := g.NewPointSet()
-		p := Point{X: set.Input(inputs), Dim: dim}
+		p := Point{X: set.Input(inputs), Dim: dim, builder: b}
 		if i == boundarySite {
 			p.Normal = graph.Slice(set.Input(inputs), 0, dim)
 			b.patch, b.local = set.Input(1), set.Input(1)

@@ -35,7 +35,7 @@ func (b *builder) integralTerms(integrals []Integral, blamed Term) []term {
 		at := b.siteOf(integral)
 		density := b.scalar(integral.Density, b.sites[at].formal, blamed, i)
 		if at == boundarySite {
-			if b.inside != (graph.Expr{}) {
+			if b.onCells() {
 				density = b.inMaterial(b.boundary, density)
 			}
 			density = where(b.onPart(integral.Part, blamed, i), density)

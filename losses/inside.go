@@ -13,7 +13,7 @@ import (
 // justInside returns the boundary point, moved inwards by a little more than a domain's tolerance.
 func (b *builder) justInside() graph.Expr {
 	const share, ulps = 4e-9, 32 * 0x1p-52
-	if b.inside != (graph.Expr{}) {
+	if b.onCells() {
 		return b.inside
 	}
 	s := b.boundary

@@ -20,6 +20,8 @@ type Point struct {
 
 	// time, if set, stands in for a Clock's.
 	time graph.Expr
+	// builder is set where a loss is written.
+	builder *builder
 }
 
 // Grad returns the gradient of a scalar in the coordinates.

@@ -15,13 +15,13 @@ func exportCommand() *cli.Command {
 
 ritz export runs/smooth --out solution.py
 ritz export runs/smooth --out weights.npz`,
-		Flags: []cli.Flag{outFlag("write to `FILE`, which ends in .py or .npz"), switchFlag("force", "replace the file of --out")},
+		Flags: []cli.Flag{outFlag("write to `FILE`, which ends in .py or .npz"), modeFlag(), switchFlag("force", "replace the file of --out")},
 		Action: func(c *cli.Context) error {
 			name, err := argument(c, "RUN")
 			if err != nil {
 				return err
 			}
-			return experiments.Export(name, experiments.ExportOptions{File: c.String("out"), Force: c.Bool("force")})
+			return experiments.Export(name, experiments.ExportOptions{File: c.String("out"), Force: c.Bool("force"), Mode: c.Int("mode")})
 		},
 	}
 }

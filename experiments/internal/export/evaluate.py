@@ -10,7 +10,7 @@ def evaluate(points: npt.ArrayLike) -> dict[str, Array]:
         for first in range(0, len(x), _CHUNK):
             chunk = slice(first, first + _CHUNK)
             outputs = _model(x[chunk].T)
-            for name, (output, row) in _COLUMNS.items():
-                columns[name][chunk] = outputs[output][row]
+            for name, output in _COLUMNS.items():
+                columns[name][chunk] = outputs[output][0]
             columns["inside"][chunk] = _inside(x[chunk].T)
     return columns

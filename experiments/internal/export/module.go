@@ -19,18 +19,14 @@ var evaluateSource string
 // cost of Python's calls.
 const chunkNumbers = 1 << 23
 
-// Column is a result of eval: a row of the model's values, or of its derivatives if Slope is set.
-// The rows are those of models.Derivatives.
-type Column struct {
-	Name  string
-	Slope bool
-	Row   int
-}
-
 // Module writes the Python module of a model.
-func Module(w io.Writer, saved *store.Model, columns []Column) error {
+func Module(w io.Writer, saved *store.Model, mode int) error {
+	table, err := saved.Table(mode)
+	if err != nil {
+		return err
+	}
 	var source graph.NumPy
-	model, err := source.Function(models.Derivatives(saved.Model, len(saved.Inputs)))
+	model, err := source.Function(table.Outputs(len(saved.Inputs))...)
 	if err != nil {
 		return err
 	}
@@ -42,14 +38,10 @@ func Module(w io.Writer, saved *store.Model, columns []Column) error {
 	for _, name := range saved.Inputs {
 		inputs = append(inputs, quote(name))
 	}
-	for _, c := range columns {
-		output := 0
-		if c.Slope {
-			output = 1
-		}
-		places = append(places, fmt.Sprintf("%s: (%d, %d)", quote(c.Name), output, c.Row))
+	for i, name := range table.Columns {
+		places = append(places, fmt.Sprintf("%s: %d", quote(name), i))
 	}
-	source.Add(fmt.Sprintf("NAME: str = %s\nMODEL: str = %s\nINPUTS: list[str] = [%s]\n_COLUMNS: dict[str, tuple[int, int]] = {%s}\n_CHUNK: int = %d",
+	source.Add(fmt.Sprintf("NAME: str = %s\nMODEL: str = %s\nINPUTS: list[str] = [%s]\n_COLUMNS: dict[str, int] = {%s}\n_CHUNK: int = %d",
 		quote(saved.Name), quote(models.Describe(saved.Model).String()), strings.Join(inputs, ", "), strings.Join(places, ", "),
 		max(16, chunkNumbers/max(source.Rows(), 1))))
 	source.Add(fmt.Sprintf("def _model(x: Array) -> list[Array]:\n    return %s(x)", model))

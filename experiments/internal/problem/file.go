@@ -16,11 +16,13 @@ type File struct {
 	Parameters []Parameter
 	Tables     []Table
 	Trainable  []Trainable
+	Fields     []Field // nil: one scalar, u
 	Domain     Shape
 	Equation   Equation
 	Boundary   []Condition
 	Reference  Reference
 	Outputs    []Named
+	Plots      []Named
 	Model      Model
 	Loss       Loss
 	Train      Train
@@ -82,6 +84,10 @@ type Shape struct {
 type Equation struct {
 	Diffusion, Reaction, Source Formula
 	Energy, Residual            Formula
+	// Residuals stand in place of Residual if the file has a list. Constraints are named by their multipliers.
+	Residuals   []Formula
+	Constraints []Named
+	Mass        Formula
 }
 
 // Condition is one [[boundary]] entry. Exactly one of Dirichlet, Neumann and RobinValue is given.
@@ -89,6 +95,7 @@ type Condition struct {
 	Key   string   // "boundary[0]", ...
 	Parts []string // empty: any part
 	Where Formula
+	On    Formula // not given: the first field
 
 	Dirichlet, Neumann           Formula
 	RobinCoefficient, RobinValue Formula
@@ -96,8 +103,9 @@ type Condition struct {
 
 // Reference is the known solution, used to report errors.
 type Reference struct {
-	Exact  Formula
-	Points string // "" (auto) or "paper"
+	Exact   Formula
+	ByField []Named // in place of Exact, if the file has a table
+	Points  string  // "" (auto) or "paper"
 }
 
 // Model is the [model] table. Zero values and nil pointers stand for auto.
@@ -126,6 +134,8 @@ type Loss struct {
 	Type    string
 	Penalty float64
 	Formula Formula
+	Count   int
+	Extra   Formula
 }
 
 // Train is the [train] table. Zero values and nil pointers stand for auto.

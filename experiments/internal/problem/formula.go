@@ -71,7 +71,8 @@ func isReserved(name string) bool {
 		slices.Contains([]string{"x", "y", "z", "X", "n", "u", "pi", "exact", "and", "or", "not", "if"}, name)
 }
 
-// Definitions returns the named formulas that any formula may use: the constants and "exact".
+// Definitions returns the named formulas that any formula may use: the constants, and "exact"
+// or for each field "exact_NAME".
 func (f *File) Definitions() formula.Definitions {
 	definitions := formula.Definitions{}
 	for _, c := range f.Constants {
@@ -79,6 +80,11 @@ func (f *File) Definitions() formula.Definitions {
 	}
 	if f.Reference.Exact.Given() {
 		definitions["exact"] = f.Reference.Exact.Parsed
+	}
+	for _, exact := range f.Reference.ByField {
+		if name := "exact_" + exact.Name; definitions[name] == nil {
+			definitions[name] = exact.Parsed
+		}
 	}
 	return definitions
 }
@@ -89,7 +95,7 @@ func (f *File) OutputDefinitions(index int) formula.Definitions {
 	definitions := f.Definitions()
 	for _, output := range f.Outputs[:index] {
 		isParameter := slices.ContainsFunc(f.Parameters, func(p Parameter) bool { return p.Name == output.Name })
-		if definitions[output.Name] == nil && !isReserved(output.Name) && !isParameter {
+		if definitions[output.Name] == nil && !isReserved(output.Name) && !isParameter && !f.hasField(output.Name) {
 			definitions[output.Name] = output.Parsed
 		}
 	}

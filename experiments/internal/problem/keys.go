@@ -8,14 +8,14 @@ import (
 
 // tableNames lists the file's tables in the order in which they are written.
 var tableNames = []string{
-	"constants", "parameters", "trainable", "tables", "domain", "equation", "boundary", "reference", "outputs", "model", "loss", "train", "fit", "sweep",
+	"constants", "parameters", "fields", "trainable", "tables", "domain", "equation", "boundary", "reference", "outputs", "plots", "model", "loss", "train", "fit", "sweep",
 }
 
 // tableKeys lists the keys of the tables whose keys are fixed.
 var tableKeys = map[string][]string{
 	"domain":    {"shape", "name", "min", "max", "dim", "center", "radius", "angle", "vertices", "holes", "file", "of", "slits", "periodic"},
-	"equation":  {"diffusion", "reaction", "source", "energy", "residual"},
-	"boundary":  {"part", "where", "dirichlet", "neumann", "robin"},
+	"equation":  {"diffusion", "reaction", "source", "energy", "residual", "constraint", "mass"},
+	"boundary":  {"part", "where", "on", "dirichlet", "neumann", "robin"},
 	"fit":       {"constants", "misfit"},
 	"reference": {"exact", "points"},
 	"model": {
@@ -23,7 +23,7 @@ var tableKeys = map[string][]string{
 		"piece", "degree", "rank", "normalize", "from", "freeze",
 		"ansatz", "hard", "features", "fourier", "fourier_scale", "skip",
 	},
-	"loss": {"type", "penalty", "formula"},
+	"loss": {"type", "penalty", "formula", "count", "extra"},
 	"train": {
 		"method", "quadrature", "interior", "boundary", "steps", "early_stop", "patience", "learning_rate", "schedule",
 		"milestones", "ridge", "drop_radius", "tolerance", "seconds", "memory", "seed", "engine", "estimate",

@@ -14,6 +14,8 @@ const (
 	maxNesting        = 40
 	maxEntries        = 1000 // constants, outputs, boundary entries, shapes in a combination
 	maxVertices       = 100_000
+	maxComponents     = 64
+	maxModes          = 200
 	maxWidth          = 4096
 	maxDegree         = 100
 	maxRank           = 1000

@@ -87,7 +87,7 @@ func isIndex(name string) bool { return name != "" && strings.Trim(name, "012345
 
 // foldName lowers the capitals of a key inside parent, unless it is a name that the user chose.
 func foldName(parent []string, name string) string {
-	if len(parent) > 0 && slices.Contains([]string{"constants", "parameters", "trainable", "tables", "outputs"}, parent[len(parent)-1]) {
+	if len(parent) > 0 && slices.Contains([]string{"constants", "parameters", "fields", "constraint", "exact", "plots", "trainable", "tables", "outputs"}, parent[len(parent)-1]) {
 		return name
 	}
 	if strings.Contains(name, ".") && len(parent) > 0 && parent[0] == "sweep" {

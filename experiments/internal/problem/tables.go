@@ -22,6 +22,7 @@ func decode(f *File) (*File, error) {
 	d.definitions = f.Definitions()
 	f.Parameters = d.parameters(root.at("parameters"))
 	f.Trainable = d.trainable(root.at("trainable"))
+	f.Fields = d.fields(root.at("fields"))
 	if root.at("domain").kind == absent {
 		d.fail(root, `there is no [domain] table; "ritz examples smooth" prints a file to start from`)
 	}
@@ -30,13 +31,14 @@ func decode(f *File) (*File, error) {
 	f.Boundary = d.boundary(root.at("boundary"))
 	f.Reference = d.reference(root.at("reference"))
 	f.Outputs = d.named(root.at("outputs"))
+	f.Plots = d.plots(root.at("plots"))
 	f.Model = d.model(root.at("model"))
 	f.Loss = d.loss(root.at("loss"))
 	f.Train = d.train(root.at("train"))
 	f.Tables, f.Fit = d.tables(root.at("tables")), d.fit(root.at("fit"))
 	d.partSettings(root)
 	f.Sweep = d.sweep(root.at("sweep"))
-	if root.at("equation").kind == absent && !f.Loss.Formula.Given() && f.Loss.Type != "rayleigh" {
+	if root.at("equation").kind == absent && !f.Loss.Formula.Given() && f.Loss.Type != "rayleigh" && f.Loss.Count == 0 {
 		d.fail(root, "there is no [equation] table; for Laplace's equation write one with source = 0")
 	}
 	if d.err != nil {
@@ -104,12 +106,16 @@ func (d *decoder) exclusive(n node, groups [][]string) bool {
 func (d *decoder) equation(n node) Equation {
 	d.table(n, tableKeys["equation"]...)
 	d.exclusive(n, rivals["equation"])
+	residual, residuals := d.residuals(n.at("residual"))
 	return Equation{
-		Diffusion: d.formula(n.at("diffusion")),
-		Reaction:  d.formula(n.at("reaction")),
-		Source:    d.formula(n.at("source")),
-		Energy:    d.formula(n.at("energy")),
-		Residual:  d.formula(n.at("residual")),
+		Diffusion:   d.formula(n.at("diffusion")),
+		Reaction:    d.formula(n.at("reaction")),
+		Source:      d.formula(n.at("source")),
+		Energy:      d.formula(n.at("energy")),
+		Residual:    residual,
+		Residuals:   residuals,
+		Constraints: d.constraints(n.at("constraint")),
+		Mass:        d.formula(n.at("mass")),
 	}
 }
 
@@ -119,10 +125,11 @@ func (d *decoder) boundary(n node) []Condition {
 	}
 	var all []Condition
 	for _, entry := range d.list(n, maxEntries) {
-		if last := len(all) - 1; last >= 0 && all[last].Parts == nil && !all[last].Where.Given() {
+		c := d.condition(entry)
+		if last := len(all) - 1; last >= 0 && all[last].Parts == nil && !all[last].Where.Given() && all[last].On.Text == c.On.Text {
 			d.fail(entry, "can never apply: %s has no part and no where, and takes all the rest; put that entry last", all[last].Key)
 		}
-		all = append(all, d.condition(entry))
+		all = append(all, c)
 	}
 	return all
 }
@@ -135,6 +142,7 @@ func (d *decoder) condition(n node) Condition {
 	c := Condition{
 		Key:       n.key,
 		Where:     d.formula(n.at("where")),
+		On:        d.formula(n.at("on")),
 		Dirichlet: d.formula(n.at("dirichlet")),
 		Neumann:   d.formula(n.at("neumann")),
 	}
@@ -159,7 +167,8 @@ func (d *decoder) condition(n node) Condition {
 
 func (d *decoder) reference(n node) Reference {
 	d.table(n, tableKeys["reference"]...)
-	return Reference{Exact: d.formula(n.at("exact")), Points: d.choice(n.at("points"), "paper")}
+	exact, byField := d.exact(n.at("exact"))
+	return Reference{Exact: exact, ByField: byField, Points: d.choice(n.at("points"), "paper")}
 }
 
 // ModelTypes lists the values of model.type.
@@ -204,6 +213,8 @@ func (d *decoder) loss(n node) Loss {
 		Type:    d.choice(n.at("type"), parts.Losses.Names()...),
 		Penalty: d.positive(n.at("penalty")),
 		Formula: d.formula(n.at("formula")),
+		Count:   d.whole(n.at("count"), 1, maxModes),
+		Extra:   d.formula(n.at("extra")),
 	}
 }
 

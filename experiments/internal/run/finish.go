@@ -49,7 +49,9 @@ func (j *job) finish(ctx context.Context, trained *train.Result) (Result, error)
 
 func (j *job) saveModel(model models.Model) error {
 	f := j.setup.File
-	data, err := store.NewModel(f.Name, j.setup.Domain, f.Parameters, model).Encode()
+	saved := store.NewModel(f.Name, j.setup.Domain, f.Parameters, model)
+	saved.Quantities = j.setup.Quantities()
+	data, err := saved.Encode()
 	if err != nil {
 		return err
 	}

@@ -2,6 +2,7 @@ package setup
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/ritz-go/ritz/experiments/internal/problem"
 	"github.com/ritz-go/ritz/graph"
@@ -17,6 +18,7 @@ type formulas struct {
 	file        *problem.File
 	definitions formula.Definitions
 	parameters  []string
+	fields      []formula.Field
 	domain      domain.Domain
 	// lookup reads the tables.
 	lookup    func(table, column string, x, value graph.Expr) (graph.Expr, error)
@@ -24,7 +26,7 @@ type formulas struct {
 }
 
 func newFormulas(f *problem.File, d domain.Domain) formulas {
-	fs := formulas{file: f, domain: d, definitions: f.Definitions(), trainable: trainables(f)}
+	fs := formulas{file: f, domain: d, definitions: f.Definitions(), trainable: trainables(f), fields: f.FieldSizes(domain.Base(d).Dim())}
 	for _, p := range f.Parameters {
 		fs.parameters = append(fs.parameters, p.Name)
 	}
@@ -37,7 +39,7 @@ func (fs formulas) density(f problem.Formula, build func(formula.Scope, losses.P
 		return nil
 	}
 	return func(p losses.Point) graph.Expr {
-		scope := formula.Scope{X: p.X, Parameters: fs.parameters, U: p.U, Normal: p.Normal, Definitions: fs.definitions}
+		scope := formula.Scope{X: p.X, Parameters: fs.parameters, U: p.U, Normal: p.Normal, Definitions: fs.definitions, Fields: fs.fields}
 		scope.Names = fs.trainedNames(p.X.Graph())
 		scope.Region = func(name string, x graph.Expr) (graph.Expr, error) { return losses.Region(fs.domain, name, x) }
 		scope.Lookup = fs.lookup
@@ -71,7 +73,7 @@ func (fs formulas) folds() []models.Fold {
 		terms = nil
 		if split, err := text.Parsed.SplitWith(fs.definitions, namesOf(fs.trainable)...); err == nil {
 			for _, integral := range split.Integrals {
-				if !integral.Boundary {
+				if integral.Kind == formula.Integrate && !integral.Boundary {
 					terms = append(terms, integral.Integrand)
 				}
 			}
@@ -91,19 +93,44 @@ func (fs formulas) folds() []models.Fold {
 	return folds
 }
 
-// integrals takes a formula apart into its integrals and the arithmetic on them.
-func (fs formulas) integrals(f problem.Formula) (*formula.Split, []losses.Integral, error) {
+// integral builds a reduction that a loss can hold.
+func (fs formulas) integral(key string, found formula.Integral) (losses.Integral, error) {
+	integral := losses.Integral{Density: fs.scalar(problem.Formula{Key: key, Parsed: found.Integrand}), Boundary: found.Boundary, Part: found.Part}
+	switch found.Kind {
+	case formula.Integrate:
+		return integral, nil
+	case formula.At:
+		point, err := found.Point.Numbers(fs.definitions)
+		integral.At = &losses.Points{X: [][]float64{point}}
+		return integral, err
+	}
+	return integral, fmt.Errorf("%s cannot be used here", found.Kind)
+}
+
+// combination takes a formula apart into its integrals and the arithmetic on them. It returns nil if the file lacks it.
+func (fs formulas) combination(f problem.Formula) (*losses.Extra, error) {
+	if !f.Given() {
+		return nil, nil
+	}
 	split, err := f.Parsed.SplitWith(fs.definitions, namesOf(fs.trainable)...)
 	if err != nil {
-		return nil, nil, fs.file.Errorf(f.Key, "%w", err)
+		return nil, fs.file.Errorf(f.Key, "%w", err)
 	}
-	integrals := make([]losses.Integral, len(split.Integrals))
-	for i, integral := range split.Integrals {
-		if integral.Kind != formula.Integrate {
-			return nil, nil, fs.file.Errorf(f.Key, "%s cannot be used here", integral.Kind)
+	extra := &losses.Extra{Integrals: make([]losses.Integral, len(split.Integrals))}
+	for i, found := range split.Integrals {
+		if extra.Integrals[i], err = fs.integral(f.Key, found); err != nil {
+			return nil, fs.file.Errorf(f.Key, "%w", err)
 		}
-		density := fs.scalar(problem.Formula{Key: f.Key, Parsed: integral.Integrand})
-		integrals[i] = losses.Integral{Density: density, Boundary: integral.Boundary, Part: integral.Part}
 	}
-	return split, integrals, nil
+	extra.Combine = func(values []graph.Expr) graph.Expr {
+		for _, v := range fs.trainable {
+			values = append(slices.Clip(values), values[0].Graph().Use(v))
+		}
+		total, err := split.Combine(values)
+		if err != nil {
+			return values[0].Graph().Fail(fs.file.Errorf(f.Key, "%w", err))
+		}
+		return total
+	}
+	return extra, nil
 }

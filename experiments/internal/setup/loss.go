@@ -7,19 +7,34 @@ import (
 
 	"github.com/ritz-go/ritz/experiments/internal/parts"
 	"github.com/ritz-go/ritz/experiments/internal/problem"
-	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/losses"
 )
 
 func (s *Setup) buildLoss(fs formulas) (*losses.Loss, error) {
-	f := s.File
-	p := losses.Problem{Domain: s.Domain, Parameters: len(f.Parameters), Penalty: f.Loss.Penalty}
-	if f.Loss.Formula.Given() {
-		return customLoss(p, fs)
+	f, p := s.File, fs.bare()
+	p.Penalty, p.Count = f.Loss.Penalty, f.Loss.Count
+	custom, err := fs.combination(f.Loss.Formula)
+	if err == nil {
+		p.Extra, err = fs.combination(f.Loss.Extra)
+	}
+	switch {
+	case err != nil:
+		return nil, err
+	case custom != nil && p.Count > 1:
+		return nil, f.Errorf("loss.count", "counts the eigenvalues of [equation], and cannot stand beside loss.formula")
+	case custom != nil:
+		return losses.Custom(p, custom.Integrals, custom.Combine)
 	}
 	p.Diffusion = fs.scalarOrMatrix(f.Equation.Diffusion)
-	p.Reaction, p.Source = fs.scalar(f.Equation.Reaction), fs.scalar(f.Equation.Source)
-	p.Energy, p.Residual = fs.scalar(f.Equation.Energy), fs.scalar(f.Equation.Residual)
+	p.Reaction, p.Source = fs.scalar(f.Equation.Reaction), fs.vector(f.Equation.Source)
+	p.Energy, p.Residual = fs.scalar(f.Equation.Energy), fs.vector(f.Equation.Residual)
+	p.Mass = fs.scalar(f.Equation.Mass)
+	for _, residual := range f.Equation.Residuals {
+		p.Residuals = append(p.Residuals, fs.tensor(residual))
+	}
+	for _, c := range f.Equation.Constraints {
+		p.Constraints = append(p.Constraints, losses.Constraint{Multiplier: c.Name, Value: fs.tensor(c.Formula)})
+	}
 	for _, entry := range f.Boundary {
 		parts := entry.Parts
 		if parts == nil {
@@ -28,8 +43,8 @@ func (s *Setup) buildLoss(fs formulas) (*losses.Loss, error) {
 		for _, part := range parts {
 			s.Conditions = append(s.Conditions, entry)
 			p.Boundary = append(p.Boundary, losses.Condition{
-				Part: part, Where: fs.scalar(entry.Where), Dirichlet: fs.scalar(entry.Dirichlet),
-				Neumann: fs.scalar(fluxValue(entry)), Robin: fs.scalar(entry.RobinCoefficient),
+				Part: part, Where: fs.scalar(entry.Where), On: fs.vector(entry.On), Dirichlet: fs.vector(entry.Dirichlet),
+				Neumann: fs.vector(fluxValue(entry)), Robin: fs.scalar(entry.RobinCoefficient),
 			})
 		}
 	}
@@ -37,8 +52,10 @@ func (s *Setup) buildLoss(fs formulas) (*losses.Loss, error) {
 	case f.Loss.Type != "":
 		loss, _, err := parts.Losses.Make(f.Choice("loss.type").String(), p)
 		return loss, err
-	case p.Residual != nil:
+	case p.Residual != nil || p.Residuals != nil:
 		return losses.Residual(p)
+	case p.Count > 0 || p.Mass != nil:
+		return losses.Rayleigh(p)
 	}
 	return losses.Nitsche(p)
 }
@@ -50,33 +67,26 @@ func fluxValue(c problem.Condition) problem.Formula {
 	return c.Neumann
 }
 
-func customLoss(p losses.Problem, fs formulas) (*losses.Loss, error) {
-	text := fs.file.Loss.Formula
-	split, integrals, err := fs.integrals(text)
-	if err != nil {
-		return nil, err
-	}
-	return losses.Custom(p, integrals, func(values []graph.Expr) graph.Expr {
-		for _, v := range fs.trainable {
-			values = append(slices.Clip(values), values[0].Graph().Use(v))
-		}
-		total, err := split.Combine(values)
-		if err != nil {
-			return values[0].Graph().Fail(fs.file.Errorf(text.Key, "%w", err))
-		}
-		return total
-	})
-}
-
 // placeTerm gives a fault in a term of the loss the key that holds the term.
 func (s *Setup) placeTerm(fault *losses.Error) error {
 	f := s.File
 	switch fault.Term {
-	case losses.TermDiffusion, losses.TermReaction, losses.TermSource, losses.TermEnergy, losses.TermResidual:
+	case losses.TermResidual:
+		return f.Errorf(append(slices.Clip(f.Equation.Residuals), f.Equation.Residual)[fault.Index].Key, "%w", fault.Err)
+	case losses.TermConstraint:
+		return f.Errorf(f.Equation.Constraints[fault.Index].Key, "%w", fault.Err)
+	case losses.TermField:
+		if f.Fields == nil {
+			return f.Errorf("equation", "%w", fault.Err)
+		}
+		return f.Errorf(f.Fields[fault.Index].Key, "%w", fault.Err)
+	case losses.TermCount, losses.TermExtra:
+		return f.Errorf("loss."+string(fault.Term), "%w", fault.Err)
+	case losses.TermDiffusion, losses.TermReaction, losses.TermSource, losses.TermEnergy, losses.TermMass:
 		return f.Errorf("equation."+string(fault.Term), "%w", fault.Err)
 	case losses.TermModel:
 		return f.Errorf("model", "%w", fault.Err)
-	case losses.TermPart, losses.TermWhere, losses.TermDirichlet, losses.TermNeumann, losses.TermRobin, losses.TermCondition:
+	case losses.TermPart, losses.TermWhere, losses.TermOn, losses.TermDirichlet, losses.TermNeumann, losses.TermRobin, losses.TermCondition:
 		return placeCondition(f, s.Conditions[fault.Index], fault)
 	}
 	if f.Loss.Formula.Given() {
@@ -102,19 +112,19 @@ func placeCondition(f *problem.File, c problem.Condition, fault *losses.Error) e
 	return f.Errorf(c.Key, "%w", fault.Err)
 }
 
-// checkIntegrals finds the faults in integrals that belong to no loss, and places them at key.
-func (s *Setup) checkIntegrals(key string, integrals []losses.Integral) error {
+// check finds the faults in integrals that belong to no loss, and places them at key.
+func (fs formulas) check(key string, integrals []losses.Integral) error {
 	if len(integrals) == 0 {
 		return nil
 	}
-	_, err := losses.Custom(losses.Problem{Domain: s.Domain, Parameters: len(s.File.Parameters)}, integrals, nil)
+	_, err := losses.Custom(fs.bare(), integrals, nil)
 	if err == nil || problem.IsInvalid(err) {
 		return err
 	}
 	if fault := (*losses.Error)(nil); errors.As(err, &fault) {
 		err = fault.Err
 	}
-	return s.File.Errorf(key, "%w", err)
+	return fs.file.Errorf(key, "%w", err)
 }
 
 // LossName returns the name under which the file chose its loss, or else the loss's own.

@@ -2,9 +2,12 @@ package setup
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
+	"slices"
 
+	"github.com/ritz-go/ritz/experiments/internal/problem"
 	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/graph/formula"
 	"github.com/ritz-go/ritz/losses"
@@ -14,42 +17,110 @@ import (
 
 // Output is one entry of [outputs].
 type Output struct {
-	Name      string
-	problem   losses.Problem
-	integrals []losses.Integral
-	split     *formula.Split
-	trainable []*graph.Variable
+	Name       string
+	problem    losses.Problem
+	reductions []reduction
+	split      *formula.Split
+	trainable  []*graph.Variable
 }
 
-// Value returns the output for a trained model, or an error if it is not finite.
+// reduction gives one number of a Split: a function of integrals, or the extreme value of the first one's density.
+type reduction struct {
+	losses.Extra
+	kind formula.Reduction
+}
+
+// Value returns the output for a trained model, or an error if it is not finite. Of several modes it takes the first.
 func (o Output) Value(ctx context.Context, model models.Model) (value float64, err error) {
+	var wanted []losses.Integral
+	for _, r := range o.reductions {
+		if r.kind == formula.Integrate || r.kind == formula.Flux {
+			wanted = append(wanted, r.Integrals...)
+		}
+	}
 	var integrals []float64
-	if len(o.integrals) > 0 {
-		if integrals, err = train.Integrate(ctx, o.problem, model, o.integrals); err != nil {
+	if len(wanted) > 0 {
+		if integrals, err = train.Integrate(ctx, o.problem, model, wanted); err != nil {
+			return 0, err
+		}
+	}
+	values := make([]float64, len(o.reductions))
+	for i, r := range o.reductions {
+		switch r.kind {
+		case formula.Integrate, formula.Flux:
+			values[i], integrals = r.combine(integrals[:len(r.Integrals)]), integrals[len(r.Integrals):]
+		case formula.Maximum, formula.Minimum:
+			values[i], err = extreme(ctx, o.problem, model, r.Integrals[0].Density, r.kind == formula.Maximum)
+		default:
+			values[i], err = meanAt(o.problem, model, r.Integrals[0])
+		}
+		if err != nil {
 			return 0, err
 		}
 	}
 	for _, v := range o.trainable {
-		integrals = append(integrals, v.Data()[0])
+		values = append(values, v.Data()[0])
 	}
-	if value, err = o.split.Number(integrals); err == nil && (math.IsNaN(value) || math.IsInf(value, 0)) {
+	if value, err = o.split.Number(values); err == nil && (math.IsNaN(value) || math.IsInf(value, 0)) {
 		err = fmt.Errorf("its value is %v", value)
 	}
 	return value, err
+}
+
+func (r reduction) combine(integrals []float64) float64 {
+	if r.Combine == nil {
+		return integrals[0]
+	}
+	g := graph.New()
+	var constants []graph.Expr
+	for _, v := range integrals {
+		constants = append(constants, g.Scalar(v))
+	}
+	value, _ := r.Combine(constants).Constant()
+	return value
 }
 
 func (s *Setup) buildOutputs(fs formulas) ([]Output, error) {
 	var outputs []Output
 	for i, given := range s.File.Outputs {
 		fs.definitions = s.File.OutputDefinitions(i)
-		split, integrals, err := fs.integrals(given.Formula)
-		if err == nil {
-			err = s.checkIntegrals(given.Key, integrals)
-		}
+		output, err := s.buildOutput(fs, given)
 		if err != nil {
 			return nil, err
 		}
-		outputs = append(outputs, Output{given.Name, s.Loss.Problem(), integrals, split, fs.trainable})
+		outputs = append(outputs, output)
 	}
 	return outputs, nil
+}
+
+func (s *Setup) buildOutput(fs formulas, given problem.Named) (o Output, err error) {
+	o = Output{Name: given.Name, problem: s.Loss.Problem(), trainable: fs.trainable}
+	if o.split, err = given.Parsed.SplitWith(fs.definitions, namesOf(fs.trainable)...); err != nil {
+		return o, s.File.Errorf(given.Key, "%w", err)
+	}
+	var all []losses.Integral
+	for _, found := range o.split.Integrals {
+		r := reduction{kind: found.Kind}
+		switch found.Kind {
+		case formula.Flux:
+			r.Extra, err = s.flux(found, fs.fields[0])
+		case formula.Maximum, formula.Minimum:
+			r.Integrals = []losses.Integral{{Density: fs.scalar(problem.Formula{Key: given.Key, Parsed: found.Integrand})}}
+		default:
+			r.Integrals = make([]losses.Integral, 1)
+			r.Integrals[0], err = fs.integral(given.Key, found)
+		}
+		if err != nil {
+			return o, s.File.Errorf(given.Key, "%w", err)
+		}
+		o.reductions, all = append(o.reductions, r), slices.Concat(all, r.Integrals)
+	}
+	return o, fs.check(given.Key, all)
+}
+
+func (s *Setup) flux(found formula.Integral, first formula.Field) (losses.Extra, error) {
+	if found.Component == 0 && first.Size > 1 {
+		return losses.Extra{}, errors.New(`the flux of a vector field is a vector: take an entry, as in flux("left")[1]`)
+	}
+	return s.Loss.Flux(found.Part, max(found.Component-1, 0))
 }

@@ -6,8 +6,11 @@ package setup
 import (
 	"errors"
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/ritz-go/ritz/experiments/internal/problem"
+	"github.com/ritz-go/ritz/experiments/internal/quantity"
 	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/losses"
 	"github.com/ritz-go/ritz/losses/domain"
@@ -32,6 +35,9 @@ type Setup struct {
 	// Warnings are about what the file says, and known before training.
 	Warnings []string
 
+	// quantities lacks the trainable numbers, whose values change.
+	quantities quantity.Set
+	trained    []*graph.Variable
 	// idle lists the keys that lose their effect through what auto chooses.
 	idle   []string
 	tables *tables
@@ -62,6 +68,9 @@ func Build(f *problem.File) (*Setup, error) {
 	if s.Outputs, err = s.buildOutputs(fs); err != nil {
 		return nil, err
 	}
+	if err = s.buildQuantities(fs); err != nil {
+		return nil, err
+	}
 	if s.Ansatz, err = s.buildAnsatz(fs); err != nil {
 		return nil, err
 	}
@@ -75,17 +84,6 @@ func Build(f *problem.File) (*Setup, error) {
 	}
 	s.Warnings = append(append(s.Warnings, s.Loss.DataWarnings()...), warnings(fs)...)
 	return s, nil
-}
-
-func (s *Setup) buildExact(fs formulas) (func(x graph.Expr) graph.Expr, error) {
-	fs.trainable = nil
-	density := fs.scalar(s.File.Reference.Exact)
-	if density == nil {
-		return nil, nil
-	}
-	exact := func(x graph.Expr) graph.Expr { return density(losses.Point{X: x}) }
-	blind := losses.Integral{Density: func(p losses.Point) graph.Expr { return exact(p.X) }}
-	return exact, s.checkIntegrals(s.File.Reference.Exact.Key, []losses.Integral{blind})
 }
 
 // Place turns an error of the numerical packages that blames the problem into a *problem.Error with
@@ -116,7 +114,7 @@ func (s *Setup) refuse(err error) error {
 func warnings(fs formulas) []string {
 	var all []string
 	f := fs.file
-	if f.Loss.Formula.Given() && (len(f.Boundary) > 0 && !f.Model.Ansatz.Hard || f.Equation != problem.Equation{}) {
+	if f.Loss.Formula.Given() && (len(f.Boundary) > 0 && !f.Model.Ansatz.Hard || slices.ContainsFunc(f.Keys(), func(key string) bool { return strings.HasPrefix(key, "equation.") })) {
 		all = append(all, "loss.formula is the whole loss: [equation] and [[boundary]] have no effect on it")
 	}
 	for _, stray := range f.StrayConstants() {

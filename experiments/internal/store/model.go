@@ -7,6 +7,7 @@ import (
 	"hash/crc32"
 
 	"github.com/ritz-go/ritz/experiments/internal/problem"
+	"github.com/ritz-go/ritz/experiments/internal/quantity"
 	"github.com/ritz-go/ritz/losses/domain"
 	"github.com/ritz-go/ritz/models"
 )
@@ -23,6 +24,8 @@ type Model struct {
 	// Domain has an axis for each input; domain.Base gives the spatial one.
 	Domain domain.Domain
 	Model  models.Model
+	// Quantities says what the model's rows mean.
+	Quantities quantity.Set
 }
 
 // NewModel puts a model together with its domain, whose last axes are the parameters.
@@ -46,6 +49,7 @@ type modelFile struct {
 	Parameters []problem.Parameter `json:"parameters,omitempty"`
 	Domain     json.RawMessage     `json:"domain"`
 	Model      json.RawMessage     `json:"model"`
+	Quantities quantity.Set        `json:"quantities,omitzero"`
 }
 
 func (f modelFile) checksum() (uint32, error) {
@@ -56,7 +60,7 @@ func (f modelFile) checksum() (uint32, error) {
 
 // Encode returns the content of a model file.
 func (m *Model) Encode() (data []byte, err error) {
-	file := modelFile{Format: modelFormat, Name: m.Name, Parameters: m.Parameters}
+	file := modelFile{Format: modelFormat, Name: m.Name, Parameters: m.Parameters, Quantities: m.Quantities}
 	if file.Domain, err = domain.Encode(m.Domain); err != nil {
 		return nil, err
 	}
@@ -110,5 +114,16 @@ func (f modelFile) build() (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	return NewModel(f.Name, d, f.Parameters, model), nil
+	m := NewModel(f.Name, d, f.Parameters, model)
+	m.Quantities = f.Quantities
+	return m, nil
+}
+
+// Table returns the columns of eval for a mode, which is counted from 1. 0 stands for the first.
+func (m *Model) Table(mode int) (quantity.Table, error) {
+	if modes := max(m.Quantities.Modes, 1); mode < 0 || mode > modes {
+		return quantity.Table{}, problem.Invalid("--mode %d: the run has %d, counted from 1; loss.count asks for more", mode, modes)
+	}
+	quantities, err := m.Quantities.Quantities(m.Domain, m.Inputs[m.Dim:])
+	return quantity.NewTable(quantities, m.Quantities.Mode(m.Model, max(mode-1, 0)), m.Dim), err
 }

@@ -13,7 +13,8 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/ritz-go/ritz/experiments/internal/points"
-	"github.com/ritz-go/ritz/models"
+	"github.com/ritz-go/ritz/experiments/internal/quantity"
+	"github.com/ritz-go/ritz/graph"
 )
 
 // A batch ends at whichever of these it reaches first.
@@ -24,7 +25,7 @@ const (
 
 // A Job is a model to evaluate on a table.
 type Job struct {
-	Model  models.Model
+	Table  quantity.Table
 	Inputs points.Inputs
 	Inside func(point []float64) bool
 	Rows   points.Source
@@ -44,9 +45,10 @@ type batch struct {
 	inside []bool
 }
 
-// Write writes the job's rows with the columns u, du_dx1, du_dx2, ... and inside added.
+// Write writes the job's rows with the table's columns and inside added.
 func Write(ctx context.Context, w io.Writer, job Job) (counts Counts, err error) {
-	evaluator, err := models.NewEvaluator(job.Model, len(job.Inputs.Names()))
+	inputs := len(job.Inputs.Names())
+	program, err := graph.Compile(graph.Compiled, job.Table.Outputs(inputs)...)
 	if err != nil {
 		return counts, err
 	}
@@ -67,11 +69,11 @@ func Write(ctx context.Context, w io.Writer, job Job) (counts Counts, err error)
 					_, err := w.Write(out.end(text))
 					return err
 				}
-				u, gradient, err := evaluator.At(b.points)
+				columns, err := program.Run(graph.Points(inputs, b.points))
 				if err != nil {
 					return err
 				}
-				if _, err = w.Write(b.complete(text, out, u, gradient[:job.Inputs.Dim*len(u)], &counts)); err != nil {
+				if _, err = w.Write(b.complete(text, out, columns, &counts)); err != nil {
 					return err
 				}
 				text = nil
@@ -113,14 +115,14 @@ func (job Job) read(ctx context.Context, out format, batches chan<- batch) error
 }
 
 // complete appends the batch's rows, with their results, to text.
-func (b batch) complete(text []byte, out format, u, gradient []float64, counts *Counts) []byte {
-	results := make([]float64, len(gradient)/len(u)+2)
-	text = slices.Grow(text, len(b.text)+24*len(u)*len(results))
+func (b batch) complete(text []byte, out format, columns [][]float64, counts *Counts) []byte {
+	results := make([]float64, len(columns)+1)
+	text = slices.Grow(text, len(b.text)+24*len(b.ends)*len(results))
 	start := 0
 	for i, end := range b.ends {
-		results[0], results[len(results)-1] = u[i], 1
-		for k := range len(results) - 2 {
-			results[k+1] = gradient[k*len(u)+i]
+		results[len(columns)] = 1
+		for k, column := range columns {
+			results[k] = column[i]
 		}
 		if !b.inside[i] {
 			results[len(results)-1] = 0
@@ -136,11 +138,7 @@ func (b batch) complete(text []byte, out format, u, gradient []float64, counts *
 // header returns distinct names for all columns. The results keep theirs, so that
 // "u" always means the solution.
 func (job Job) header() []string {
-	results := []string{"u"}
-	for k := range job.Inputs.Dim {
-		results = append(results, fmt.Sprint("du_dx", k+1))
-	}
-	results = append(results, "inside")
+	results := append(slices.Clip(job.Table.Columns), "inside")
 	given := job.Rows.Header()
 	taken, wanted := map[string]bool{}, map[string]bool{}
 	for _, name := range results {

@@ -14,6 +14,7 @@ import (
 	"testing"
 
 	"github.com/ritz-go/ritz/experiments/internal/points"
+	"github.com/ritz-go/ritz/experiments/internal/quantity"
 	"github.com/ritz-go/ritz/graph"
 )
 
@@ -26,7 +27,8 @@ func (product) Value(x graph.Expr) graph.Expr { return graph.Mul(graph.Row(x, 0)
 var plane = points.Inputs{Dim: 2}
 
 func job(inputs points.Inputs, rows points.Source) Job {
-	return Job{Model: product{}, Inputs: inputs, Rows: rows, Inside: func(p []float64) bool { return p[0] <= 1 }, Warn: func(string) {}}
+	u := quantity.Quantity{Name: "u", Rows: 1, Cols: 1, Of: func(_, u graph.Expr) graph.Expr { return u }}
+	return Job{Table: quantity.NewTable([]quantity.Quantity{u}, product{}, inputs.Dim), Inputs: inputs, Rows: rows, Inside: func(p []float64) bool { return p[0] <= 1 }, Warn: func(string) {}}
 }
 
 func fileJob(t testing.TB, inputs points.Inputs, file io.Reader) Job {
