@@ -8,3 +8,8 @@ func TestManyRandomGeometries(t *testing.T) {
 	t.Parallel()
 	checkRandomGeometries(t, 12, 400)
 }
+
+func TestAllMeshes(t *testing.T) {
+	t.Parallel()
+	checkMeshes(t)
+}

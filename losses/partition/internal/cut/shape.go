@@ -11,6 +11,8 @@ import (
 type Shape struct {
 	// Outline has the part on its left, in two dimensions.
 	Outline []arc.Arc `json:"outline,omitempty"`
+	// Slits are the stretches of its boundary that have more of the domain behind them.
+	Slits []arc.Arc `json:"slits,omitempty"`
 	// Solid is the part in three dimensions.
 	Solid *Solid `json:"solid,omitempty"`
 }
@@ -37,7 +39,7 @@ func (s *Shape) Distance(b Box, x Vec) float64 {
 
 // Check returns an error if a decoded shape is not one of dim dimensions.
 func (s *Shape) Check(dim int) error {
-	if len(s.Outline) > 0 && dim != 2 || s.Solid != nil && dim != 3 {
+	if len(s.Outline)+len(s.Slits) > 0 && dim != 2 || s.Solid != nil && dim != 3 {
 		return errors.New("a shape has the wrong dimension")
 	}
 	if s.Solid != nil {

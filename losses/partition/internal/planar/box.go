@@ -28,7 +28,7 @@ func (b *box) Halves(p cut.Plane) (below, above cut.Content) {
 				left = 0
 			}
 			if e.kind == slit {
-				own.kind = wall
+				own.kind = bank
 			}
 			if give(left, own); !e.oneSided() {
 				other := e.reversed()
@@ -163,18 +163,22 @@ func (b *box) Snap(p cut.Plane, reach float64) float64 {
 	return b.marks().Snap(p, reach)
 }
 
+// inner returns the edges that are not along a side.
+func (b *box) inner() (edges []edge) {
+	for i := range b.edges {
+		if b.side(&b.edges[i]) < 0 {
+			edges = append(edges, b.edges[i])
+		}
+	}
+	return edges
+}
+
 // maxEdges limits the edges inside a box. Each costs a strip of quadrature points.
 const maxEdges = 12
 
 // Cut implements cut.Content.
 func (b *box) Cut(force bool) (*cut.Leaf, cut.Plane) {
-	var inner []edge
-	for i := range b.edges {
-		if b.side(&b.edges[i]) < 0 {
-			inner = append(inner, b.edges[i])
-		}
-	}
-	marks := b.marks()
+	inner, marks := b.inner(), b.marks()
 	if !force && (len(inner) > maxEdges || marks.Pending()) {
 		return nil, marks.Choose(2, b.Box)
 	}

@@ -7,7 +7,6 @@ import (
 
 	"github.com/ritz-go/ritz/losses/partition/internal/arc"
 	"github.com/ritz-go/ritz/losses/partition/internal/cut"
-	"github.com/ritz-go/ritz/losses/quadrature"
 )
 
 // trace is where a part reaches a side of its box.
@@ -23,18 +22,19 @@ type sides struct {
 	traces [4][]trace
 }
 
-// piece is a part while it is put together.
-type piece struct {
-	*cut.Part
-	patches []patch
-	outline []arc.Arc
-	depth   float64 // its mean thickness
-}
-
 // leaf returns the parts and their facets, and whether polynomials suit them all.
 func (s *sweep) leaf() (leaf *cut.Leaf, plain bool) {
-	leaf = &cut.Leaf{Parts: make([]cut.Part, s.parts)}
-	pieces, plain := make([]piece, s.parts), true
+	leaf, pieces, plain := s.pieces()
+	for i := range pieces {
+		pieces[i].finish(s.box)
+		plain = plain && pieces[i].plain()
+	}
+	return leaf, plain
+}
+
+// pieces returns the leaf with parts that are yet to be finished, and whether no edge has one part on both sides.
+func (s *sweep) pieces() (leaf *cut.Leaf, pieces []piece, plain bool) {
+	leaf, pieces, plain = &cut.Leaf{Parts: make([]cut.Part, s.parts)}, make([]piece, s.parts), true
 	for i := range s.trapezoids {
 		t := &s.trapezoids[i]
 		p, bounds := &pieces[t.part], s.bounds(t)
@@ -50,9 +50,9 @@ func (s *sweep) leaf() (leaf *cut.Leaf, plain bool) {
 	for side := range open.traces {
 		traces := s.traces(side)
 		for _, t := range traces {
-			pieces[t.part].outline = append(pieces[t.part].outline, s.along(side, t.span))
+			pieces[t.part].shape.Outline = append(pieces[t.part].shape.Outline, s.along(side, t.span))
 		}
-		open.traces[side] = s.wallOff(side, traces, leaf)
+		open.traces[side] = s.wallOff(side, traces, leaf, pieces)
 	}
 	leaf.Sides = open
 	for i, flanks := range s.flanks {
@@ -65,7 +65,10 @@ func (s *sweep) leaf() (leaf *cut.Leaf, plain bool) {
 			if part < 0 || side == 1 && e.oneSided() {
 				continue
 			}
-			pieces[part].outline = append(pieces[part].outline, e.Arc)
+			pieces[part].shape.Outline = append(pieces[part].shape.Outline, e.Arc)
+			if e.kind == slit {
+				pieces[part].shape.Slits = append(pieces[part].shape.Slits, e.Arc)
+			}
 			switch {
 			case s.speck(length(e.extent(0)), length(e.extent(1))):
 			case e.kind != seam:
@@ -75,11 +78,7 @@ func (s *sweep) leaf() (leaf *cut.Leaf, plain bool) {
 			}
 		}
 	}
-	for i := range pieces {
-		pieces[i].finish(s.box)
-		plain = plain && pieces[i].plain()
-	}
-	return leaf, plain
+	return leaf, pieces, plain
 }
 
 // traces returns where the parts reach a side.
@@ -124,7 +123,7 @@ func (b *box) along(side int, span [2]float64) arc.Arc {
 }
 
 // wallOff adds the facets of the walls along a side, and returns the rest of the traces.
-func (s *sweep) wallOff(side int, traces []trace, leaf *cut.Leaf) (open []trace) {
+func (s *sweep) wallOff(side int, traces []trace, leaf *cut.Leaf, pieces []piece) (open []trace) {
 	var edges []*edge
 	for i := range s.edges {
 		if s.side(&s.edges[i]) == side {
@@ -142,7 +141,9 @@ func (s *sweep) wallOff(side int, traces []trace, leaf *cut.Leaf) (open []trace)
 			if common[0] > t.span[0] {
 				open = append(open, trace{span: [2]float64{t.span[0], common[0]}, part: t.part})
 			}
-			t.span[0] = common[1]
+			if t.span[0] = common[1]; e.kind == bank {
+				pieces[t.part].shape.Slits = append(pieces[t.part].shape.Slits, s.along(side, common))
+			}
 			if flat := s.stretch(side, common); e.kind == periodic || e.kind == seam {
 				open = append(open, trace{common, t.part, true})
 			} else if !s.speck(flat.Size(0), flat.Size(1)) {
@@ -169,96 +170,4 @@ func (s *sides) Join(above cut.Sides, axis int, _ cut.Box) (facets []cut.Facet) 
 		}
 	}
 	return facets
-}
-
-// finish fills in the part from its patches and its outline.
-func (p *piece) finish(b *box) {
-	p.depth = min(p.Bounds.Size(0), p.Bounds.Size(1))
-	if p.Whole {
-		*p.Part, p.patches = cut.WholePart(2, p.Bounds), nil
-	} else {
-		p.measure()
-		p.depth = p.Volume / math.Hypot(p.Bounds.Size(0), p.Bounds.Size(1))
-	}
-	if !p.Whole || p.Bounds != b.Box {
-		p.Shape = func() cut.Shape { return cut.Shape{Outline: p.outline} }
-	}
-	// Among many slight bends, as of a meshed circle, none is worth grading toward.
-	const fewBends = 3
-	var slights []cut.Vec
-	for _, v := range b.vertices {
-		touches := slices.ContainsFunc(p.outline, func(c arc.Arc) bool {
-			return c.A == v.at || c.B == v.at || (c.A[0] == c.B[0] || c.A[1] == c.B[1]) && cut.Box{Lo: vec(c.A), Hi: vec(c.A)}.Union(cut.Box{Lo: vec(c.B), Hi: vec(c.B)}).Holds(vec(v.at))
-		})
-		if touches && v.bend == sharp {
-			p.Corners = append(p.Corners, vec(v.at))
-		} else if touches && v.bend == slight {
-			slights = append(slights, vec(v.at))
-		}
-	}
-	if len(slights) <= fewBends {
-		p.Corners = append(p.Corners, slights...)
-	}
-}
-
-func (p *piece) measure() {
-	p.Rule = func(degree int, to *quadrature.Points) {
-		for i := range p.patches {
-			p.patches[i].rule(degree, p.depth, to)
-		}
-	}
-	largest := -1.0
-	for i := range p.patches {
-		rule, area := quadrature.Points{Dim: 2}, 0.0
-		p.patches[i].rule(0, p.depth, &rule)
-		for _, w := range rule.Weight {
-			area += w
-		}
-		if p.Volume += area; area > largest {
-			largest, p.Inside = area, vec(p.patches[i].middle())
-		}
-	}
-	const steps = 8
-	for i := range p.outline {
-		c := &p.outline[i]
-		p.Hull = append(p.Hull, vec(c.A))
-		for j := 0; j < steps && !c.Straight(); j++ {
-			t := 2*float64(j)/steps - 1
-			a, middle, b := c.At(t), c.At(t+1.0/steps), c.At(t+2.0/steps)
-			p.Hull = append(p.Hull, vec(b), vec(middle.Plus(0.5, middle.Sub(a)).Plus(0.5, middle.Sub(b)))) // where the tangents meet
-		}
-	}
-}
-
-// A solution continued across a hollow side has a singularity near its centre of
-// curvature, and polynomials lose their independence on a part that leaves most of its frame empty.
-const (
-	maxHollow   = 1.75 // radians by which the outline may turn right, in all
-	leastRadius = 0.15 // of a hollow side that turns notably, as a share of the part's size
-	leastFill   = 0.15
-)
-
-func (p *piece) plain() bool {
-	if p.Whole {
-		return true
-	}
-	hollow, hollowLength := 0.0, 0.0
-	for i := range p.outline {
-		c, before := &p.outline[i], hollow
-		for t := -1.0; t < 1 && !c.Straight(); t += 0.5 {
-			hollow += max(-arc.Angle(c.Velocity(t), c.Velocity(t+0.5)), 0)
-		}
-		// At a cusp the outline turns back, which rounding may show as a turn to the right.
-		if j := slices.IndexFunc(p.outline, func(next arc.Arc) bool { return next.A == c.B }); j >= 0 {
-			if turn := arc.Angle(c.Velocity(1), p.outline[j].Velocity(-1)); turn < 0 && turn > -3 {
-				hollow -= turn
-			}
-		}
-		if hollow > before+slightTurn && (!c.Straight() || hollow < before+sharpTurn) {
-			hollowLength += c.Chord()
-		}
-	}
-	const slightHollow = 1e-3 // ends the halving toward a cusp between two curves
-	tight := hollow > 2*sharpTurn && hollowLength > 0 && hollowLength < leastRadius*hollow*max(p.Bounds.Size(0), p.Bounds.Size(1))
-	return hollow <= maxHollow && !tight && (hollow < slightHollow || p.Volume >= leastFill*cut.Fit(2, p.Part).Volume)
 }

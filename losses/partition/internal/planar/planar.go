@@ -29,6 +29,7 @@ type kind uint8
 const (
 	wall     kind = iota // the domain is on its left
 	periodic             // a wall that is joined to the opposite one
+	bank                 // a wall that is one side of a slit along a box's side
 	slit                 // the domain is on both sides, which are not joined
 	seam                 // an interface
 )
@@ -44,7 +45,7 @@ func (e *edge) reversed() edge {
 	return edge{e.Reversed(), e.kind, [2]int{e.patches[1], e.patches[0]}}
 }
 
-func (e *edge) oneSided() bool { return e.kind <= periodic }
+func (e *edge) oneSided() bool { return e.kind <= bank }
 
 // level reports whether the edge has one coordinate along an axis.
 func (e *edge) level(axis int) bool { return e.A[axis] == e.B[axis] }
