@@ -51,7 +51,7 @@ func (g *grower) finish(n *node) error {
 			return nil
 		}
 		leaf, plane := n.content.Cut(false)
-		if leaf == nil && !(n.box.Splittable(plane.Axis) && n.box.Crossed(plane)) {
+		if leaf == nil && (!n.box.Splittable(plane.Axis) || !n.box.Crossed(plane)) {
 			leaf, _ = n.content.Cut(true)
 		}
 		if n.leaf = leaf; leaf != nil {

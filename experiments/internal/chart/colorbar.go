@@ -37,9 +37,14 @@ func newBands(axis Axis, signed bool, count float64, values ...[]float64) bands 
 		first = -last
 	}
 	s.lo, s.hi = first*step, last*step
+	return shaded(s, shades, int(last-first))
+}
+
+// shaded divides a scale into so many bands.
+func shaded(s scale, shades palette.ColorMap, count int) bands {
 	shades.SetMin(0)
 	shades.SetMax(1)
-	b := bands{scale: s, colors: make(color.Palette, int(last-first))}
+	b := bands{scale: s, colors: make(color.Palette, count)}
 	for i := range b.colors {
 		// At reports colours just outside sRGB as errors, along with the nearest one.
 		b.colors[i], _ = shades.At((float64(i) + 0.5) / float64(len(b.colors)))

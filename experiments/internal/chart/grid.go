@@ -98,3 +98,28 @@ func extend(levels []float64, nx int) []float64 {
 	}
 	return next
 }
+
+// mosaic has a pixel for each value, darkened where the tile to its right or above is another.
+func (g Grid) mosaic(shades bands, tiles []int) image.Image {
+	colors := slices.Clone(shades.colors)
+	for _, paint := range shades.colors {
+		c := color.NRGBAModel.Convert(paint).(color.NRGBA)
+		if color.GrayModel.Convert(c).(color.Gray).Y < 80 { // too dark for a darker edge
+			colors = append(colors, color.NRGBA{c.R/2 + 100, c.G/2 + 100, c.B/2 + 100, 255})
+		} else {
+			colors = append(colors, color.NRGBA{c.R / 3, c.G / 3, c.B / 3, 255})
+		}
+	}
+	img := image.NewPaletted(image.Rect(0, 0, g.NX, g.NY), append(colors, color.Transparent))
+	for i, v := range g.Values {
+		index, column, row := len(colors), i%g.NX, i/g.NX
+		if shades.shows(v) {
+			index = shades.index(shades.at(v))
+			if column+1 < g.NX && tiles[i+1] != tiles[i] || row+1 < g.NY && tiles[i+g.NX] != tiles[i] {
+				index += len(shades.colors)
+			}
+		}
+		img.Pix[(g.NY-1-row)*img.Stride+column] = uint8(index)
+	}
+	return img
+}

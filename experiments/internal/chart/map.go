@@ -14,6 +14,7 @@ type Map struct {
 	Title          string
 	XLabel, YLabel string
 	Field          Grid      // may be empty
+	Tiles          []int     // if set, numbers for the field's values: those that are equal form a flat tile with an edge
 	Value          Axis      // the field's colour bar
 	Signed         bool      // colours the field symmetrically about zero
 	Outline        []Segment // the region's whole boundary, in any order; trims the field
@@ -134,10 +135,17 @@ func (p Map) draw(s surface) {
 		f.Fill(f.Path())
 	}
 	shades := newBands(p.Value, p.Signed, 20, p.Field.Values)
+	if span := p.Value.Max - p.Value.Min; p.Tiles != nil && p.Value.Integer && span >= 1 && span <= 40 {
+		shades = shaded(p.Value.fit(0), sequential(), int(span)) // a band for each whole number
+	}
 	if p.hasField() {
 		const sharpness = 1.5 // image pixels to a CSS pixel
 		box := vg.Rectangle{Min: f.point(p.Field.Min[0], p.Field.Min[1]), Max: f.point(p.Field.Max[0], p.Field.Max[1])}
-		f.DrawImage(box, p.Field.image(shades, int(sharpness*size.X), int(sharpness*size.Y), len(outline) > 0))
+		if len(p.Tiles) == len(p.Field.Values) {
+			f.DrawImage(box, p.Field.mosaic(shades, p.Tiles))
+		} else {
+			f.DrawImage(box, p.Field.image(shades, int(sharpness*size.X), int(sharpness*size.Y), len(outline) > 0))
+		}
 	}
 	f.Pop()
 	if p.hasField() {

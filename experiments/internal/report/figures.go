@@ -26,7 +26,7 @@ const (
 	slopeTitle = "|grad u|"
 )
 
-// Figures draws the solution, its gradient, its error and the model's centres.
+// Figures draws the solution, its gradient, its error and the model's centres or cells.
 // The first panel of the first figure shows u.
 func (s Solution) Figures() ([]chart.Figure, error) {
 	p, err := s.probe()
@@ -48,6 +48,13 @@ func (s Solution) Figures() ([]chart.Figure, error) {
 	}
 	if err != nil {
 		return nil, err
+	}
+	if model, local := s.Model.(celled); local {
+		figure, err := p.cellFigure(model)
+		if err != nil {
+			return nil, err
+		}
+		figures = append(figures, figure)
 	}
 	if figures[0].Note += " " + p.aligned; len(p.parameters) == 0 || p.space.Dim() == 1 {
 		return figures, nil

@@ -6,18 +6,18 @@ import (
 	"slices"
 
 	"github.com/ritz-go/ritz/experiments/internal/vtu"
-	"github.com/ritz-go/ritz/losses/domain"
 )
 
 // meshes holds the cells' shape and their number along the longest side, by dimension.
 var meshes = map[int]struct {
 	shape      vtu.Shape
 	resolution int
-}{1: {vtu.Line, 1000}, 2: {vtu.Triangle, 96}, 3: {vtu.Tetrahedron, 20}}
+}{1: {vtu.Line, 1000}, 2: {vtu.Triangle, 128}, 3: {vtu.Tetrahedron, 20}}
 
 // VTU writes a solution in up to three dimensions on a mesh of its domain, as the
 // fields u and grad_u, and exact and error if they are known. These are at the
 // middle of the parameters' ranges; u_NAME_min and u_NAME_max are at their ends.
+// The mesh follows a local model's cells, and has their cell, degree and cell_error.
 func VTU(w io.Writer, s Solution) error {
 	p, err := s.probe()
 	if err != nil {
@@ -27,17 +27,17 @@ func VTU(w io.Writer, s Solution) error {
 	if !ok {
 		return fmt.Errorf("a VTU file cannot hold %d dimensions", p.space.Dim())
 	}
-	cells, err := domain.Cells(p.space, kind.resolution)
+	mesh, byCell, err := s.mesh(kind.resolution)
 	if err != nil {
 		return err
 	}
-	fields, err := p.fields(cells.Points)
+	fields, err := p.fields(mesh.Probes)
 	if err != nil {
 		return err
 	}
 	return vtu.Write(w, vtu.Mesh{
-		Dim: p.space.Dim(), Points: slices.Concat(cells.Points...),
-		Shape: kind.shape, Cells: slices.Concat(cells.Simplices...), Fields: fields,
+		Dim: p.space.Dim(), Points: slices.Concat(mesh.Points...),
+		Shape: kind.shape, Cells: slices.Concat(mesh.Simplices...), Fields: fields, CellFields: byCell,
 	})
 }
 

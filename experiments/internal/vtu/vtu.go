@@ -34,6 +34,8 @@ type Mesh struct {
 	Shape  Shape
 	Cells  []int // the corners of one cell after another, as indices of points
 	Fields []Field
+	// CellFields have a number for each cell.
+	CellFields []Field
 }
 
 // A Field has a number, or a vector of Dim numbers, at each point.
@@ -60,6 +62,7 @@ type piece struct {
 	NumberOfPoints int `xml:",attr"`
 	NumberOfCells  int `xml:",attr"`
 	PointData      pointData
+	CellData       []array `xml:"CellData>DataArray"`
 	Points         array   `xml:"Points>DataArray"`
 	Cells          []array `xml:"Cells>DataArray"`
 }
@@ -98,6 +101,9 @@ func Write(w io.Writer, m Mesh) error {
 		}
 		p.PointData.Arrays = append(p.PointData.Arrays, m.floats(f))
 	}
+	for _, f := range m.CellFields {
+		p.CellData = append(p.CellData, m.floats(f))
+	}
 	if _, err := io.WriteString(w, xml.Header); err != nil {
 		return err
 	}
@@ -120,6 +126,11 @@ func (m Mesh) validate() error {
 	for _, f := range m.Fields {
 		if f.Vector && len(f.Values) != len(m.Points) || !f.Vector && len(f.Values) != points {
 			return fmt.Errorf("vtu: %s has %d values for %d points", f.Name, len(f.Values), points)
+		}
+	}
+	for _, f := range m.CellFields {
+		if f.Vector || len(f.Values) != len(m.Cells)/size {
+			return fmt.Errorf("vtu: %s has %d values for %d cells", f.Name, len(f.Values), len(m.Cells)/size)
 		}
 	}
 	return nil

@@ -106,7 +106,7 @@ func (a *arrangement) intersect(ctx context.Context) error {
 			if d.Low(0) > c.High(0)+tolerance {
 				break
 			}
-			if !(c.oneSided() && d.oneSided()) && d.Low(1) <= c.High(1)+tolerance && c.Low(1) <= d.High(1)+tolerance {
+			if (!c.oneSided() || !d.oneSided()) && d.Low(1) <= c.High(1)+tolerance && c.Low(1) <= d.High(1)+tolerance {
 				meet(c, d, tolerance)
 			}
 		}

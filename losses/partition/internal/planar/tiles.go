@@ -96,7 +96,7 @@ type Triangle struct {
 }
 
 // Triangles returns triangles that meet in whole sides, and those sides that lie on slits.
-func (t *Tiling) Triangles() (triangles []Triangle, slits map[[2]point]bool) {
+func (t *Tiling) Triangles() (triangles []Triangle, slits map[[2]arc.Point]bool) {
 	nodes := hanging{{}, {}}
 	for _, tile := range t.tiles {
 		for _, c := range tile.Outline {
