@@ -150,21 +150,25 @@ func (b basis) traceConstant(a []float64, face int) (float64, error) {
 	return a[b.end(face)] * floats.Dot(slopes, slopes), nil
 }
 
+// layout has the panels of each axis, on [0, 1].
+type layout []axis
+
 // bases has a basis for each axis.
 type bases []basis
 
-func (g grid) plainBases(piece Piece, degrees [][]int) (made bases, err error) {
-	made = make(bases, len(g))
-	for k := 0; k < len(g) && err == nil; k++ {
-		made[k], err = plainBasis(g[k], piece, degrees[k])
+func (l layout) plainBases(piece Piece) (made bases, err error) {
+	made = make(bases, len(l))
+	for k := 0; k < len(l) && err == nil; k++ {
+		made[k], err = plainBasis(newRule(l[k].Breaks), piece, l[k].Degrees)
 	}
 	return made, err
 }
 
-func (g grid) bases(piece Piece, degrees [][]int) (bases, error) {
-	made, err := g.plainBases(piece, degrees)
-	for k := 0; k < len(g) && err == nil; k++ {
-		if k > 0 && slices.Equal(g[k].breaks, g[k-1].breaks) && slices.Equal(degrees[k], degrees[k-1]) {
+// bases are orthonormal.
+func (l layout) bases(piece Piece) (bases, error) {
+	made, err := l.plainBases(piece)
+	for k := 0; k < len(l) && err == nil; k++ {
+		if k > 0 && slices.Equal(l[k].Breaks, l[k-1].Breaks) && slices.Equal(l[k].Degrees, l[k-1].Degrees) {
 			made[k] = made[k-1]
 		} else {
 			made[k], err = made[k].orthonormal()

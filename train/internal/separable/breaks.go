@@ -15,11 +15,11 @@ const (
 )
 
 // findBreaks returns for each axis its ends, the places where a datum may jump or kink, and the
-// breaks of a grid, which may be nil.
-func (b *box) findBreaks(data []*datum, kept grid) [][]float64 {
+// breaks of a layout, which may be nil.
+func (b *box) findBreaks(data []*datum, kept layout) [][]float64 {
 	breaks, values := make([][]float64, b.axes()), make([]graph.Expr, len(data))
-	for k, r := range kept {
-		breaks[k] = slices.Clone(r.breaks)
+	for k, a := range kept {
+		breaks[k] = slices.Clone(a.Breaks)
 	}
 	for i, d := range data {
 		values[i] = d.value

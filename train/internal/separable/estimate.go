@@ -2,9 +2,12 @@ package separable
 
 import (
 	"math"
+	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/ritz-go/ritz/graph/tt"
 	"github.com/ritz-go/ritz/train/internal/separable/amen"
 )
 
@@ -12,6 +15,7 @@ import (
 type solution struct {
 	*system
 	amen.Solution
+	piece Piece
 }
 
 // ratio is 0 for no error in nothing.
@@ -22,21 +26,29 @@ func ratio(square, scale float64) float64 {
 	return math.Sqrt(square) / scale
 }
 
-// distance is how far a solution is from the reference, at worst over its modes: in the
-// energy norm, or in L2 relative to the spread if that is more.
-func (trial solution) distance(reference solution, scales []scale) (worst float64) {
+// beside writes a solution and the reference in the same bases, and returns the norms in those.
+func (trial solution) beside(reference solution) (x, y []tt.Core, mass, seminorm amen.Operator) {
+	if trial.piece == Polynomial { // the reference's bases hold the others
+		return reference.bases.from(trial.bases, trial.Cores), reference.Cores, reference.identity(), reference.seminorm
+	}
 	common, fromTrial, fromReference := make(bases, len(trial.bases)), make([]*mat.Dense, len(trial.bases)), make([]*mat.Dense, len(trial.bases))
 	for k := range common {
 		common[k], fromReference[k], fromTrial[k] = span(reference.bases[k], trial.bases[k])
 	}
-	x := amen.Mapped(trial.Cores, func(k int) mat.Matrix { return fromTrial[k] })
-	y := amen.Mapped(reference.Cores, func(k int) mat.Matrix { return fromReference[k] })
-	mass := project(trial.stencils.mass(), common, common)
+	x = amen.Mapped(trial.Cores, func(k int) mat.Matrix { return fromTrial[k] })
+	y = amen.Mapped(reference.Cores, func(k int) mat.Matrix { return fromReference[k] })
+	return x, y, project(trial.stencils.mass(), common, common), project(trial.forms.seminorm, common, common)
+}
+
+// distance is how far a solution is from the reference, at worst over its modes: in the
+// energy norm, or in L2 relative to the spread if that is more.
+func (trial solution) distance(reference solution, scales []scale) (worst float64) {
+	x, y, mass, seminorm := trial.beside(reference)
 	if trial.modes > 0 { // a mode is known only up to its sign, or its place among equal ones
 		y = amen.Combined(mass.Between(x, y), y)
 	}
 	gap := amen.Difference(x, y)
-	squares, energies := mass.Between(gap, gap), project(trial.forms.seminorm, common, common).Between(gap, gap)
+	squares, energies := mass.Between(gap, gap), seminorm.Between(gap, gap)
 	for j := range x[0].Left {
 		miss := max(ratio(energies.At(j, j), scales[j].seminorm), ratio(squares.At(j, j), scales[j].spread))
 		if trial.modes > 1 {
@@ -61,29 +73,35 @@ func (s solution) misfit(held form, scales []scale) (worst float64) {
 	return worst
 }
 
-// tails returns for each panel the squared relative size of what a solution has there
-// beyond other bases.
-func (s solution) tails(others bases, scales []scale) [][]float64 {
-	weights := mat.NewDiagDense(len(scales), nil)
+// tail is the squared relative size of what a panel's pieces cannot hold, and the parts of
+// that in the outer tenth at each of its ends.
+type tail struct {
+	square float64
+	ends   [2]float64
+}
+
+// tails returns for each panel what a solution has there beyond other bases.
+func (s solution) tails(others bases, scales []scale) [][]tail {
+	weights, softest := mat.NewDiagDense(len(scales), nil), 0.0
 	for j, scale := range scales {
-		weights.SetDiag(j, 1/max(scale.spread, math.SmallestNonzeroFloat64*1e30))
+		if scale.spread > 0 {
+			weights.SetDiag(j, 1/scale.spread)
+			softest = max(softest, scale.spread/scale.seminorm)
+		}
 	}
-	stiffest := 0.0
-	for _, scale := range scales {
-		stiffest = max(stiffest, ratio(scale.spread*scale.spread, scale.seminorm))
-	}
-	tails := make([][]float64, len(s.bases))
+	tails := make([][]tail, len(s.bases))
 	for k, fibres := range amen.Fibres(amen.Combined(weights, leading(s.Cores, len(scales)))) {
 		r, own, q := s.bases[k].rule, s.bases[k].jets(1), amen.Orthonormal(others[k].jets(1))
 		own.Sub(own, product(q, product(q.T(), own)))
-		rest := product(own, fibres)
-		for panel := range r.panels() {
-			tail, first := rowSquares(rest, panel*panelNodes, panelNodes), panel*panelNodes
-			if k < s.dim {
-				slopes := scaledRows(roots(s.conductivity[k][first:][:panelNodes]), rest.Slice(r.size()+first, r.size()+first+panelNodes, 0, rest.RawMatrix().Cols))
-				tail += rowSquares(slopes, 0, panelNodes) * math.Pow(stiffest/s.length(k), 2)
+		rest, squares := product(own, fibres), make([]float64, r.panels()*panelNodes)
+		for i := range squares {
+			if squares[i] = rowSquares(rest, i, 1); k < s.dim {
+				squares[i] += rowSquares(rest, r.size()+i, 1) * s.conductivity[k][i] * math.Pow(softest/s.length(k), 2)
 			}
-			tails[k] = append(tails[k], tail)
+		}
+		for panel := range slices.Chunk(squares, panelNodes) {
+			const outer = panelNodes / 5 // Gauss nodes crowd at the ends
+			tails[k] = append(tails[k], tail{floats.Sum(panel), [2]float64{floats.Sum(panel[:outer]), floats.Sum(panel[panelNodes-outer:])}})
 		}
 	}
 	return tails

@@ -41,8 +41,8 @@ type forms struct {
 	stencils stencils
 	entries  []entry
 	seminorm tt.Train
-	// natural has the flux conditions, and fluxes Nitsche's terms without the penalty.
-	interior, natural, fluxes form
+	// unheld adds the flux conditions to the interior, and nitsche adds to that his terms but the penalty.
+	interior, unheld, nitsche form
 	// conductivity[k] is the diffusion along axis k, as a mean over the other axes.
 	conductivity [][]float64
 	// stiffness is a typical diffusion over a squared length.
@@ -85,7 +85,8 @@ func newForms(e *equation, g grid) *forms {
 		both := tt.Sum(parts...)
 		fluxes, e.floating = append(fluxes, form{a: weighted(both, c.weight.trains[0]), b: weighted(both, c.dirichlet.trains[0])}), false
 	}
-	f.natural, f.fluxes = sumOfForms(natural...), sumOfForms(fluxes...)
+	f.unheld = sumOfForms(f.interior, sumOfForms(natural...))
+	f.nitsche = sumOfForms(f.unheld, sumOfForms(fluxes...))
 	return f
 }
 
@@ -143,7 +144,7 @@ func (f *forms) asked(held, consistent form) form {
 		held = f.held([]entry{{tt.Constant(f.penalty), 0, f.dim - 1, diagonal}}, func(int) float64 { return 1 })
 	}
 	if f.consistent {
-		return sumOfForms(f.interior, f.natural, f.fluxes, held)
+		return sumOfForms(f.nitsche, held)
 	}
-	return sumOfForms(f.interior, f.natural, held)
+	return sumOfForms(f.unheld, held)
 }

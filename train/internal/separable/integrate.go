@@ -39,16 +39,15 @@ func (m *Model) fills(b *box) bool {
 	return true
 }
 
-// unitGrid has the model's own panels.
-func (m *Model) unitGrid(b *box) (g grid, degrees [][]int) {
+func (m *Model) layout(b *box) (l layout) {
 	for k, a := range m.axes {
 		var breaks []float64
 		for _, at := range a.Breaks {
 			breaks = append(breaks, (at-b.lower[k])/b.length(k))
 		}
-		g, degrees = append(g, newRule(breaks)), append(degrees, a.Degrees)
+		l = append(l, axis{breaks, a.Degrees})
 	}
-	return g, degrees
+	return l
 }
 
 func (m *Model) integral(ctx context.Context, b *box, integral losses.Integral) (float64, error) {
@@ -64,7 +63,7 @@ func (m *Model) integral(ctx context.Context, b *box, integral losses.Integral) 
 	for _, value := range append([]graph.Expr{q.constant, q.linear, q.square, q.first, q.mixed}, q.second...) {
 		data = append(data, &datum{value: b.set.Each(value), inside: !integral.Boundary, faces: faces})
 	}
-	own, degrees := m.unitGrid(b)
+	own := m.layout(b)
 	found, err := b.separate(ctx, data, b.findBreaks(data, own), integralTolerance)
 	if ctx.Err() != nil {
 		return 0, ctx.Err()
@@ -72,11 +71,11 @@ func (m *Model) integral(ctx context.Context, b *box, integral losses.Integral) 
 	if err != nil || found.miss > integralTolerance {
 		return 0, errors.ErrUnsupported
 	}
-	plain, err := own.plainBases(m.piece, degrees)
+	plain, err := own.plainBases(m.piece)
 	if err != nil {
 		return 0, err
 	}
-	bs, err := own.bases(m.piece, degrees)
+	bs, err := own.bases(m.piece)
 	if err != nil {
 		return 0, err
 	}

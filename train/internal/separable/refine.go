@@ -1,6 +1,7 @@
 package separable
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -14,98 +15,139 @@ const (
 	degreeLimit adapt.Stop = "degree limit"
 )
 
-// mostFunctions bounds those of a model on one axis, whose matrices are dense.
-const mostFunctions = 300
+const (
+	// mostFunctions bounds those of a model on one axis, whose matrices are dense.
+	mostFunctions = 300
+	// A panel whose error lies at an end is cut there, at this share of its width, so that
+	// panels shrink geometrically towards a corner or a layer.
+	grading = 0.15
+	// A whole axis is cut only from wholeDegree on, since each panel costs as many nodes.
+	// Its parts get at least cutDegree, and may be cut again at once.
+	wholeDegree, cutDegree = 19, 13
+)
 
 // richer adds at least two degrees, since a symmetric solution has no use for one.
 func richer(degree int) int { return degree + max(2, degree/2) }
 
-func (s *Space) firstDegrees() [][]int {
+func (s *Space) firstLayout() layout {
 	// The lowest modes must have room to differ.
 	lowest := max(4, 2+int(math.Pow(float64(2*s.vectors()), 1/float64(s.dim))))
-	degrees := make([][]int, s.axes())
+	made := make(layout, s.axes())
 	for k, needed := range s.survey.needed {
+		made[k].Breaks = s.survey.grid[k].breaks
 		for _, data := range needed {
 			degree := max(data/2, 2)
 			if k < s.dim {
 				degree = max(degree, lowest)
 			}
-			if s.options.Degree > 0 {
-				degree = s.options.Degree
-			}
-			degrees[k] = append(degrees[k], min(degree, MaxDegree))
+			made[k].Degrees = append(made[k].Degrees, cmp.Or(s.options.Degree, min(degree, MaxDegree)))
 		}
 	}
-	return degrees
+	return made
 }
 
-// referenceDegrees also resolve the data, or a ripple in those could escape model and reference alike.
-func (s *Space) referenceDegrees() [][]int {
-	degrees := make([][]int, s.axes())
-	for k, needed := range s.survey.needed {
-		for panel, data := range needed {
-			degrees[k] = append(degrees[k], max(richer(s.state.Degrees[k][panel]), data+2))
+// referenceAxes also resolve the data, or a ripple in those could escape model and reference alike.
+func (s *Space) referenceAxes() layout {
+	made := make(layout, s.axes())
+	for k, a := range s.state.Axes {
+		made[k].Breaks = a.Breaks
+		for panel, degree := range a.Degrees {
+			made[k].Degrees = append(made[k].Degrees, max(richer(degree), s.survey.needed[k][panel]+2))
 		}
 	}
-	return degrees
+	return made
 }
 
 // Refine implements adapt.Space. It aims at a tenth of the present error, and gives the
-// degrees and the ranks an equal share in that.
-func (s *Space) Refine(context.Context) (adapt.Stop, error) {
+// pieces and the ranks an equal share in that.
+func (s *Space) Refine(ctx context.Context) (stop adapt.Stop, err error) {
 	const step, gain, patience = 10, 0.8, 3
 	next, estimate := s.state, s.last.stage.Estimate
 	next.Aim = min(next.Aim, max(estimate/step, s.options.Tolerance/2))
-	degrees, raised, wanted := s.raisedDegrees(next.Aim)
-	if !raised && next.Aim == s.state.Aim && !s.last.capped {
+	r := s.refined(next.Aim)
+	if !r.grown && next.Aim == s.state.Aim && !s.last.capped {
 		// The norm in which ranks are cut is not quite that of the error.
 		next.Aim /= 2
-		degrees, raised, wanted = s.raisedDegrees(next.Aim)
+		r = s.refined(next.Aim)
 	}
-	if next.Idle++; raised || estimate < gain*next.Best {
+	if next.Idle++; r.grown || estimate < gain*next.Best {
 		next.Idle = 0
 	}
 	switch {
-	case !raised && s.last.capped:
-		return rankLimit, nil
-	case !raised && wanted > estimate/2:
+	case !r.grown && r.stuck > estimate/2:
 		return degreeLimit, nil
-	case next.Idle >= patience || estimate < 2*s.survey.miss:
+	case !r.grown && s.last.capped:
+		return rankLimit, nil
+	case next.Idle >= patience || estimate < 2*s.survey.miss || estimate < rounding:
 		return adapt.NoProgress, nil
 	}
-	next.Stage, next.Degrees, next.Best = next.Stage+1, degrees, min(next.Best, estimate)
-	next.Reference, next.ReferenceDegrees = s.last.reference, s.last.referenceDegrees
+	if next.Axes = r.axes; r.cut {
+		if next.Axes, err = s.regrid(ctx, r.axes); err != nil {
+			return "", err
+		}
+	}
+	next.Stage, next.Best, next.Reference = next.Stage+1, min(next.Best, estimate), s.last.reference
 	s.state = next
 	return "", nil
 }
 
-// raisedDegrees leaves alone the panels with the smallest tails, as long as those add up to
-// less than the aim. It also returns the error in the panels that are at their limit.
-func (s *Space) raisedDegrees(aim float64) (degrees [][]int, raised bool, stuck float64) {
-	sorted := slices.Concat(s.last.tails...)
-	slices.Sort(sorted)
-	threshold, total := math.Inf(1), 0.0
-	for _, tail := range sorted {
-		if total += tail; total > aim*aim {
-			threshold = tail / 2 // so that axes which are alike stay alike
-			break
+// refinement is the next layout.
+type refinement struct {
+	axes       layout
+	grown, cut bool
+	// stuck is the error in the panels that are at their limit.
+	stuck float64
+}
+
+// threshold spares the panels with the smallest tails, as long as those add up to less than the aim.
+func threshold(tails [][]tail, aim float64) float64 {
+	sorted, total := slices.Concat(tails...), 0.0
+	slices.SortFunc(sorted, func(a, b tail) int { return cmp.Compare(a.square, b.square) })
+	for _, t := range sorted {
+		if total += t.square; total > aim*aim {
+			return t.square / 2 // so that axes which are alike stay alike
 		}
 	}
-	unheld := s.last.misfit > s.last.stage.Estimate/2
-	for k, tails := range s.last.tails {
-		degrees = append(degrees, slices.Clone(s.state.Degrees[k]))
-		for panel, tail := range tails {
-			if unheld && k < s.dim && (panel == 0 || panel == len(tails)-1) {
-				tail = max(tail, s.last.misfit*s.last.misfit)
-			} else if tail < threshold {
-				continue
+	return math.Inf(1)
+}
+
+func (s *Space) refined(aim float64) refinement {
+	r := refinement{axes: make(layout, s.axes())}
+	least, unheld := threshold(s.last.tails, max(aim, rounding)), s.last.misfit > s.last.stage.Estimate/2
+	for k, a := range s.state.Axes {
+		made := axis{Breaks: []float64{0}}
+		for panel, t := range s.last.tails[k] {
+			degree, low, high := a.Degrees[panel], a.Breaks[panel], a.Breaks[panel+1]
+			marked := t.square >= least || (unheld && k < s.dim && (low == 0 || high == 1))
+			open := marked && s.options.Degree == 0 && a.size() < mostFunctions
+			cuts := t.cuts(low, high, degree)
+			switch {
+			case open && cuts != nil && len(made.Degrees)+len(cuts)+len(a.Degrees)-panel <= mostPanels:
+				degree, r.grown, r.cut = max(cutDegree, degree*2/3), true, true
+				made.Breaks, made.Degrees = append(made.Breaks, cuts...), append(made.Degrees, slices.Repeat([]int{degree}, len(cuts))...)
+			case open && degree < MaxDegree:
+				degree, r.grown = min(richer(degree), MaxDegree), true
+			case marked:
+				r.stuck = math.Hypot(r.stuck, math.Sqrt(t.square))
 			}
-			if degree := degrees[k][panel]; s.options.Degree == 0 && degree < MaxDegree && sum(degrees[k]) < mostFunctions {
-				degrees[k][panel], raised = min(richer(degree), MaxDegree), true
-			} else {
-				stuck = math.Hypot(stuck, math.Sqrt(tail))
-			}
+			made.Breaks, made.Degrees = append(made.Breaks, high), append(made.Degrees, degree)
+		}
+		r.axes[k] = made
+	}
+	return r
+}
+
+// cuts returns new breaks near the ends at which a panel's error gathers.
+func (t tail) cuts(low, high float64, degree int) (cuts []float64) {
+	const gathered = 0.35 // a smooth function has a fifth of its error there
+	width := grading * (high - low)
+	if width < narrowest/4 || degree < cutDegree || (degree < wholeDegree && high-low > 2*grading) {
+		return nil
+	}
+	for end, at := range []float64{low + width, high - width} {
+		if t.ends[end] > gathered*t.square {
+			cuts = append(cuts, at)
 		}
 	}
-	return degrees, raised, stuck
+	return cuts
 }

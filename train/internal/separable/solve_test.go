@@ -54,6 +54,7 @@ var quickCases = map[string]solvable{
 	"layers":        {problem: problem{dim: 4, exact: "min(x2, 0.27 + x2/10)*exp(x1)*cos(x4)", diffusion: "if(x2 < 0.3, 1, 10)", source: "0"}, tolerance: 1e-7},
 	"ripple":        {problem: problem{dim: 4, exact: "sum(X) + 1e-5*sin(60*x3)"}, tolerance: 1e-6},
 	"ridge":         {problem: problem{dim: 4, exact: "sum(X) + exp(-((x2 - 0.41)/0.004)^2)"}, tolerance: 1e-5},
+	"thin layer":    {problem: problem{dim: 3, exact: "sum(X) + exp(-500*x1)*x2", reaction: "250000", source: "250000*sum(X)"}, tolerance: 1e-4},
 	"no form":       {problem: problem{dim: 5, exact: "1/(1 + sum(X))"}, tolerance: 1e-5},
 	"parameters":    {problem: problem{dim: 2, parameters: 3, exact: "sin(x + p1*y)/(3 + p2 + p3)", diffusion: "2 + p1*x*y + p2/2"}, tolerance: 1e-4},
 	"kernels":       {problem: problem{dim: 5, exact: wave}, ansatz: train.Ansatz{Piece: train.KernelPiece}, tolerance: 1e-6},

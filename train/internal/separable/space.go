@@ -41,6 +41,7 @@ type Options struct {
 // Space implements adapt.Space.
 type Space struct {
 	options Options
+	loss    *losses.Loss
 	*forms
 	survey *survey
 	meter  *meter
@@ -53,50 +54,77 @@ type Space struct {
 // state is what a checkpoint holds.
 type state struct {
 	Version, Stage int
-	// Degrees has one for each panel of each axis.
-	Degrees [][]int
+	Axes           layout
 	// Aim is the relative error that cutting the ranks may cause.
 	Aim float64
-	// Best is the least estimate so far. Idle counts the stages since, in which no degree rose.
+	// Best is the least estimate so far. Idle counts the stages since, in which no axis gained functions.
 	Best float64
 	Idle int
-	// Reference is the last one, in the plain bases of ReferenceDegrees.
-	Reference        []tt.Core
-	ReferenceDegrees [][]int
-	Model            record
+	// Reference and Model are the last ones.
+	Reference reference
+	Model     record
+}
+
+// reference is a train in the plain polynomial bases of a layout.
+type reference struct {
+	Axes  layout
+	Cores []tt.Core
 }
 
 const stateVersion = 1
 
 // Open makes a space: a new one if saved is nil. It may return a *Refusal.
 func Open(ctx context.Context, loss *losses.Loss, options Options, saved []byte) (*Space, error) {
-	e, found, err := analyse(ctx, loss, options.Tolerance)
+	const firstAim = 1e-2
+	s := &Space{options: options, loss: loss, state: state{Version: stateVersion, Aim: max(firstAim, options.Tolerance/2), Best: math.Inf(1)}}
+	if saved != nil {
+		if err := s.restore(saved); err != nil {
+			return nil, err
+		}
+	}
+	axes, err := s.regrid(ctx, s.state.Axes)
 	if err != nil {
 		return nil, err
 	}
-	s := &Space{options: options, forms: newForms(e, found.grid), survey: found}
-	if s.meter, err = newMeter(s.equation, options.Exact); err != nil {
+	if s.state.Axes = axes; s.model == nil {
+		s.model = s.zeroModel()
+	}
+	s.meter, err = newMeter(s.equation, options.Exact)
+	return s, err
+}
+
+// regrid separates the data on the panels of a layout, which may be nil. It returns the layout
+// with any panels that the data ask for.
+func (s *Space) regrid(ctx context.Context, wanted layout) (layout, error) {
+	e, found, err := analyse(ctx, s.loss, wanted, s.options.Tolerance)
+	if err != nil {
 		return nil, err
 	}
-	if saved != nil {
-		return s, s.restore(saved)
+	s.forms, s.survey = newForms(e, found.grid), found
+	made := s.firstLayout()
+	for k, a := range wanted {
+		for panel, low := range made[k].Breaks[:len(made[k].Degrees)] {
+			above, _ := slices.BinarySearch(a.Breaks, (low+made[k].Breaks[panel+1])/2)
+			made[k].Degrees[panel] = a.Degrees[above-1]
+		}
 	}
-	const firstAim = 1e-2
-	s.state = state{Version: stateVersion, Degrees: s.firstDegrees(), Aim: max(firstAim, options.Tolerance/2), Best: math.Inf(1)}
-	axes, cores := s.modelAxes(), make([]tt.Core, e.axes())
+	return made, nil
+}
+
+func (s *Space) zeroModel() *Model {
+	axes, cores := s.modelAxes(), make([]tt.Core, s.axes())
 	for k, a := range axes {
 		cores[k] = tt.NewCore(k, 1, a.size(), 1)
 	}
-	cores[0] = tt.NewCore(0, max(e.modes, 1), axes[0].size(), 1)
-	s.model = newModel(options.Piece, axes, cores)
-	return s, nil
+	cores[0] = tt.NewCore(0, max(s.modes, 1), axes[0].size(), 1)
+	return newModel(s.options.Piece, axes, cores)
 }
 
 func (s *Space) modelAxes() []axis {
 	axes := make([]axis, len(s.survey.grid))
-	for k, r := range s.survey.grid {
-		axes[k].Degrees = slices.Clone(s.state.Degrees[k])
-		for _, unit := range r.breaks {
+	for k, a := range s.state.Axes {
+		axes[k].Degrees = a.Degrees
+		for _, unit := range a.Breaks {
 			axes[k].Breaks = append(axes[k].Breaks, s.coordinate(k, unit))
 		}
 	}
@@ -117,11 +145,11 @@ func (s *Space) restore(saved []byte) (err error) {
 	if err = gob.NewDecoder(bytes.NewReader(saved)).Decode(&s.state); err != nil {
 		return fmt.Errorf("the checkpoint is damaged: %w", err)
 	}
-	fits := func(degrees []int, r rule) bool { return len(degrees) == r.panels() }
-	if s.state.Version != stateVersion || !slices.EqualFunc(s.state.Degrees, s.survey.grid, fits) {
+	inputs := s.loss.Problem().Domain.Dim()
+	if s.state.Version != stateVersion || len(s.state.Axes) != inputs {
 		return errors.New("the checkpoint is of another problem, or of a newer ritz")
 	}
-	s.model, err = s.state.Model.model(s.axes())
+	s.model, err = s.state.Model.model(inputs)
 	return err
 }
 

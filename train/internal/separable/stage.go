@@ -10,7 +10,6 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/ritz-go/ritz/graph/tt"
 	"github.com/ritz-go/ritz/train/internal/adapt"
 	"github.com/ritz-go/ritz/train/internal/separable/amen"
 )
@@ -28,12 +27,10 @@ type outcome struct {
 	eigenvalues []float64
 	penalty     float64
 	// tails are by panel. The misfit and capped say what else may have caused the error.
-	tails  [][]float64
-	misfit float64
-	capped bool
-	// reference is in the plain bases of its degrees.
-	reference        []tt.Core
-	referenceDegrees [][]int
+	tails     [][]tail
+	misfit    float64
+	capped    bool
+	reference reference
 }
 
 // Solve implements adapt.Space.
@@ -52,12 +49,12 @@ func (s *Space) Solve(ctx context.Context) (adapt.Stage, error) {
 }
 
 func (s *Space) solve(ctx context.Context, penaltyFactor float64) error {
-	found := outcome{referenceDegrees: s.referenceDegrees()}
-	fine, err := s.survey.grid.bases(Polynomial, found.referenceDegrees)
+	found := outcome{reference: reference{Axes: s.referenceAxes()}}
+	fine, err := found.reference.Axes.bases(Polynomial)
 	if err != nil {
 		return err
 	}
-	coarse, err := s.survey.grid.bases(s.options.Piece, s.state.Degrees)
+	coarse, err := s.state.Axes.bases(s.options.Piece)
 	if err != nil {
 		return err
 	}
@@ -69,7 +66,7 @@ func (s *Space) solve(ctx context.Context, penaltyFactor float64) error {
 		found.penalty = cmp.Or(s.penalty, largest)
 	}
 	held := s.held(s.entries, func(face int) float64 { return penalties[face] })
-	consistent := sumOfForms(s.interior, s.natural, s.fluxes, held)
+	consistent := sumOfForms(s.nitsche, held)
 	reference, err := s.solveReference(ctx, consistent, fine)
 	if err != nil {
 		return err
@@ -82,7 +79,7 @@ func (s *Space) solve(ctx context.Context, penaltyFactor float64) error {
 	scales := reference.scales(leading(reference.Cores, max(s.modes, 1)))
 	found.misfit, found.tails, found.capped = reference.misfit(held, scales), reference.tails(coarse, scales), trial.Capped
 	found.stage.Estimate = math.Hypot(math.Hypot(trial.distance(reference, scales), found.misfit), math.Hypot(reference.Unsettled, s.survey.miss))
-	found.reference = reference.bases.inPlain(reference.Cores)
+	found.reference.Cores = reference.bases.inPlain(reference.Cores)
 	return s.keep(ctx, found, trial, asked)
 }
 
@@ -101,19 +98,19 @@ func (s *Space) solveReference(ctx context.Context, loss form, fine bases) (solu
 	if err != nil {
 		return solution{}, err
 	}
-	earlier := s.state.Reference
+	earlier := s.state.Reference.Cores
 	if earlier != nil {
-		plain, err := s.survey.grid.plainBases(Polynomial, s.state.ReferenceDegrees)
+		plain, err := s.state.Reference.Axes.plainBases(Polynomial)
 		if err != nil {
 			return solution{}, err
 		}
-		earlier = system.bases.from(plain, earlier)
+		earlier = system.bases.from(plain.on(s.survey.grid), earlier)
 	}
 	limit := s.rankLimit() + s.vectors() + max(4, min(s.rankLimit(), autoRank/2))
 	options := system.options(s.state.Aim/referenceGain, limit, referenceSweeps)
 	options.Grow, options.Random = true, rand.New(rand.NewPCG(s.options.Seed, uint64(s.state.Stage)))
 	result, err := amen.Solve(ctx, system.problem, system.start(earlier, s.vectors(), options.Random), options)
-	return solution{system, result}, err
+	return solution{system, result, Polynomial}, err
 }
 
 func (s *Space) solveTrial(ctx context.Context, loss form, coarse bases, reference solution) (solution, error) {
@@ -123,7 +120,7 @@ func (s *Space) solveTrial(ctx context.Context, loss form, coarse bases, referen
 	}
 	start := system.bases.from(reference.bases, leading(reference.Cores, max(s.modes, 1)))
 	result, err := amen.Solve(ctx, system.problem, start, system.options(s.state.Aim, s.rankLimit(), trialSweeps))
-	return solution{system, result}, err
+	return solution{system, result, s.options.Piece}, err
 }
 
 // keep makes a solution the model, and measures it.

@@ -129,7 +129,16 @@ func project(form tt.Train, tests, trials bases) amen.Operator {
 		}
 		factors := make([]float64, c.Size)
 		for a := range c.Left {
+			used := make([]bool, c.Right)
+			for i := range c.Size {
+				for b, v := range c.Row(a, i) {
+					used[b] = used[b] || v != 0
+				}
+			}
 			for b := range c.Right {
+				if !used[b] {
+					continue
+				}
 				for i := range factors {
 					factors[i] = c.Row(a, i)[b] * weights[i%len(weights)]
 				}

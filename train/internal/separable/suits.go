@@ -22,12 +22,13 @@ func Check(loss *losses.Loss) error {
 // usable is the largest error in the data with which a solution still says something.
 const usable = 0.1
 
-func analyse(ctx context.Context, loss *losses.Loss, tolerance float64) (*equation, *survey, error) {
+// analyse separates a loss's data on a grid that has at least the breaks of a layout.
+func analyse(ctx context.Context, loss *losses.Loss, kept layout, tolerance float64) (*equation, *survey, error) {
 	e, err := newEquation(loss)
 	if err != nil {
 		return nil, nil, &Refusal{err}
 	}
-	found, err := e.separate(ctx, e.data, e.findBreaks(e.data, nil), tolerance)
+	found, err := e.separate(ctx, e.data, e.findBreaks(e.data, kept), tolerance)
 	switch {
 	case ctx.Err() != nil:
 		return nil, nil, ctx.Err()
@@ -78,7 +79,7 @@ var lastVerdict atomic.Pointer[verdict]
 
 func suits(loss *losses.Loss, tolerance float64) error {
 	const sampling = 1e-4 // about what a network reaches
-	e, found, err := analyse(context.Background(), loss, max(tolerance, sampling))
+	e, found, err := analyse(context.Background(), loss, nil, max(tolerance, sampling))
 	switch {
 	case err != nil:
 		return err

@@ -50,13 +50,18 @@ func (f *forms) newSystem(loss form, bs bases) (*system, error) {
 	return s, nil
 }
 
-// anchor is a multiple of the squared mean over space. It holds that at zero, and changes nothing else.
-func (s *system) anchor(strength float64) amen.Operator {
+// identity is the mass matrix.
+func (s *system) identity() amen.Operator {
 	sizes := make([]int, len(s.bases))
 	for k, b := range s.bases {
 		sizes[k] = b.count()
 	}
-	anchor := amen.Identity(sizes)
+	return amen.Identity(sizes)
+}
+
+// anchor is a multiple of the squared mean over space. It holds that at zero, and changes nothing else.
+func (s *system) anchor(strength float64) amen.Operator {
+	anchor := s.identity()
 	for k, means := range s.bases.means()[:s.dim] {
 		v := mat.NewVecDense(len(means), means)
 		var square mat.Dense
@@ -69,11 +74,7 @@ func (s *system) anchor(strength float64) amen.Operator {
 
 // means returns the mean of each vector.
 func (s *system) means(x []tt.Core) *mat.Dense {
-	sizes := make([]int, len(x))
-	for k, c := range x {
-		sizes[k] = c.Size
-	}
-	return amen.Identity(sizes).Between(x, s.bases.one())
+	return s.identity().Between(x, s.bases.one())
 }
 
 // scale is what a vector's errors are relative to.

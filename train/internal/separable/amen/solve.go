@@ -40,7 +40,7 @@ type Solution struct {
 	Values []float64
 	// Unsettled is 0 if the sweeps met the tolerance, and else the relative change in the last.
 	Unsettled float64
-	// Capped is set if MaxRank cut off more than the tolerance allows.
+	// Capped is set if MaxRank ever cut off more than the tolerance allows.
 	Capped bool
 }
 

@@ -134,7 +134,6 @@ func (s *sweeper) operand(x tt.Core) tt.Core {
 // sweep returns the norm of the changes that it made.
 func (s *sweeper) sweep(ctx context.Context) (float64, error) {
 	squares, last := 0.0, len(s.cores)-1
-	s.capped = false
 	for k := range s.cores {
 		square, err := s.solveCore(ctx, k)
 		if err == nil && k < last {
