@@ -121,3 +121,13 @@ func TestEigenvalues(t *testing.T) {
 		})
 	}
 }
+
+// No node or probe of the first rule comes near this source.
+func TestHairline(t *testing.T) {
+	t.Parallel()
+	p := problem{dim: 1, source: "2 + 1e4*exp(-((x - 0.4105)/1e-4)^2)", sides: []side{{dirichlet: "0"}}}
+	u, _, err := must(models.NewEvaluator(p.solve(t, train.Ansatz{}, 1e-6).Model, 1)).At([]float64{0.2})
+	if want := 0.16 + math.SqrtPi*0.2*(1-0.4105); err != nil || math.Abs(u[0]/want-1) > 1e-6 {
+		t.Errorf("u(0.2) is %v, want %v (%v)", u, want, err)
+	}
+}

@@ -171,6 +171,9 @@ func (s *Space) Finish(context.Context) (adapt.Summary, error) {
 	if s.survey.miss > s.options.Tolerance {
 		summary.Warnings = append(summary.Warnings, adapt.Warning{Kind: Separation, Text: s.survey.shortfall().Error()})
 	}
+	if text := s.survey.overlooked(s.loss); text != "" {
+		summary.Warnings = append(summary.Warnings, adapt.Warning{Kind: Separation, Text: text})
+	}
 	return summary, nil
 }
 

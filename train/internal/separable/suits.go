@@ -9,6 +9,7 @@ import (
 	"weak"
 
 	"github.com/ritz-go/ritz/losses"
+	"github.com/ritz-go/ritz/losses/quadrature"
 )
 
 // Check returns a *Refusal if the form of a loss shows that it can have no separable model.
@@ -45,6 +46,18 @@ func (s *survey) shortfall() error {
 		return fmt.Errorf("%s has no low rank: the best tensor train that was found misses it by %.1g", s.missed, s.miss)
 	}
 	return fmt.Errorf("%s is too rough along an axis: it is resolved only to %.1g", s.missed, s.miss)
+}
+
+// overlooked names a narrow peak that a cross approximation may have missed, or is empty.
+func (s *survey) overlooked(loss *losses.Loss) string {
+	if !s.crossed {
+		return ""
+	}
+	sampler, err := quadrature.NewSampler(loss.Problem().Domain, checkNodes, 1)
+	if err != nil {
+		return err.Error()
+	}
+	return loss.Overlooked(sampler.Sobol(1))
 }
 
 // Refusal says why a problem can have no separable model.
@@ -85,6 +98,8 @@ func suits(loss *losses.Loss, tolerance float64) error {
 		return err
 	case found.miss > max(tolerance, sampling):
 		return found.shortfall()
+	case found.overlooked(loss) != "":
+		return errors.New("the data do not separate, and have a peak that samples miss")
 	case e.modes == 0 && slices.ContainsFunc(found.grid.marginals(e.reaction.trains[0]), func(m []float64) bool { return slices.Min(m) < -rounding*slices.Max(m) }):
 		return errors.New("the reaction is negative")
 	}
