@@ -73,7 +73,7 @@ func (s *splitter) add(e element) {
 	kind, apex := polyhedra[count], slices.Min(nodes[:count])
 	s.middles = map[[2]int32]int32{}
 	for i, edge := range kind.edges {
-		if len(nodes) > count {
+		if len(nodes) > count && !s.between(nodes[count+i], nodes[edge[0]], nodes[edge[1]]) {
 			s.middles[pairOf(nodes[edge[0]], nodes[edge[1]])] = nodes[count+i]
 		}
 	}
@@ -85,7 +85,7 @@ func (s *splitter) add(e element) {
 		}
 		triangles = append(triangles, s.halve(nodes, face, centre)...)
 	}
-	if count == 8 && len(nodes) > count {
+	if count == 8 && len(s.middles) > 0 {
 		s.bendDiagonal(nodes, apex)
 	}
 	for _, f := range triangles {
@@ -108,6 +108,15 @@ func (s *splitter) middle(a, b int32) int32 {
 	return -1
 }
 
+// between reports whether a node is at the mean of others, up to gmsh's noise.
+func (s *splitter) between(node int32, others ...int32) bool {
+	var offset cell.Vec
+	for _, other := range others {
+		offset = offset.Plus(1, s.at(other).Sub(s.at(node)))
+	}
+	return offset.Norm() <= 1e-9*s.at(others[0]).Sub(s.at(node)).Norm()
+}
+
 // halve returns the triangles of a face.
 func (s *splitter) halve(nodes []int32, face []int, centre int32) [][3]int32 {
 	var q []int32
@@ -119,14 +128,20 @@ func (s *splitter) halve(nodes []int32, face []int, centre int32) [][3]int32 {
 	}
 	lowest := slices.Index(q, slices.Min(q))
 	q = slices.Concat(q[lowest:], q[:lowest])
-	if centre < 0 && len(s.middles) > 0 { // the serendipity element's centre
-		var x cell.Vec
-		for i := range q {
-			x = x.Plus(0.5, s.at(max(s.middle(q[i], q[(i+1)%4]), 0))).Plus(-0.25, s.at(q[i]))
+	var x cell.Vec // the serendipity element's centre
+	curved := false
+	for i, from := range q {
+		to := q[(i+1)%4]
+		if middle := s.middle(from, to); middle >= 0 {
+			x, curved = x.Plus(0.5, s.at(middle)).Plus(-0.25, s.at(to)), true
+		} else {
+			x = x.Plus(0.25, s.at(from))
 		}
+	}
+	if centre < 0 && curved {
 		centre = s.newNode(x)
 	}
-	if centre >= 0 {
+	if curved || centre >= 0 && !s.between(centre, q...) {
 		s.middles[pairOf(q[0], q[2])] = centre
 	}
 	halves := [][3]int32{{q[0], q[1], q[2]}, {q[0], q[2], q[3]}}

@@ -2,6 +2,7 @@ package partition_test
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"testing"
@@ -137,5 +138,30 @@ func TestIntricateSolidsAreRefused(t *testing.T) {
 	_, err := partition.New(t.Context(), brick(0, 0, 0, 1, 1, 1), partition.Options{Interfaces: levels("sin(900*x)", "sin(900*y)")})
 	if !errors.Is(err, partition.ErrIntricate) {
 		t.Errorf("got the error %v", err)
+	}
+}
+
+func TestRandomSolids(t *testing.T) {
+	t.Parallel()
+	for seed := range uint64(2 * solidEffort) {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			random := rand.New(rand.NewPCG(seed, 11))
+			// Round numbers make surfaces touch and pass through each other's edges.
+			number := func() float64 { return []float64{0.25 * float64(random.IntN(5)), random.Float64()}[seed%2] }
+			some := func() domain.Domain {
+				x, y, z := number(), number(), number()
+				if random.IntN(3) == 0 {
+					return brick(x, y, z, x+0.5, y+0.25+number(), z+0.75)
+				}
+				return globe(0.25+number()/2, x, y, z)
+			}
+			d, err := domain.Difference(must(domain.Union(some(), some())), some())
+			if err != nil {
+				t.Skip(err)
+			}
+			level := fmt.Sprintf("%g*x + %g*y^2 + z - %g", number(), number(), 0.5+number())
+			p := must(partition.New(t.Context(), d, partition.Options{Interfaces: levels([]string{level}[:seed/2%2]...)}))
+			check(t, d, shaken(t, p, random), random)
+		})
 	}
 }

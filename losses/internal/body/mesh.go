@@ -190,23 +190,40 @@ func (m *Mesh) checkFaces() error {
 }
 
 // Contains implements Body.
-func (m *Mesh) Contains(x []float64) bool {
-	p := cell.Vec{x[0], x[1], x[2]}
-	return m.index.any(1, &p, func(i int32) bool { return m.elements[i].contains(p, m.slack) })
-}
+func (m *Mesh) Contains(x []float64) bool { return m.find(x, m.slack) != nil }
 
 // Material implements Zones.
 func (m *Mesh) Material(x []float64) int {
-	p, material := cell.Vec{x[0], x[1], x[2]}, -1
 	for _, slack := range [...]float64{m.eps / 16, m.slack} {
-		if m.index.any(1, &p, func(i int32) bool {
-			material = m.elements[i].Material
-			return m.elements[i].contains(p, slack)
-		}) {
-			return material
+		if e := m.find(x, slack); e != nil {
+			return e.Material
 		}
 	}
 	return -1
+}
+
+// find returns an element within slack of x, or nil. In a much distorted
+// element, Newton's method may find x only from the nearest corner.
+func (m *Mesh) find(x []float64, slack float64) (found *Element) {
+	p := cell.Vec{x[0], x[1], x[2]}
+	for corner := -1; corner < 4; corner++ {
+		start, curved := cell.Vec{0.25, 0.25, 0.25, 0.25}, false
+		if corner >= 0 {
+			start = start.Scale(0.4)
+			start[corner] = 0.7
+		}
+		if m.index.any(1, &p, func(i int32) bool {
+			found = &m.elements[i]
+			curved = curved || found.Curved()
+			return (corner < 0 || found.Curved()) && found.contains(p, start, slack)
+		}) {
+			return found
+		}
+		if !curved {
+			break
+		}
+	}
+	return nil
 }
 
 // Pieces implements Body.

@@ -25,7 +25,7 @@ func newSimplex(corners []cell.Vec, middle func(i, j int) (cell.Vec, bool)) *sim
 			x, given := middle(i, j)
 			chord := corner.Sub(corners[j])
 			bulge := x.Sub(corners[j]).Plus(-0.5, chord)
-			if !given || bulge.Norm() <= 1e-11*chord.Norm()+8*cell.Epsilon*x.Norm() {
+			if !given || bulge.Norm() <= 1e-9*chord.Norm()+8*cell.Epsilon*x.Norm() { // gmsh places middles to about 1e-11
 				continue
 			}
 			if s.bulges == nil {
@@ -89,9 +89,8 @@ func (s *simplex) hull() cell.Box {
 }
 
 // contains reports whether x is within slack of a tetrahedron. It inverts the
-// map by Newton's method, for which one step is exact if the edges are straight.
-func (s *simplex) contains(x cell.Vec, slack float64) bool {
-	l := cell.Vec{0.25, 0.25, 0.25, 0.25}
+// map by Newton's method from l, for which one step is exact if the edges are straight.
+func (s *simplex) contains(x, l cell.Vec, slack float64) bool {
 	for range 20 {
 		offset, t := s.place(l)
 		miss, scale := x.Sub(s.origin).Sub(offset), 1/determinant(t)

@@ -17,7 +17,11 @@ type Solid struct {
 	Signs []uint32 `json:"signs,omitempty"`
 	// Tetrahedra have four corners. A curved one goes on with how far the middles
 	// of its edges 01, 02, 12, 03, 13 and 23 lie from their chords'.
+	// The box then clips it before it is bent.
 	Tetrahedra [][]Vec `json:"tetrahedra,omitempty"`
+	// Reach is how far any part may be bent out of its box. It is added to distances
+	// above zero, so that a search goes on to the boxes around.
+	Reach float64 `json:"reach,omitempty"`
 }
 
 // Surface is a polynomial that is about the signed distance from its zeros. Its terms
@@ -59,43 +63,17 @@ func (s *Solid) Distance(x Vec) float64 {
 		for i, v := range values[:len(s.Surfaces)] {
 			distance = max(distance, v*float64(1-2*int(signs>>i&1)))
 		}
-		nearest = min(nearest, distance)
+		nearest = min(nearest, max(distance, s.Box.Distance(x)))
 	}
 	for i := 0; i < len(s.Tetrahedra) && nearest > 0; i++ {
-		if distance := beyond(s.Tetrahedra[i], x); distance < nearest {
+		if distance := newTetrahedron(s.Tetrahedra[i]).distance(s.Box, x); distance < nearest {
 			nearest = distance
 		}
 	}
-	return max(nearest, s.Box.Distance(x))
-}
-
-// beyond returns how far x lies beyond the farthest face of a tetrahedron.
-func beyond(t []Vec, x Vec) (distance float64) {
-	const steps = 12 // of the chord method, which gains about a digit in each
-	a, b, c := t[1].Plus(-1, t[0]), t[2].Plus(-1, t[0]), t[3].Plus(-1, t[0])
-	gradients := [4]Vec{1: b.Cross(c), 2: c.Cross(a), 3: a.Cross(b)}
-	gradients[0] = Vec{}.Plus(-1, gradients[1]).Plus(-1, gradients[2]).Plus(-1, gradients[3])
-	volume, straight := a.Dot(gradients[1]), x.Plus(-1, t[0])
-	var l [4]float64
-	for range steps {
-		l = [4]float64{1}
-		for i, g := range gradients {
-			l[i] += g.Dot(straight) / volume
-		}
-		if len(t) == 4 || min(l[0], l[1], l[2], l[3]) < -1 {
-			break
-		}
-		straight = x.Plus(-1, t[0])
-		for e, ends := range [...][2]int{{0, 1}, {0, 2}, {1, 2}, {0, 3}, {1, 3}, {2, 3}} {
-			straight = straight.Plus(-4*l[ends[0]]*l[ends[1]], t[4+e])
-		}
+	if nearest > 0 {
+		nearest += s.Reach
 	}
-	for i, g := range gradients {
-		if l[i] < 0 {
-			distance = max(distance, -l[i]*math.Abs(volume)/g.Norm())
-		}
-	}
-	return distance
+	return nearest
 }
 
 // Check returns an error if a decoded solid cannot be used.

@@ -22,7 +22,8 @@ func (s Series) At(u float64) float64 {
 const maxDegree = 32
 
 // cosines holds cos(pi j / maxDegree) for a whole turn.
-var cosines = sync.OnceValue(func() (table [2 * maxDegree]float64) {
+var cosines = sync.OnceValue(func() *[2 * maxDegree]float64 {
+	table := new([2 * maxDegree]float64)
 	for j := range table {
 		table[j] = math.Sin(math.Pi * (0.5 - float64(min(j, 2*maxDegree-j))/maxDegree))
 	}
@@ -43,17 +44,7 @@ func interpolate(f func(u float64, values []float64), tolerances func(row int) f
 		}
 		all, resolved = make([]Series, rows), true
 		for row := range all {
-			s := make(Series, n+1)
-			for k := range s {
-				for j := 0; j <= n; j++ {
-					term := samples[j*step*rows+row] * table[j*k*step%len(table)]
-					if j == 0 || j == n {
-						term /= 2
-					}
-					s[k] += 2 * term / float64(n)
-				}
-			}
-			s[0], s[n] = s[0]/2, s[n]/2
+			s := transform(samples[row:], step*rows, n)
 			for tolerance := tolerances(row); len(s) > 1 && math.Abs(s[len(s)-1]) <= tolerance; {
 				s = s[:len(s)-1]
 			}
@@ -61,6 +52,31 @@ func interpolate(f func(u float64, values []float64), tolerances func(row int) f
 		}
 	}
 	return all, resolved
+}
+
+// transform returns the series through n+1 samples at Chebyshev's extreme points,
+// from 1 down to 0. The even terms see only their even part, and the odd their odd.
+func transform(samples []float64, stride, n int) Series {
+	var parts [2][maxDegree/2 + 1]float64
+	varies := false
+	for j := range n / 2 {
+		a, b := samples[j*stride], samples[(n-j)*stride]
+		parts[0][j], parts[1][j], varies = a+b, a-b, varies || a != samples[n/2*stride] || b != a
+	}
+	if !varies {
+		return Series{samples[0]}
+	}
+	parts[0][0], parts[1][0], parts[0][n/2] = parts[0][0]/2, parts[1][0]/2, samples[n/2*stride]
+	s, table := make(Series, n+1), cosines()
+	for k := range s {
+		sum, turn := 0.0, k*maxDegree/n
+		for j, v := range parts[k%2][:n/2+1] {
+			sum += v * table[j*turn&(2*maxDegree-1)]
+		}
+		s[k] = 2 * sum / float64(n)
+	}
+	s[0], s[n] = s[0]/2, s[n]/2
+	return s
 }
 
 // Root returns where f changes sign between a and b, at which it has the given

@@ -13,45 +13,64 @@ import (
 )
 
 const (
-	// Fitting takes the points times the square of the moments. Above this degree that is more than it saves.
-	maxFitted = 14
-	// A rule is thinned if it has more points than this, and would lose at least half.
+	// maxFitted bounds the degree, and maxEntries the points times the moments, of a fit.
+	maxFitted, maxEntries = 22, 2e7
+	// manyPoints is the size from which a rule is thinned.
 	manyPoints = 2500
-	// With more moments than twice this it must lose more, in proportion, to repay the fit.
-	cheapMoments = 120
 )
 
-// thinned returns a rule with fewer points than the fine one, and its moments.
-// It takes a coarse rule on the same tiles, and changes its weights as little as
-// possible. That rule is nearly right already, so they stay positive.
+// keptShare returns the share of its points that a rule may keep, if the fit is to
+// repay itself. For few moments the work at each point counts, and for many the matrices.
+func keptShare(moments float64) float64 { return min(0.6, 0.13+70/moments) }
+
+// thinned returns a rule with the moments of the fine one, and fewer points if it
+// can. It takes a coarse rule on the same tiles, and changes its weights as little
+// as possible. That rule is nearly right already, so they can stay positive.
 func thinned(tiles []Tile, d *demand, fine *quadrature.Points) *quadrature.Points {
+	const (
+		sparsest, denser = 0.36, 1.2 // points for each degree across the frame, where Gauss has 0.5
+		spare            = 3.5       // points for each moment; with fewer there is rarely a positive fit
+		attempts         = 2
+	)
 	if d.degree > maxFitted || d.degree < 3 || fine.Len() <= manyPoints {
 		return fine
 	}
-	var moments []float64
 	basis := legendre{degree: d.degree, gauges: d.gauges}
-	for _, slack := range [...]float64{1e13, 1e11, 1e9} {
-		rough, coarse := *d, &quadrature.Points{Dim: 3}
-		rough.tolerance *= slack
+	size, moments := float64(basis.size()), sync.OnceValue(func() []float64 { return basis.moments(fine) })
+	least, most, tried := spare*size, min(keptShare(size)*float64(fine.Len()), maxEntries/size), 0
+	for density := sparsest; density < 1 && least < most && tried < attempts; density *= denser {
+		coarse := &quadrature.Points{Dim: 3}
 		for i := range tiles {
-			if n := tiles[i].orders(&rough); tiles[i].measure > d.tolerance*slack*1e-6 {
-				tiles[i].addTo(coarse, [3]int{max(n[0], 2), max(n[1], 2), min(n[2], d.degree/2+2)}, true)
+			var n [3]int
+			for axis, length := range tiles[i].lengths(d.gauges) {
+				// Polynomials vary fastest near the frame's sides, so a short tile needs more than its share.
+				n[axis] = max(int(math.Ceil(density*float64(d.degree+2)*math.Pow(length, 0.6))), 1)
 			}
+			tiles[i].addTo(coarse, [3]int{n[0], n[1], min(max(n[2], 2), d.degree/2+1)}, true)
 		}
-		if float64(coarse.Len()) > min(0.5, cheapMoments/float64(basis.size()))*float64(fine.Len()) {
-			break
-		}
-		if coarse.Len() < 2*basis.size() {
-			continue
-		}
-		if moments == nil {
-			moments = basis.moments(fine)
-		}
-		if basis.fit(coarse, moments) {
-			return coarse
+		if count := float64(coarse.Len()); count > least {
+			if least, tried = count, tried+1; count <= most && basis.fit(coarse, moments()) {
+				return coarse
+			}
 		}
 	}
 	return fine
+}
+
+// lengths returns how far a solid tile reaches along each parameter, as a share of the frame's side.
+func (t *Tile) lengths(gauges []gauge) (lengths [3]float64) {
+	length := func(a, b cut.Vec) float64 {
+		step := b.Plus(-1, a)
+		return cut.Vec{gauges[0].along.Dot(step), gauges[1].along.Dot(step), gauges[2].along.Dot(step)}.Norm() / 2
+	}
+	for axis, lines := range t.lines {
+		for _, l := range lines {
+			at := func(row int, u float64) cut.Vec { return cut.Vec{l[row].At(u), l[row+1].At(u), l[row+2].At(u)} }
+			lengths[axis] = max(lengths[axis], length(at(0, 0), at(0, 1)), length(at(3, 0), at(3, 1)))
+			lengths[2] = max(lengths[2], length(at(0, 0), at(3, 0)), length(at(0, 1), at(3, 1)))
+		}
+	}
+	return lengths
 }
 
 // legendre is the products of Legendre polynomials in three gauges, up to a total degree.
@@ -92,10 +111,14 @@ func (b legendre) moments(rule *quadrature.Points) []float64 {
 }
 
 // fit changes the weights so that the rule has the given moments, and reports
-// whether they are still positive. The Gram matrix is nearly singular on a
+// whether it could keep them positive. The Gram matrix is nearly singular on a
 // part that fills its frame badly, so it is shifted, and the solution refined.
 func (b legendre) fit(rule *quadrature.Points, moments []float64) bool {
-	const shift, rounds = 1e-15, 12
+	const (
+		shift, rounds, panel = 1e-15, 25, 256
+		// A weight that falls below the least share of its first value is raised, and the fit repeated.
+		hopeless, least, raised = -10, 0.01, 0.25
+	)
 	size, volume := b.size(), moments[0]
 	rows, roots := mat.NewDense(rule.Len(), size, nil), make([]float64, rule.Len())
 	for i, w := range rule.Weight {
@@ -103,7 +126,10 @@ func (b legendre) fit(rule *quadrature.Points, moments []float64) bool {
 		b.add(rows.RawRowView(i), roots[i], cut.Vec(rule.At(i)))
 	}
 	gram := mat.NewDense(size, size, nil)
-	dense.AddMul(gram, 1, rows.T(), rows)
+	for first := 0; first < rule.Len(); first += panel {
+		columns := mat.DenseCopyOf(rows.Slice(first, min(first+panel, rule.Len()), 0, size).T())
+		dense.AddLower(gram, columns, columns)
+	}
 	for i := range size {
 		gram.Set(i, i, gram.At(i, i)+shift)
 	}
@@ -116,11 +142,19 @@ func (b legendre) fit(rule *quadrature.Points, moments []float64) bool {
 		if dense.AddMulVecT(miss, -1, rows, scaled); floats.Norm(miss, math.Inf(1)) <= accuracy {
 			floats.MulTo(rule.Weight, scaled, roots)
 			floats.Scale(volume, rule.Weight)
-			return floats.Min(rule.Weight) > 0
+			return true
 		}
 		dense.SolveLower(gram, miss)
 		dense.SolveLowerT(gram, miss)
 		dense.AddMulVec(scaled, 1, rows, miss)
+		for i, root := range roots {
+			if scaled[i] < hopeless*root {
+				return false
+			}
+			if scaled[i] < least*root {
+				scaled[i] = raised*root - 0.9*min(scaled[i], 0)
+			}
+		}
 	}
 	return false
 }

@@ -142,15 +142,15 @@ var ellipses = [...]float64{1.3, 1.6, 2, 2.6, 3.5, 5, 8, 14, 30, 100, 1e4}
 // order returns the number of Gauss points along a parameter. An integrand that
 // is at most M on the ellipse rho leaves n of them an error of about M / rho^2n.
 func (t *Tile) order(axis int, d *demand) int {
-	degree, exact, growth := d.degree, 0, [len(ellipses)]float64{}
+	degree, exact := d.degree, 0
+	var reach, density [len(ellipses)]float64 // bounds on the gauges, and on the density
 	if t.Warp != nil {
 		degree = 2*degree + 3
 	}
 	var buffer [maxDegree + 1]float64
 	for _, l := range t.lines[axis] {
-		var reach [len(ellipses)]float64 // of the gauges
 		longest := 1
-		for row := 0; row == 0 || d.solid && row == 3; row += 3 {
+		for row := 0; degree > 0 && (row == 0 || d.solid && !t.Cone && row == 3); row += 3 {
 			for _, g := range d.gauges {
 				xi := Series(buffer[:max(len(l[row]), len(l[row+1]), len(l[row+2]))])
 				clear(xi)
@@ -170,14 +170,14 @@ func (t *Tile) order(axis int, d *demand) int {
 		}
 		exact = max(exact, (degree*(longest-1)+len(l[densityRow])-1)/2+1)
 		for i, rho := range ellipses {
-			// By Bernstein's inequality; the centre of a gauge's range is as far from its ends as a point off the axis is.
-			size := float64(degree)*math.Acosh(max(reach[i], 1)) + math.Log(l[densityRow].bound(rho)/d.tolerance)
-			growth[i] = max(growth[i], size)
+			density[i] = max(density[i], l[densityRow].bound(rho))
 		}
 	}
 	n := min(exact, maxPoints)
 	for i, rho := range ellipses {
-		n = min(n, int(math.Ceil(growth[i]/(2*math.Log(rho)))))
+		// Bernstein's inequality bounds a polynomial by how far its argument reaches beyond [-1, 1].
+		growth := float64(degree)*math.Acosh(max(reach[i], 1)) + math.Log(max(density[i]/d.tolerance, 1))
+		n = min(n, int(math.Ceil(growth/(2*math.Log(rho)))))
 	}
 	return max(n, 1)
 }

@@ -1,0 +1,5 @@
+//go:build long
+
+package partition_test
+
+const solidEffort = 4
