@@ -150,6 +150,9 @@ func (r *run) globalResult(model models.Model, summary adapt.Summary) (*Result, 
 	if d := models.Describe(model); r.ansatz.Type != "" && d.Frame.Unit == nil {
 		r.ansatz.Shape = d.Shape
 	}
+	if err := r.crossCheck(model, &summary); err != nil {
+		return nil, err
+	}
 	return r.result(model, summary), nil
 }
 

@@ -90,6 +90,8 @@ type Summary struct {
 	Estimate float64
 	// Worst is a point near which most of the error lies, or nil.
 	Worst []float64
+	// Blind is set if the model's own estimate was far below this one.
+	Blind bool
 	// Penalty is the largest weight of the Dirichlet terms, or 0.
 	Penalty float64
 	// L2 and H1 are as in a Stage.
@@ -134,6 +136,8 @@ const (
 	Residual Kind = "residual"
 	// Data says that some of the problem's data went unseen.
 	Data Kind = "data"
+	// Flux says that a flux condition may not mean what the user does.
+	Flux Kind = "flux"
 	// Resume says that a resumed run does not have the bits of an unbroken one.
 	Resume Kind = "resume"
 	// Singular says that the solution's energy is infinite.

@@ -104,7 +104,8 @@ func (e *Estimator) Measure() (float64, error) {
 		return 0, err
 	}
 	if s.misfit > max(misfit, s.change/2) {
-		s.change, s.misfit = s.change*misfit/s.misfit, misfit
+		// A true correction would mend the boundary values, and not spoil them.
+		e.Doubt = "the estimate is unreliable, and probably too high: its sampled points do not pin down the correction that it measures"
 	}
 	return math.Sqrt((s.change + s.misfit) / s.solution), nil
 }

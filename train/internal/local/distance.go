@@ -2,9 +2,10 @@ package local
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"math"
 	"slices"
-	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -12,130 +13,109 @@ import (
 	"github.com/ritz-go/ritz/losses"
 	"github.com/ritz-go/ritz/models"
 	"github.com/ritz-go/ritz/train/internal/adapt"
-	"github.com/ritz-go/ritz/train/internal/local/hybrid"
-	"github.com/ritz-go/ritz/train/internal/local/piece"
 )
 
-// Verdict is what a local solution shows of another model.
-type Verdict struct {
-	// Distance is relative, and in the norm of the local model's own estimate.
-	Distance float64
-	// Doubt is the local solution's estimate. Unless it is well below the distance, their sum is
-	// all that is known of the model's error.
-	Doubt float64
-	// Worst is a point near which most of the distance lies.
+// Comparison is what a local solution says of another model.
+type Comparison struct {
+	// Distance is between the two, measured as the estimate is, and Uncertainty is the local
+	// solution's own estimate.
+	Distance, Uncertainty float64
+	// Worst is a point in the cell where they differ most.
 	Worst []float64
-	// Warnings are about the problem.
+	// Warnings are about the problem, and so hold for any model.
 	Warnings []adapt.Warning
 }
 
-// Distance estimates the error of any model, by solving on cells until that solution is clearly the
-// better one. The cells know the domain's slits, holes and layers, so they share no blind spot with a
-// global model. A problem that has no solution gives a *losses.Error that does not blame the model.
-func Distance(ctx context.Context, loss *losses.Loss, model models.Model) (v Verdict, err error) {
-	const (
-		// clearly is how many times smaller than the distance the doubt should be.
-		clearly = 3
-		// These bound the work to some seconds.
-		stages, memory = 16, 400e6
-		// A first distance is sought on cells that see the data as the default tolerance asks.
-		first, least = 1e-4, 1e-11
-	)
+// ErrNoComparison is matched if a local model cannot solve the problem.
+var ErrNoComparison = errors.New("no local solution to compare with")
+
+// A comparison's solve ends at these limits, which trade its time against the size of the
+// features that it finds.
+const comparedStages, comparedUnknowns, comparedMemory = 40, 6000, 3e8
+
+// Compare solves a problem to a tolerance, as far as a small budget allows, and measures a model
+// against that, or its eigenvalues if there are any. Any error but ErrNoComparison and the
+// context's says that the problem has no solution.
+func Compare(ctx context.Context, loss *losses.Loss, model models.Model, eigenvalues []float64, tolerance float64) (c Comparison, err error) {
+	s, err := solveFor(ctx, loss.Consistent(), tolerance)
+	if err == nil && s.last.refusal != nil {
+		return c, s.last.refusal
+	}
+	if err == nil {
+		c, err = s.distanceTo(ctx, model, eigenvalues)
+	}
+	if err == nil {
+		c.Warnings, err = s.problemWarnings(ctx)
+	}
+	if err != nil && ctx.Err() == nil {
+		err = fmt.Errorf("%w: %w", ErrNoComparison, err)
+	}
+	return c, err
+}
+
+func solveFor(ctx context.Context, loss *losses.Loss, tolerance float64) (*Space, error) {
 	if err := Check(loss); err != nil {
-		return v, err
+		return nil, err
 	}
-	s, err := Open(ctx, loss.Consistent(), Options{Tolerance: first, Memory: memory}, nil)
-	if err != nil {
-		return v, err
-	}
-	if !s.form.Linear || s.form.Weights != nil { // of several solutions, the nearest is meant
-		start, err := s.mesh.Project(ctx, functionOf(s.form, model))
-		if err != nil {
-			return v, err
+	s, err := Open(ctx, loss, Options{Tolerance: tolerance, Memory: comparedMemory, Engine: graph.Compiled}, nil)
+	for count := 1; err == nil; count++ {
+		var stage adapt.Stage
+		if stage, err = s.Solve(ctx); err != nil || stage.Stop != "" || !(stage.Estimate > tolerance) ||
+			count == comparedStages || stage.Parameters > comparedUnknowns {
+			break
 		}
-		s.state.Starts = [][]float64{start}
+		if stage.Stop, err = s.Refine(ctx); stage.Stop != "" {
+			break
+		}
+	}
+	return s, err
+}
+
+func (s *Space) distanceTo(ctx context.Context, model models.Model, eigenvalues []float64) (Comparison, error) {
+	last := s.last
+	c := Comparison{Uncertainty: last.relative}
+	// Modes of one eigenvalue can differ at will, and an eigenvalue's error is the square of its mode's.
+	for k, own := range last.eigenvalues[:min(len(eigenvalues), len(last.eigenvalues))] {
+		c.Distance = max(c.Distance, math.Sqrt(math.Abs(eigenvalues[k]-own)/max(math.Abs(own), last.norm)))
+	}
+	if s.form.Modes > 0 {
+		return c, nil
 	}
 	mt := newMeter(s.form, func(p losses.Point) graph.Expr { return model.Value(p.X) })
-	for stage := 1; ; stage++ {
-		if _, err := s.Solve(ctx); err != nil {
-			return v, err
-		}
-		if v.Distance, err = s.distance(ctx, mt, false); err != nil {
-			return v, err
-		}
-		if v.Doubt = s.last.relative; v.Doubt < max(min(v.Distance, 0.1)/clearly, least) || stage == stages {
-			break
-		}
-		s.Tolerance = max(min(v.Distance, v.Doubt)/gain, least)
-		if stop, err := s.Refine(ctx); err != nil {
-			return v, err
-		} else if stop != "" {
-			break
-		}
+	if _, err := s.compare(ctx, mt, last.coarse[0], false); err != nil { // matches a free offset
+		return c, err
 	}
-	s.Tolerance = max(s.Tolerance, v.Doubt)
-	summary, err := s.Finish(ctx)
+	cells := make([]int, len(last.mesh.Partition.Cells))
+	for i := range cells {
+		cells[i] = i
+	}
+	u, degree := s.model().onCellsOf(last.mesh.Partition, s.form.Components)
+	sums, err := s.form.IntegratePieces(ctx, mt.squares, last.mesh.Partition, cells, degree, u)
 	if err != nil {
-		return v, err
+		return c, err
 	}
-	v.Warnings = summary.Warnings
-	if v.Distance, err = s.distance(ctx, mt, true); err != nil {
-		return v, err
+	shares, weights := make([]float64, len(cells)), s.awayFromSingularities(last.mesh)
+	for i, sum := range sums {
+		if shares[i] = ratio(sum.Values[energyGap], last.norm); len(last.spreads) == 1 {
+			shares[i] += ratio(sum.Values[valueGap], last.spreads[0])
+		}
 	}
-	cells, err := s.last.mesh.IntegrateCells(ctx, mt.squares, s.last.coarse[0])
-	if err != nil {
-		return v, err
+	floats.Mul(shares, weights)
+	c.Distance = math.Sqrt(floats.Sum(shares))
+	// By shares alone a large cell would win, and by densities any tiny one at a corner.
+	for i := range shares {
+		shares[i] /= math.Sqrt(last.mesh.Volume(i))
 	}
-	densities := make([]float64, len(cells))
-	for i, squares := range cells {
-		// Between the share of a cell, which favours large ones, and the density, which favours tiny ones.
-		densities[i] = s.relativeSquare(squares) / math.Sqrt(s.last.mesh.Volume(i))
-	}
-	v.Worst = s.last.mesh.Partition.Cells[floats.MaxIdx(densities)].Inside
-	return v, nil
+	c.Worst = last.mesh.Partition.Cells[floats.MaxIdx(shares)].Inside
+	return c, nil
 }
 
-func (s *Space) distance(ctx context.Context, mt *meter, thorough bool) (float64, error) {
-	squares, err := s.compare(ctx, mt, s.last.coarse[0], thorough)
-	if err != nil {
-		return 0, err
+func (s *Space) problemWarnings(ctx context.Context) ([]adapt.Warning, error) {
+	all, err := s.warnings(ctx)
+	all = slices.DeleteFunc(all, func(w adapt.Warning) bool { return w.Kind != adapt.IllPosed && w.Kind != adapt.Residual })
+	if places := s.state.Singular; len(places) > 0 {
+		all = append(all, adapt.Warning{Kind: adapt.Singular, Text: fmt.Sprintf("the solution's energy is infinite at %s, as at a point load "+
+			"or where boundary data jump: the estimate stays large, however good the solution is elsewhere", s.place(places[0].Center))})
 	}
-	return math.Sqrt(s.relativeSquare(squares)) / math.Abs(mt.match.Data()[s.form.Components]), nil
-}
-
-func (s *Space) relativeSquare(squares []float64) float64 {
-	square := ratio(squares[energyGap], s.last.norm)
-	if len(s.last.spreads) == 1 {
-		square += ratio(squares[valueGap], s.last.spreads[0])
-	}
-	return square
-}
-
-// functionOf evaluates a model's first rows, with one program for each list of derivatives.
-func functionOf(form *hybrid.Form, model models.Model) hybrid.Function {
-	var lock sync.Mutex
-	programs := map[int]*graph.Program{}
-	return func(_ int, derivatives [][]int, points []float64) []float64 {
-		lock.Lock()
-		defer lock.Unlock()
-		count := len(points) / form.Inputs()
-		if programs[len(derivatives)] == nil {
-			set := graph.New().NewPointSet()
-			x := set.Input(form.Inputs())
-			u := set.Each(model.Value(x))
-			var rows []graph.Expr
-			for c := range form.Components {
-				for _, index := range derivatives {
-					rows = append(rows, set.Each(derivative(graph.Row(u, c), x, index)))
-				}
-			}
-			program, err := graph.Compile(graph.Compiled, rows...)
-			if err != nil {
-				return slices.Repeat([]float64{math.NaN()}, len(rows)*count)
-			}
-			programs[len(derivatives)] = program
-		}
-		results, _ := programs[len(derivatives)].Run(piece.Source(points, count)) // its one set has a source
-		return slices.Concat(results...)
-	}
+	return all, err
 }
