@@ -24,6 +24,9 @@ func (l *Loss) broken(written *Loss) (*Broken, error) {
 	if l.name == formulaName && l.traits.order > 2 {
 		return nil, blame(TermModel, 0, "a local model takes first and second derivatives in loss.formula, but no higher ones")
 	}
+	if len(l.known) > 0 {
+		return nil, blame(TermModel, 0, "a local model finds all modes at once, and takes no deflated loss")
+	}
 	for c := range l.components {
 		f := l.traits.fieldOf(c)
 		out.Multiplier, out.Field = append(out.Multiplier, f.multiplier), append(out.Field, max(l.problem.field(f.name), 0))

@@ -114,26 +114,3 @@ func (b *builder) fluxMayJump() bool {
 	s := b.interior
 	return graph.Smoothness(s.variation(b.lagrangian(s), 1), s.X, 1) < 1
 }
-
-// quotient divides an energy by one more integral.
-func quotient(energy combination) combination {
-	return func(values []graph.Expr) graph.Expr {
-		return graph.Div(energy(values[:len(values)-1]), values[len(values)-1])
-	}
-}
-
-// divideByMass turns an energy's terms into Rayleigh's quotient.
-func (b *builder) divideByMass(f *Form, terms []term) []term {
-	s := b.interior
-	if !f.Quadratic {
-		b.graph.Fail(blame(TermLoss, 0, "rayleigh needs a linear equation: write another quotient as a formula"))
-	}
-	// Shifted below its spectrum, the operator is positive, and its inverse
-	// separates the lowest eigenvalue best.
-	shifted := graph.Sub(terms[0].density, graph.Scale(b.traits.shift, b.mass(s)))
-	f.Reference = func(v graph.Expr) graph.Expr { return s.u.Of(shifted, v) }
-	terms[0].metric = shifted
-	f.Combine = quotient(f.Combine)
-	f.Quadratic, f.Freedom = false, FreeScale
-	return append(terms, term{"mass", interiorSite, b.mass(s), s.zero()})
-}

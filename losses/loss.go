@@ -15,6 +15,9 @@ type Loss struct {
 	// integrals and combine are a custom loss's.
 	integrals []Integral
 	combine   func(values []graph.Expr) graph.Expr
+	// known are the modes that an eigenvalue problem moves up to the ceiling.
+	known   []Mode
+	ceiling float64
 	// components counts the rows of u.
 	components int
 	owned      []*graph.Variable

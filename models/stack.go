@@ -16,6 +16,14 @@ type Stack struct{ components []Model }
 // NewStack returns the model whose Value has the rows of the components, in order.
 func NewStack(first Model, rest ...Model) *Stack { return &Stack{append([]Model{first}, rest...)} }
 
+// Stacked is NewStack for a list, of which a single model stays as it is.
+func Stacked(components []Model) Model {
+	if len(components) == 1 {
+		return components[0]
+	}
+	return NewStack(components[0], components[1:]...)
+}
+
 // Components returns the models of a *Stack, and any other model alone.
 func Components(m Model) []Model {
 	if s, ok := m.(*Stack); ok {

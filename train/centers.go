@@ -9,6 +9,7 @@ import (
 	"github.com/ritz-go/ritz/train/internal/folds"
 	"github.com/ritz-go/ritz/train/internal/global"
 	"github.com/ritz-go/ritz/train/internal/rules"
+	"github.com/ritz-go/ritz/train/internal/scale"
 )
 
 // mostStages ends a refinement that a singular point would draw out.
@@ -68,9 +69,12 @@ func (r *run) openCenters(options global.Options) (*centers.Space, error) {
 	return space, err
 }
 
-// kernelsOn puts a kernel on each node of a tree.
-func (r *run) kernelsOn(tree *cells.Tree, kinks []folds.Fold) (*models.Expansion, error) {
-	a, scales := r.ansatz, *r.state.Scales
+// kernelsOn puts a kernel on each node of a tree, for each component.
+func (r *run) kernelsOn(tree *cells.Tree, kinks []folds.Fold) (models.Model, error) {
+	return r.ansatz.perComponent(r.loss, func(a Ansatz, c int) (models.Model, error) { return a.kernelsOn(tree, kinks, r.state.Scales.Of(c)) })
+}
+
+func (a Ansatz) kernelsOn(tree *cells.Tree, kinks []folds.Fold, scales scale.Scales) (*models.Expansion, error) {
 	if a.Shape > 0 {
 		nodes, _ := tree.Nodes(false)
 		return a.expansion(nodes, a.Shape, a.frame(tree.Domain, scales))

@@ -41,7 +41,7 @@ func (r *run) newModel() (models.Model, error) {
 		}
 		return space.Model(), nil
 	}
-	inner, err := r.ansatz.build(r.loss.Problem().Domain, *r.state.Scales, nil, r.settings.Seed)
+	inner, err := r.newInner()
 	if err != nil {
 		return nil, err
 	}

@@ -85,6 +85,10 @@ func (a Ansatz) scaleInner(d domain.Domain, s *scale.Scales) error {
 	if a.Formula == nil {
 		return nil
 	}
+	if s.Offsets != nil { // a formula for several components keeps only their sizes
+		clear(s.Offsets)
+		return nil
+	}
 	affine := false
 	values, count, err := sampleInside(d, func(x graph.Expr) graph.Expr {
 		inner := x.Graph().Use(graph.NewVariable(models.InnerName, 1, 1))

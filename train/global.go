@@ -27,12 +27,9 @@ func (r *run) solveGlobal() (*Result, error) {
 	if r.ansatz.hasAdaptiveCenters() {
 		return r.solveAdaptive(options)
 	}
-	inner, err := r.ansatz.build(r.loss.Problem().Domain, *r.state.Scales, r.state.Centers, r.settings.Seed)
+	inner, err := r.newInner()
 	if err != nil {
 		return nil, err
-	}
-	if r.ansatz.Layout == Greedy {
-		r.state.Centers = models.Describe(inner).Centers
 	}
 	return r.fitInBasis(inner, options)
 }
@@ -67,17 +64,21 @@ func (r *run) globalOptions() global.Options {
 
 // fitInBasis trains the model that the ansatz makes of an inner kernel model or network.
 func (r *run) fitInBasis(inner models.Model, options global.Options) (*Result, error) {
-	if expansion, ok := inner.(*models.Expansion); ok {
-		options.OwnBasis = r.ansatz.Basis != Orthonormal
-		if err := r.changeBasis(expansion, options); err != nil {
-			return nil, err
+	model := r.ansatz.dress(inner)
+	for _, component := range models.Components(inner) {
+		if expansion, ok := component.(*models.Expansion); ok {
+			options.OwnBasis = r.ansatz.Basis != Orthonormal
+			if err := r.changeBasis(model, expansion, options); err != nil {
+				return nil, err
+			}
 		}
 	}
-	return r.fit(r.ansatz.dress(inner), options)
+	return r.fit(model, options)
 }
 
-// changeBasis leaves the orthonormal basis to the methods that have their own.
-func (r *run) changeBasis(inner *models.Expansion, options global.Options) error {
+// changeBasis leaves the orthonormal basis to the methods that have their own. All components
+// take that of the first.
+func (r *run) changeBasis(model models.Model, inner *models.Expansion, options global.Options) error {
 	if r.ansatz.Basis == Lagrange {
 		if err := inner.UseLagrangeBasis(); err != nil {
 			return &SettingError{"model.basis", err}
@@ -92,7 +93,6 @@ func (r *run) changeBasis(inner *models.Expansion, options global.Options) error
 	case r.state.Basis != nil:
 		return inner.UseBasis(r.state.Basis)
 	}
-	model := r.ansatz.dress(inner)
 	o, err := objective.New(r.loss, model, coefficients, graph.Compiled)
 	if err != nil {
 		return err

@@ -37,7 +37,8 @@ func Integrate(ctx context.Context, problem losses.Problem, model models.Model, 
 	if err != nil {
 		return nil, err
 	}
-	form, err := loss.Build(model.Value)
+	// Of several modes, the first counts.
+	form, err := loss.Build(func(x graph.Expr) graph.Expr { return graph.Slice(model.Value(x), 0, loss.Components()) })
 	if err != nil {
 		return nil, err
 	}

@@ -84,6 +84,9 @@ func planFit(loss *losses.Loss, model models.Model, settings Settings) (p plan, 
 	if loss.Problem().Time != nil {
 		return p, badSetting("model.type", "Fit trains one model, and a problem in time has one for each time: use Solve")
 	}
+	if loss.Problem().Count > 1 {
+		return p, badSetting("loss.count", "Fit trains one model, and each mode has its own: use Solve, or Loss.Deflated")
+	}
 	if p.traits, err = traitsOf(loss, model, settings.Freeze); err == nil {
 		p.settings, err = settings.resolve(loss, p.traits)
 	}
@@ -115,7 +118,10 @@ func planGlobal(loss *losses.Loss, ansatz Ansatz, s Settings) (p plan, err error
 	if p.ansatz, err = ansatz.resolve(loss, s); err != nil {
 		return p, err
 	}
-	miniature, err := p.ansatz.miniature(loss.Problem().Domain)
+	if err := checkSystem(loss, p.ansatz, s); err != nil {
+		return p, err
+	}
+	miniature, err := p.ansatz.perComponent(loss, func(a Ansatz, _ int) (models.Model, error) { return a.miniature(loss.Problem().Domain) })
 	if err != nil {
 		return p, err
 	}
@@ -123,7 +129,7 @@ func planGlobal(loss *losses.Loss, ansatz Ansatz, s Settings) (p plan, err error
 		return p, err
 	}
 	if p.traits.kernel && !slices.Contains(s.Freeze, "c") {
-		p.traits.size += p.ansatz.Centers - 1
+		p.traits.size += loss.Components() * (p.ansatz.Centers - 1)
 	}
 	ownSystem := s.Ridge > 0 || p.ansatz.Basis == Plain
 	if p.ansatz.hasAdaptiveCenters() && !ownSystem && cmp.Or(s.Quadrature, Gauss) == Gauss && s.Interior == 0 {

@@ -42,6 +42,10 @@ func Solve(ctx context.Context, loss *losses.Loss, ansatz Ansatz, settings Setti
 	if r.kind != nil {
 		return r.conclude(r.interruptibly(r.solveStaged))
 	}
+	if loss.Problem().Count > 1 {
+		ansatz.Type = r.ansatz.Type
+		return solveModes(ctx, loss, ansatz, settings)
+	}
 	r.warnIfUnseparated(ansatz, settings)
 	return r.conclude(r.interruptibly(r.solveGlobal))
 }

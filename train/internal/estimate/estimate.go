@@ -10,6 +10,7 @@ import (
 
 	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/losses"
+	"github.com/ritz-go/ritz/models"
 	"github.com/ritz-go/ritz/train/internal/cells"
 	"github.com/ritz-go/ritz/train/internal/discrete"
 	"github.com/ritz-go/ritz/train/internal/folds"
@@ -90,7 +91,7 @@ func (e *Estimator) Measure() (float64, error) {
 	}
 	step, share, misfit := e.inverse(gradient), 1.0, math.Inf(1)
 	if e.trial.moved != nil {
-		share = 1e-6 / max(1, floats.Norm(step[testKernels:], math.Inf(1))) // short enough to stay in the tangent space
+		share = 1e-6 / max(1, floats.Norm(step[models.Size(e.trial.test):], math.Inf(1))) // short enough to stay in the tangent space
 		before, err := e.squares()
 		if err != nil {
 			return 0, err
@@ -123,7 +124,12 @@ func (e *Estimator) squares() (squares, error) {
 		level = 0.1
 	}
 	length := slices.Max(cells.Extents(e.problem.Loss.Problem().Domain)[:inside.Dim])
-	floor := graph.Mul(graph.Square(graph.Scale(level/length, inside.U)), form.Seminorm(graph.Row(inside.X, 0)))
+	floor := inside.X.Graph().Scalar(0)
+	for c := range inside.U.Rows() {
+		ramp := make([]float64, inside.U.Rows())
+		ramp[c] = level / length
+		floor = graph.Add(floor, graph.Mul(graph.Square(graph.Row(inside.U, c)), form.Seminorm(graph.Mul(inside.X.Graph().Vector(ramp...), graph.Row(inside.X, 0)))))
+	}
 	sources, err := e.problem.Rules.Sources(0)
 	if err != nil {
 		return squares{}, err

@@ -54,29 +54,43 @@ func NewMeter(p *discrete.Problem, r Reference) (*Meter, error) {
 	}
 	inside, sources := p.Form.Interior, p.Loss.Sources(quadrature.Rule{Interior: interior}, nil)
 	exact := r.Exact(losses.Point{X: inside.X, Dim: inside.Dim})
-	adjust := graph.NewVariable("offset and factor", 2, 1)
-	adjust.Data()[1] = 1
+	adjust := graph.NewVariable("factor and motions", 1+len(p.Form.Motions), 1)
+	adjust.Data()[0] = 1
 	g := inside.X.Graph()
-	miss := graph.Sub(graph.Add(graph.Row(g.Use(adjust), 0), graph.Mul(graph.Row(g.Use(adjust), 1), inside.U)), exact)
+	miss := graph.Sub(graph.Mul(graph.Row(g.Use(adjust), 0), inside.U), exact)
+	for k, motion := range p.Form.Motions {
+		miss = graph.Add(miss, graph.Mul(graph.Row(g.Use(adjust), 1+k), motion.Of(inside.X)))
+	}
 	square := func(f graph.Expr) graph.Expr { return graph.Dot(f, f) }
 	norms := objective.Lazily(graph.Compiled, func() []graph.Expr {
-		return []graph.Expr{inside.Integral(graph.Stack(square(miss), square(inside.Grad(miss)), square(exact), square(inside.Grad(exact))))}
+		return []graph.Expr{inside.Integral(graph.Stack(square(miss), steepness(inside.Point, miss), square(exact), steepness(inside.Point, exact)))}
 	})
-	if p.Form.Freedom == losses.Determined {
-		return &Meter{sources, norms}, nil
-	}
 	return &Meter{sources, func(sources []graph.Source) ([][]float64, error) {
-		means, err := p.Means(sources, graph.Stack(graph.Sub(exact, inside.U), graph.Mul(exact, inside.U), square(inside.U)))
-		if err != nil {
-			return nil, err
-		}
-		if p.Form.Freedom == losses.FreeOffset {
-			adjust.Data()[0] = means[0]
-		} else {
-			adjust.Data()[1] = means[1] / means[2]
+		if p.Form.Freedom == losses.FreeScale {
+			means, err := p.Means(sources, graph.Stack(graph.Dot(exact, inside.U), square(inside.U)))
+			if err != nil {
+				return nil, err
+			}
+			adjust.Data()[0] = means[0] / means[1]
+		} else if len(p.Form.Motions) > 0 {
+			shares, err := p.MotionShares(sources, graph.Sub(exact, inside.U))
+			if err != nil {
+				return nil, err
+			}
+			copy(adjust.Data()[1:], shares)
 		}
 		return norms(sources)
 	}}, nil
+}
+
+// steepness adds up the squared gradients of the rows of f.
+func steepness(at losses.Point, f graph.Expr) graph.Expr {
+	total := at.X.Graph().Scalar(0)
+	for c := range f.Rows() {
+		slope := at.Grad(graph.Row(f, c))
+		total = graph.Add(total, graph.Dot(slope, slope))
+	}
+	return total
 }
 
 // paperErrorCount is how many random points Kleikamp and Wenzel use in ten dimensions.
@@ -110,11 +124,8 @@ func (r Reference) points(p *discrete.Problem) (quadrature.Set, error) {
 		return listed(grid), err
 	}
 	// The rule must also follow the exact solution, into its singular points.
-	steepness := func(at losses.Point) graph.Expr {
-		slope := at.Grad(r.Exact(at))
-		return graph.Dot(slope, slope)
-	}
-	guide, err := losses.Custom(p.Loss.Problem(), []losses.Integral{{Density: steepness}}, nil)
+	steep := func(at losses.Point) graph.Expr { return steepness(at, r.Exact(at)) }
+	guide, err := losses.Custom(p.Loss.Problem(), []losses.Integral{{Density: steep}}, nil)
 	if cause := new(losses.Error); errors.As(err, &cause) {
 		return nil, fault.Setting("reference.exact", "its squared gradient %w", cause.Err)
 	} else if err != nil {

@@ -17,7 +17,7 @@ import (
 // corrected is a model that stays as it is, plus a change.
 type corrected struct {
 	base models.Model
-	test *models.Expansion
+	test models.Model
 	// moved are copies of the base's parameters, if the change includes its own
 	// tangent space.
 	moved objective.Parameters
@@ -42,7 +42,9 @@ func (c *corrected) change(x graph.Expr) graph.Expr {
 
 func (c *corrected) reset() {
 	c.gain.Data()[0] = 1
-	clear(c.test.Parameters()[0].Data())
+	for _, coefficients := range c.test.Parameters() {
+		clear(coefficients.Data())
+	}
 	c.moved.Set(objective.Parameters(c.base.Parameters()).Get())
 }
 
@@ -66,7 +68,7 @@ func (e *Estimator) chooseTests(base *discrete.Problem, kinks []folds.Fold, lean
 		if models.Size(base.Model) <= mostTangents && base.Inputs() <= tangentDim {
 			e.trial.moved = objective.Parameters(base.Model.Parameters()).Twins()
 		}
-		e.trial.test, err = scatteredKernels(base.Loss)
+		e.trial.test, err = forEachComponent(base.Loss, func() (*models.Expansion, error) { return scatteredKernels(base.Loss) })
 		return nil, err
 	}
 	if tree = base.Rules.Tree; !base.Rules.Local {
@@ -74,17 +76,31 @@ func (e *Estimator) chooseTests(base *discrete.Problem, kinks []folds.Fold, lean
 		if lean {
 			most = leanTestCells
 		}
+		most /= base.Loss.Components()
 		tree, e.coarse = tree.Sized(fewestTestCells, most), len(models.Describe(base.Model).Centers) > 2*most
 	}
 	kernel, err := models.ParseKernel("matern", 2, base.Inputs())
 	if err != nil {
 		return nil, err
 	}
-	e.trial.test, err = folds.Kernels(tree, kernel, testShape, true, kinks)
-	if err == nil {
-		e.trial.test.Features = periodicFeatures(base.Loss)
-	}
+	e.trial.test, err = forEachComponent(base.Loss, func() (*models.Expansion, error) {
+		test, err := folds.Kernels(tree, kernel, testShape, true, kinks)
+		if err == nil {
+			test.Features = periodicFeatures(base.Loss)
+		}
+		return test, err
+	})
 	return tree, err
+}
+
+func forEachComponent(loss *losses.Loss, build func() (*models.Expansion, error)) (_ models.Model, err error) {
+	tests := make([]models.Model, loss.Components())
+	for c := range tests {
+		if tests[c], err = build(); err != nil {
+			return nil, err
+		}
+	}
+	return models.Stacked(tests), nil
 }
 
 // periodicFeatures keep the test functions from taking the flux through joined faces for an error.

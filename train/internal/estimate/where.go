@@ -28,8 +28,12 @@ func (e *Estimator) Errors() (Errors, error) {
 		return Errors{}, err
 	}
 	change := e.trial.change(form.Interior.X)
+	slopes := change.Graph().Scalar(0)
+	for c := range change.Rows() {
+		slopes = graph.Add(slopes, graph.Square(graph.Grad(graph.Row(change, c), form.Interior.X)))
+	}
 	results, err := objective.Compute(rule.Sources,
-		form.Interior.Each(form.Seminorm(change)), form.Boundary.Each(form.Misfit), graph.Square(graph.Grad(change, form.Interior.X)))
+		form.Interior.Each(form.Seminorm(change)), form.Boundary.Each(form.Misfit), slopes)
 	if err != nil {
 		return Errors{}, err
 	}

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/losses"
 	"github.com/ritz-go/ritz/models"
@@ -77,20 +79,32 @@ func (t *Training) summarizeEstimate(s *adapt.Summary) error {
 	return err
 }
 
-// normalize gives a free offset the mean zero, and an eigenfunction the norm one.
+// normalize makes a solution orthogonal to its free motions, and gives an eigenfunction the mass one.
 func (t *Training) normalize(sources []graph.Source) error {
-	if t.Form.Freedom == losses.Determined {
+	inside := t.Form.Interior
+	if t.Form.Freedom == losses.FreeScale {
+		integrals := t.Form.Integrals()
+		results, err := objective.Compute(sources, integrals[len(integrals)-1], inside.Integral(graph.Row(inside.U, 0)))
+		if err == nil {
+			t.Model = models.Rescale(t.Model, 0, math.Copysign(1/math.Sqrt(2*results[0][0]), results[1][0]))
+		}
+		return err
+	}
+	if len(t.Form.Motions) == 0 {
 		return nil
 	}
-	u := t.Form.Interior.U
-	results, err := objective.Compute(sources, t.Form.Interior.Integral(graph.Stack(u.Graph().Scalar(1), u, graph.Square(u))))
+	shares, err := t.MotionShares(sources, inside.U)
 	if err != nil {
 		return err
 	}
-	if moments := results[0]; t.Form.Freedom == losses.FreeOffset {
-		t.Model = models.Rescale(t.Model, -moments[1]/moments[0], 1)
-	} else {
-		t.Model = models.Rescale(t.Model, 0, math.Copysign(1/math.Sqrt(moments[2]), moments[1]))
+	if t.Form.Freedom == losses.FreeOffset {
+		t.Model = models.Rescale(t.Model, -shares[0]*t.Form.Motions[0].Coefficients[0], 1)
+		return nil
 	}
+	coefficients := make([]float64, len(t.Form.Motions[0].Coefficients))
+	for k, motion := range t.Form.Motions {
+		floats.AddScaled(coefficients, -shares[k], motion.Coefficients)
+	}
+	t.Model = models.AddAffine(t.Model, t.Form.Motions[0].Origin, coefficients)
 	return nil
 }

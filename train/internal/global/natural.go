@@ -13,7 +13,7 @@ import (
 // Newton's method.
 func (t *Training) natural(m *optim.LevenbergMarquardt) Step {
 	if t.isSeparable() {
-		return (&projection{Training: t, coefficients: t.In(t.Variables[:1]), damping: &m.Damping}).step
+		return (&projection{Training: t, coefficients: t.In(t.Variables.Leading()), damping: &m.Damping}).step
 	}
 	m.Newton, m.Radius = t.Linear, t.radius()
 	if t.Linear && t.Form.Freedom == losses.FreeScale {

@@ -41,7 +41,7 @@ const relaxation = 1.0 / 6
 // coefficients of kernels.
 func (t *Training) isSeparable() bool {
 	return models.Describe(t.Model).Centers != nil && !t.Linear && t.Form.Freedom != losses.FreeScale &&
-		len(t.Variables) > 1 && t.Variables[:1].Degree(t.Form.Interior.U) <= 1
+		len(t.Variables) > len(t.Variables.Leading()) && t.Variables.Leading().Degree(t.Form.Interior.U) <= 1
 }
 
 func (p *projection) step(count int) (stage adapt.Stage, err error) {
@@ -105,7 +105,7 @@ func (p *projection) descend(sources []graph.Source) (reached optim.Evaluation, 
 // curvature damps only the inner layer, in proportion to its own size, and the
 // coefficients just enough for rounding.
 func (p *projection) curvature(metric *mat.Dense) optim.Curvature {
-	inner, count := p.Variables[1:].Get(), p.coefficients.Variables.Size()
+	inner, count := p.Variables[len(p.coefficients.Variables):].Get(), p.coefficients.Variables.Size()
 	unit := p.monitor.Checks.Magnitude / cmp.Or(floats.Dot(inner, inner), 1)
 	return func(damping float64) optim.Preconditioner {
 		damped := mat.DenseCopyOf(metric)

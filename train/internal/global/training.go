@@ -9,6 +9,7 @@ package global
 import (
 	"context"
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -148,6 +149,23 @@ func (t *Training) affordsSpace() bool {
 	return t.Inputs() <= discrete.GramDim && (!t.options.lean() || t.Variables.Size() <= leanSpace)
 }
 
+// roughFunction has no symmetry, and so a share of every mode.
+func (t *Training) roughFunction() graph.Expr {
+	const waves, shortest = 12, 8
+	x, rng := t.Form.Interior.X, rand.New(rand.NewPCG(t.options.Rules.Seed, 1))
+	g, extents := x.Graph(), cells.Extents(t.Loss.Problem().Domain)
+	normal := func(rows, cols int, scale func(column int) float64) graph.Expr {
+		values := make([]float64, rows*cols)
+		for i := range values {
+			values[i] = rng.NormFloat64() * scale(i%cols)
+		}
+		return g.Matrix(rows, cols, values)
+	}
+	one := func(int) float64 { return 1 }
+	phases := graph.MatMul(normal(waves, x.Rows(), func(k int) float64 { return shortest / extents[k] / math.Sqrt(float64(x.Rows())) }), x)
+	return graph.MatMul(normal(t.Loss.Components(), waves, one), graph.Sin(graph.Add(phases, normal(waves, 1, one))))
+}
+
 // guess starts a linear model on a nonlinear loss with the function that takes the
 // boundary values and is otherwise closest to the previous model, or to a constant.
 func (t *Training) guess() error {
@@ -157,12 +175,18 @@ func (t *Training) guess() error {
 	}
 	inside := t.Form.Interior
 	target := inside.X.Graph().Scalar(models.Describe(t.Model).Frame.Offset)
+	if inside.U.Rows() > 1 { // the frame is only the first component's
+		target = inside.X.Graph().Scalar(0)
+	}
 	if t.options.Previous != nil {
 		target = t.options.Previous.Value(inside.X)
 	} else if e, err := t.Gradient(sources); err != nil {
 		return err
 	} else if !e.Finite() || objective.AllZero(e.Gradient) {
 		target = graph.Shift(1, target) // away from 0/0, or from a saddle at u = 0
+	}
+	if t.Form.Freedom == losses.FreeScale && t.options.Previous == nil && t.Loss.NeedsGenericStart() {
+		target = t.roughFunction()
 	}
 	s, err := t.Space()
 	if err != nil || t.Form.Reference == nil {

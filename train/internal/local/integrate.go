@@ -58,7 +58,7 @@ func (m *Model) formOf(problem losses.Problem) (loss *losses.Loss, form *hybrid.
 	switch {
 	case m.origin != nil && m.origin.loss.Problem().Domain == problem.Domain:
 		return m.origin.loss, m.origin.mesh.Form, nil
-	case problem.Residual != nil:
+	case problem.Residual != nil || problem.Residuals != nil:
 		loss, err = losses.Residual(problem)
 	default:
 		loss, err = losses.Nitsche(problem)

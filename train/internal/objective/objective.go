@@ -93,17 +93,7 @@ func compile(form *losses.Form, variables Parameters, engine graph.Engine, penal
 	return o
 }
 
-// sites are in the order of their sources.
-func (o *Objective) sites() []losses.Site { return []losses.Site{o.Form.Interior, o.Form.Boundary} }
-
-func siteIndex(term losses.Integrand) int {
-	if term.Boundary {
-		return 1
-	}
-	return 0
-}
-
-func (o *Objective) siteOf(term losses.Integrand) losses.Site { return o.sites()[siteIndex(term)] }
+func (o *Objective) siteOf(term losses.Integrand) losses.Site { return o.Form.Sites()[term.Site] }
 
 // WeightedSum multiplies a number for each integral by the loss's derivative in that.
 func (o *Objective) WeightedSum(values []graph.Expr) graph.Expr {
@@ -158,10 +148,9 @@ func Convex(term losses.Integrand) graph.Expr { return term.Metric }
 // Densities returns the weighted sum of the integrands of each site, the interior first.
 // The Gram matrix of them all, plus ExplicitHessian, is the loss's Gauss-Newton matrix.
 func (o *Objective) Densities(pick Pick) []graph.Expr {
-	sums := slices.Repeat([]graph.Expr{o.Form.Interior.X.Graph().Scalar(0)}, len(o.sites()))
+	sums := slices.Repeat([]graph.Expr{o.Form.Interior.X.Graph().Scalar(0)}, len(o.Form.Sites()))
 	for i, term := range o.Form.Integrands {
-		k := siteIndex(term)
-		sums[k] = graph.Add(sums[k], graph.Mul(o.weights[i], pick(term)))
+		sums[term.Site] = graph.Add(sums[term.Site], graph.Mul(o.weights[i], pick(term)))
 	}
 	return sums
 }
@@ -186,6 +175,15 @@ func (o *Objective) Means(sources []graph.Source, rows graph.Expr) ([]float64, e
 		return nil, err
 	}
 	return results[0], nil
+}
+
+// MotionShares returns how much of each of the form's motions a function holds.
+func (o *Objective) MotionShares(sources []graph.Source, f graph.Expr) ([]float64, error) {
+	var products []graph.Expr
+	for _, motion := range o.Form.Motions {
+		products = append(products, graph.Dot(f, motion.Of(o.Form.Interior.X)))
+	}
+	return o.Means(sources, graph.Stack(products[0], products[1:]...))
 }
 
 // Balance takes out of the source what a rule leaves unbalanced.

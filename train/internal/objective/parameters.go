@@ -32,7 +32,19 @@ func Trainable(loss *losses.Loss, model models.Model, freeze []string) (Paramete
 	if len(free) == 0 {
 		return nil, fault.Setting("model.freeze", "leaves no parameter to train")
 	}
-	return free, nil
+	// The components of a stack repeat their names, and all their coefficients go first.
+	first := free[0].Name()
+	others := slices.DeleteFunc(slices.Clone(free), func(v *graph.Variable) bool { return v.Name() == first })
+	return append(slices.DeleteFunc(free, func(v *graph.Variable) bool { return v.Name() != first }), others...), nil
+}
+
+// Leading returns the first variable, and those that follow it with the same name.
+func (p Parameters) Leading() Parameters {
+	count := 1
+	for count < len(p) && p[count].Name() == p[0].Name() {
+		count++
+	}
+	return p[:count]
 }
 
 // Size is the length of the vector.

@@ -2,6 +2,7 @@
 package scale
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -24,8 +25,31 @@ type Scales struct {
 	// amplitude.
 	Unit              []float64
 	Offset, Amplitude float64
+	// Offsets and Amplitudes are those of each component, if there are several. The components of a
+	// field have one amplitude.
+	Offsets, Amplitudes []float64
 	// Magnitude is the size of the loss's terms near the solution, or 0.
 	Magnitude float64
+}
+
+// Of returns the scales of one component.
+func (s Scales) Of(component int) Scales {
+	if s.Offsets != nil {
+		s.Offset, s.Amplitude = s.Offsets[component], s.Amplitudes[component]
+	}
+	return s
+}
+
+// measureFields takes each component's moments.
+func (s *Scales) measureFields(fields []losses.Field, moments [][]float64) {
+	for _, field := range fields {
+		var variance, square float64
+		for _, own := range moments[len(s.Offsets):][:field.Size] {
+			s.Offsets, variance, square = append(s.Offsets, own[0]), variance+own[1], square+own[0]*own[0]
+		}
+		amplitude := cmp.Or(2*math.Sqrt(max(variance, 1e-18*square)/float64(field.Size)), 1)
+		s.Amplitudes = append(s.Amplitudes, slices.Repeat([]float64{amplitude}, field.Size)...)
+	}
 }
 
 // wideRange is the ratio of a parameter's ends from which its logarithm is tried.
@@ -89,10 +113,16 @@ func Measure(ctx context.Context, loss *losses.Loss, normalize bool) (Scales, er
 	s, lengths := Scales{Dim: d.Dim() - loss.Problem().Parameters, Logarithmic: c.Logarithmic, Amplitude: 1}, c.Length
 	longest := slices.Max(lengths[:s.Dim])
 	s.Unit = append(slices.Repeat([]float64{longest}, s.Dim), lengths[s.Dim:]...)
-	moments, magnitude, err := pilot(ctx, loss, c)
-	if err != nil || !objective.AllFinite(moments) {
+	all, magnitude, err := pilot(ctx, loss, c)
+	if err != nil || !objective.AllFinite(slices.Concat(all...)) {
 		return s, ctx.Err()
 	}
+	if len(all) > 1 {
+		s.Magnitude = magnitude
+		s.measureFields(loss.Problem().Fields, all)
+		return s, nil
+	}
+	moments := all[0]
 	s.Offset, s.Magnitude = moments[0], magnitude
 	if spread := math.Sqrt(moments[1]); spread > 1e-9*math.Abs(s.Offset) {
 		s.Amplitude = 2 * spread
@@ -116,15 +146,19 @@ func solvePilot(ctx context.Context, loss *losses.Loss, c cells.Chart) (*global.
 	if len(c.Length) <= cells.MaxDim {
 		points = rules.Settings{Interior: 2000}
 	}
-	t, err := global.New(ctx, loss.Consistent(), newPolynomial(c), global.Options{Rules: points, Tolerance: tolerance})
+	polynomials := make([]models.Model, loss.Components())
+	for k := range polynomials {
+		polynomials[k] = newPolynomial(c)
+	}
+	t, err := global.New(ctx, loss.Consistent(), models.Stacked(polynomials), global.Options{Rules: points, Tolerance: tolerance})
 	if err != nil {
 		return nil, err
 	}
 	return t, t.Solve(steps)
 }
 
-// pilot returns the mean, the variance and the mean squared derivatives.
-func pilot(ctx context.Context, loss *losses.Loss, c cells.Chart) (moments []float64, magnitude float64, err error) {
+// pilot returns each component's mean, variance and mean squared derivatives.
+func pilot(ctx context.Context, loss *losses.Loss, c cells.Chart) (moments [][]float64, magnitude float64, err error) {
 	t, err := solvePilot(ctx, loss, c)
 	if err != nil {
 		return nil, 0, err
@@ -137,11 +171,14 @@ func pilot(ctx context.Context, loss *losses.Loss, c cells.Chart) (moments []flo
 	if err != nil {
 		return nil, 0, err
 	}
-	u := t.Form.Interior.U
-	squares, err := t.Means(sources, graph.Square(graph.Stack(graph.Shift(-mean[0], u), graph.Grad(u, t.Form.Interior.X))))
-	if err != nil {
-		return nil, 0, err
+	for k, own := range mean {
+		u := graph.Row(t.Form.Interior.U, k)
+		squares, err := t.Means(sources, graph.Square(graph.Stack(graph.Shift(-own, u), graph.Grad(u, t.Form.Interior.X))))
+		if err != nil {
+			return nil, 0, err
+		}
+		moments = append(moments, append([]float64{own}, squares...))
 	}
 	magnitude, err = t.Magnitude(sources)
-	return append(mean, squares...), magnitude, err
+	return moments, magnitude, err
 }
