@@ -12,6 +12,7 @@ import (
 
 	"github.com/ritz-go/ritz/losses"
 	"github.com/ritz-go/ritz/models"
+	"github.com/ritz-go/ritz/train/internal/adapt"
 )
 
 // Known modes are first moved to deflation times the last one's eigenvalue. The ratio of neighbours
@@ -25,7 +26,7 @@ func solveModes(ctx context.Context, loss *losses.Loss, ansatz Ansatz, settings 
 	var results []*Result
 	var known []losses.Mode
 	each := settings
-	each.Resume, each.Save, each.Seconds = nil, nil, settings.Seconds/float64(count)
+	each.Resume, each.Save, each.OnWarning, each.Seconds = nil, nil, nil, settings.Seconds/float64(count)
 	for len(results) < count {
 		next, err := nextMode(ctx, loss, known, ansatz, each)
 		if interrupted := new(InterruptedError); errors.As(err, &interrupted) {
@@ -38,7 +39,11 @@ func solveModes(ctx context.Context, loss *losses.Loss, ansatz Ansatz, settings 
 		// Within a multiple eigenvalue, the same start would find the same function's remainder.
 		each.Exact, each.Seed = nil, each.Seed+1
 	}
-	return joinModes(results), nil
+	all := joinModes(results)
+	for i := 0; settings.OnWarning != nil && i < len(all.Warnings); i++ {
+		settings.OnWarning(all.Warnings[i])
+	}
+	return all, nil
 }
 
 func nextMode(ctx context.Context, loss *losses.Loss, known []losses.Mode, ansatz Ansatz, settings Settings) (*Result, error) {
@@ -56,7 +61,8 @@ func nextMode(ctx context.Context, loss *losses.Loss, known []losses.Mode, ansat
 	return nil, badSetting("loss.count", "training found only %d different modes: use a larger model", len(known))
 }
 
-// joinModes reports the first mode's figures, with the largest estimate and all steps and warnings.
+// joinModes reports the first mode's figures, with the largest estimate and all steps. Only the worst mode
+// warns of the tolerance.
 func joinModes(results []*Result) *Result {
 	all := *results[0]
 	all.History, all.Warnings, all.WarningKinds, all.Steps, all.Seconds, all.Parameters = nil, nil, nil, 0, 0, 0
@@ -77,8 +83,12 @@ func joinModes(results []*Result) *Result {
 		if modes[k], all.Eigenvalues[k] = r.Model, *r.Eigenvalue; r.Estimate == nil || all.Estimate != nil && *r.Estimate > *all.Estimate {
 			all.Estimate, all.Stop = r.Estimate, r.Stop
 		}
+	}
+	for k, r := range results {
 		for i, text := range r.Warnings {
-			all.Warnings, all.WarningKinds = append(all.Warnings, fmt.Sprintf("mode %d: %s", k+1, text)), append(all.WarningKinds, r.WarningKinds[i])
+			if r.Estimate == all.Estimate || r.WarningKinds[i] != string(adapt.Tolerance) {
+				all.Warnings, all.WarningKinds = append(all.Warnings, fmt.Sprintf("mode %d: %s", k+1, text)), append(all.WarningKinds, r.WarningKinds[i])
+			}
 		}
 	}
 	all.Model, all.Eigenvalue, all.Energy = models.Stacked(modes), &all.Eigenvalues[0], all.Eigenvalues[0]

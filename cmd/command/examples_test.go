@@ -68,9 +68,18 @@ var knownExamples = map[string]known{
 	"singular": {tolerance: 5e-2, box: cube(2, -1.5, 1.5), u: plane(func(x, y float64) float64 {
 		return 1 + math.Pow(math.Hypot(x, y), 2/(3*pi))*math.Sin(2/(3*pi)*math.Mod(math.Atan2(y, x)+2*pi, 2*pi))
 	})},
-	"slanted":   {tolerance: 1e-3, box: cube(2, 0, 4), u: plane(func(x, y float64) float64 { return x*y + x + 2*y })},
-	"smooth":    {tolerance: 1e-4, box: cube(2, 0, 1), u: plane(func(x, y float64) float64 { return 1 - x*x - y*y })},
-	"soap-film": {tolerance: 1e-3, box: cube(2, -1, 1), u: plane(func(x, y float64) float64 { return math.Log(math.Cos(y) / math.Cos(x)) })},
+	"cook":          {tolerance: 1e-4, numbers: map[string]float64{"tip": 23.96774, "stored": 12.02080}, settings: "train.tolerance=3e-3"},
+	"kirsch":        {tolerance: 1e-2, numbers: map[string]float64{"peak": 3}, settings: "train.tolerance=1e-3"},
+	"rubber":        {tolerance: 1e-3, numbers: map[string]float64{"corner": 0.3 * math.Sin(1)}, settings: "train.tolerance=1e-3"},
+	"clamped-plate": {tolerance: 1e-4, numbers: map[string]float64{"centre": 0.001265319087}, settings: "train.tolerance=1e-3"},
+	"plate-modes":   {tolerance: 1e-5, numbers: map[string]float64{"eigenvalue": 4 * math.Pow(pi, 4)}, settings: "train.tolerance=1e-3"},
+	"stokes":        {tolerance: 1e-4, numbers: map[string]float64{"drag": 4 * pi}, settings: "train.tolerance=1e-2"},
+	"kovasznay":     {tolerance: 1e-3, numbers: map[string]float64{"wake": 1 - math.Exp(5-math.Sqrt(25+pi*pi))}, settings: "train.tolerance=1e-3"},
+	"first-order":   {tolerance: 1e-3, numbers: map[string]float64{"peak": 1}, settings: "model.type=local"},
+	"cell":          {tolerance: 1e-5, numbers: map[string]float64{"conductivity": 2.415467380187}, settings: "train.tolerance=1e-3"},
+	"slanted":       {tolerance: 1e-3, box: cube(2, 0, 4), u: plane(func(x, y float64) float64 { return x*y + x + 2*y })},
+	"smooth":        {tolerance: 1e-4, box: cube(2, 0, 1), u: plane(func(x, y float64) float64 { return 1 - x*x - y*y })},
+	"soap-film":     {tolerance: 1e-3, box: cube(2, -1, 1), u: plane(func(x, y float64) float64 { return math.Log(math.Cos(y) / math.Cos(x)) })},
 }
 
 // TestEveryExample solves each built-in problem from the file that "ritz examples" prints.

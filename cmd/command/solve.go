@@ -81,6 +81,9 @@ func printSummary(out io.Writer, r experiments.Result) error {
 	}
 	row("energy", "%.10g", r.Energy)
 	figure("eigenvalue", "%.10g", r.Eigenvalue)
+	for k := 1; k < len(r.Eigenvalues); k++ {
+		figure(fmt.Sprint("eigenvalue ", k+1), "%.10g", &r.Eigenvalues[k])
+	}
 	figure("condition", "%.1e", r.Condition)
 	figure("estimate", "%.1e (of the relative error in the energy norm)", r.Estimate)
 	figure("L2 error", "%.2e (relative)", r.L2)

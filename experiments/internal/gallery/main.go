@@ -123,7 +123,7 @@ func solve(ctx context.Context, name string) (solution report.Solution, err erro
 	if err != nil {
 		return solution, err
 	}
-	solution = report.Solution{Domain: saved.Domain, Model: saved.Model, Exact: built.Exact, Loss: built.Loss}
+	solution = report.Solution{Domain: saved.Domain, Model: saved.Model, Exact: built.Exact, Loss: built.Loss, Quantities: saved.Quantities, Eigenvalues: result.Eigenvalues}
 	for _, p := range saved.Parameters {
 		solution.Parameters = append(solution.Parameters, report.Parameter(p))
 	}

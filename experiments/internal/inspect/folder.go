@@ -65,7 +65,7 @@ func (c Findings) Facts() []report.Fact {
 	}
 }
 
-func (c *Findings) write(dir string, boundary report.Boundary, f *problem.File) error {
+func (c *Findings) write(dir string, boundaries []report.Boundary, f *problem.File) error {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return problem.Invalid("cannot make the folder: %w", err)
 	}
@@ -78,7 +78,7 @@ func (c *Findings) write(dir string, boundary report.Boundary, f *problem.File) 
 		return err
 	}
 	shown := report.Check{
-		Title: c.Name, Warnings: c.Warnings, Boundary: boundary, Conditions: c.Conditions, Parts: c.Parts,
+		Title: c.Name, Warnings: c.Warnings, Boundaries: boundaries, Conditions: c.Conditions, Parts: c.Parts,
 		Details: c.Facts(), Problem: string(f.TOML()),
 	}
 	if c.Failure != "" {

@@ -93,19 +93,23 @@ func Check(ctx context.Context, f *problem.File, dir string, force bool) (Findin
 	if dir, err = admit(f, dir, force); err != nil {
 		return Findings{}, err
 	}
-	space, boundary := domain.Base(s.Domain), s.boundary()
+	space, boundaries := domain.Base(s.Domain), s.boundaries()
 	found := Findings{
 		Format: findingsFormat, Name: f.Name, Dimension: space.Dim(), Loss: s.Loss.Name(),
 		Model: models.Describe(s.model).String(), Method: strings.Join(s.methods, ","), Warnings: s.Warnings,
 	}
 	found.Measure, found.BoundaryMeasure = domain.Measure(space)
-	if found.Conditions, found.Parts, err = boundary.Shares(); err != nil {
-		return Findings{}, s.Place(err)
+	for _, boundary := range boundaries {
+		conditions, parts, err := boundary.Shares()
+		if err != nil {
+			return Findings{}, s.Place(err)
+		}
+		found.Conditions, found.Parts = append(found.Conditions, conditions...), parts
 	}
 	if err := s.checkGradient(ctx, &found); err != nil {
 		return Findings{}, err
 	}
-	if err := found.write(dir, boundary, f); err != nil {
+	if err := found.write(dir, boundaries, f); err != nil {
 		return Findings{}, err
 	}
 	if found.Failure != "" {

@@ -3,15 +3,17 @@ package report
 import (
 	"io"
 
+	"github.com/ritz-go/ritz/experiments/internal/chart"
 	"github.com/ritz-go/ritz/experiments/internal/page"
 )
 
 // Check is all that the page of a checked problem shows.
 type Check struct {
-	Title      string
-	Warnings   []string
-	Boundary   Boundary
-	Conditions []Share // in the order of Boundary.Conditions
+	Title    string
+	Warnings []string
+	// Boundaries has one for each quantity that conditions act on.
+	Boundaries []Boundary
+	Conditions []Share
 	Parts      []Share
 	Details    []Fact
 	Problem    string
@@ -26,9 +28,13 @@ type Share struct {
 // CheckHTML writes the page that shows a problem's domain, with the parts of its
 // boundary, the conditions on them and the normals.
 func CheckHTML(w io.Writer, c Check) error {
-	conditions, parts, err := c.Boundary.figures()
-	if err != nil {
-		return err
+	var conditions, parts []chart.Figure
+	for _, b := range c.Boundaries {
+		own, byPart, err := b.figures()
+		if err != nil {
+			return err
+		}
+		conditions, parts = append(conditions, own...), byPart
 	}
 	p := page.Page{Title: c.Title, Subtitle: "Checked, not trained", Warnings: c.Warnings}
 	p.Sections = append(p.Sections, page.Section{Facts: c.Details}, page.Section{

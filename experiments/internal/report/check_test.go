@@ -63,10 +63,10 @@ func TestArrowsLeaveTheDomainInTheirConditionsColour(t *testing.T) {
 
 func TestEveryDimensionGetsACheckPage(t *testing.T) {
 	for _, d := range []domain.Domain{cube(1), must(domain.Named(cube(2), markup)), cube(3), cube(10), ball(50, 1)} {
-		c := Check{Title: markup, Boundary: leftOf(d, 0.3)}
+		c := Check{Title: markup, Boundaries: []Boundary{leftOf(d, 0.3)}}
 		var html bytes.Buffer
 		var err error
-		if c.Conditions, c.Parts, err = c.Boundary.Shares(); err == nil {
+		if c.Conditions, c.Parts, err = c.Boundaries[0].Shares(); err == nil {
 			err = CheckHTML(&html, c)
 		}
 		if err != nil || strings.Contains(html.String(), "<blink") || strings.Count(html.String(), "<svg") < 2 {

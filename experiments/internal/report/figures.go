@@ -29,6 +29,13 @@ const (
 // Figures draws the solution, its gradient, its error and the model's centres or cells.
 // The first panel of the first figure shows u.
 func (s Solution) Figures() ([]chart.Figure, error) {
+	if !s.Quantities.IsZero() {
+		system, err := s.system()
+		if err != nil {
+			return nil, err
+		}
+		return system.figures()
+	}
 	p, err := s.probe()
 	if err != nil {
 		return nil, err

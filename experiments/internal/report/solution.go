@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/ritz-go/ritz/experiments/internal/quantity"
 	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/losses"
 	"github.com/ritz-go/ritz/losses/domain"
@@ -19,6 +20,9 @@ type Solution struct {
 	Exact      func(x graph.Expr) graph.Expr // of all the model's inputs; may be nil
 	// Loss, if set, says whether Exact holds only up to a constant or a factor.
 	Loss *losses.Loss
+	// Quantities says what the model's rows mean, and Eigenvalues label its modes.
+	Quantities  quantity.Set
+	Eigenvalues []float64
 }
 
 // A Parameter is an input of the model after the spatial ones.

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/ritz-go/ritz/experiments/internal/vtu"
+	"github.com/ritz-go/ritz/losses/domain"
 )
 
 // meshes holds the cells' shape and their number along the longest side, by dimension.
@@ -19,24 +20,21 @@ var meshes = map[int]struct {
 // middle of the parameters' ranges; u_NAME_min and u_NAME_max are at their ends.
 // The mesh follows a local model's cells, and has their cell, degree and cell_error.
 func VTU(w io.Writer, s Solution) error {
-	p, err := s.probe()
-	if err != nil {
-		return err
-	}
-	kind, ok := meshes[p.space.Dim()]
+	dim := domain.Base(s.Domain).Dim()
+	kind, ok := meshes[dim]
 	if !ok {
-		return fmt.Errorf("a VTU file cannot hold %d dimensions", p.space.Dim())
+		return fmt.Errorf("a VTU file cannot hold %d dimensions", dim)
 	}
 	mesh, byCell, err := s.mesh(kind.resolution)
 	if err != nil {
 		return err
 	}
-	fields, err := p.fields(mesh.Probes)
+	fields, err := s.vtuFields(mesh.Probes)
 	if err != nil {
 		return err
 	}
 	return vtu.Write(w, vtu.Mesh{
-		Dim: p.space.Dim(), Points: slices.Concat(mesh.Points...),
+		Dim: dim, Points: slices.Concat(mesh.Points...),
 		Shape: kind.shape, Cells: slices.Concat(mesh.Simplices...), Fields: fields, CellFields: byCell,
 	})
 }

@@ -24,6 +24,10 @@ func (j *job) draw(r Result, trained *train.Result, problemText string) {
 		Solution: report.Solution{Domain: j.setup.Domain, Model: trained.Model, Exact: j.setup.Exact, Loss: j.setup.Loss},
 		Files:    []string{ResultFile, HistoryFile, ProblemFile, ModelFile},
 	}
+	in.Solution.Quantities, in.Solution.Eigenvalues = j.setup.Quantities(), r.Eigenvalues
+	for k := 0; len(r.Eigenvalues) > 1 && k < len(r.Eigenvalues); k++ {
+		in.Outputs = append(in.Outputs, report.Fact{Name: fmt.Sprint("Eigenvalue ", k+1), Value: fmt.Sprintf("%.10g", r.Eigenvalues[k])})
+	}
 	for _, p := range f.Parameters {
 		in.Solution.Parameters = append(in.Solution.Parameters, report.Parameter(p))
 	}
