@@ -203,24 +203,17 @@ func (m *Mesh) Material(x []float64) int {
 }
 
 // find returns an element within slack of x, or nil. In a much distorted
-// element, Newton's method may find x only from the nearest corner.
+// element, Newton's method may find x only from close by.
 func (m *Mesh) find(x []float64, slack float64) (found *Element) {
 	p := cell.Vec{x[0], x[1], x[2]}
-	for corner := -1; corner < 4; corner++ {
-		start, curved := cell.Vec{0.25, 0.25, 0.25, 0.25}, false
-		if corner >= 0 {
-			start = start.Scale(0.4)
-			start[corner] = 0.7
-		}
+	for _, again := range [...]bool{false, true} {
 		if m.index.any(1, &p, func(i int32) bool {
-			found = &m.elements[i]
-			curved = curved || found.Curved()
-			return (corner < 0 || found.Curved()) && found.contains(p, start, slack)
+			if found = &m.elements[i]; !again {
+				return found.contains(p, cell.Vec{0.25, 0.25, 0.25, 0.25}, slack)
+			}
+			return found.Curved() && found.contains(p, found.nearest(p), slack)
 		}) {
 			return found
-		}
-		if !curved {
-			break
 		}
 	}
 	return nil

@@ -91,6 +91,7 @@ func (s *simplex) hull() cell.Box {
 // contains reports whether x is within slack of a tetrahedron. It inverts the
 // map by Newton's method from l, for which one step is exact if the edges are straight.
 func (s *simplex) contains(x, l cell.Vec, slack float64) bool {
+	const longestStep = 0.25
 	for range 20 {
 		offset, t := s.place(l)
 		miss, scale := x.Sub(s.origin).Sub(offset), 1/determinant(t)
@@ -99,37 +100,61 @@ func (s *simplex) contains(x, l cell.Vec, slack float64) bool {
 		}
 		gradients := [4]cell.Vec{1: t[1].Cross(t[2]).Scale(scale), 2: t[2].Cross(t[0]).Scale(scale), 3: t[0].Cross(t[1]).Scale(scale)}
 		gradients[0] = gradients[0].Sub(gradients[1]).Sub(gradients[2]).Sub(gradients[3])
-		outside := false
+		outside, damping := false, 1.0
+		for i := 0; i < 4 && s.bulges != nil; i++ { // a long step can pass a fold just outside the element
+			damping = min(damping, longestStep/math.Abs(gradients[i].Dot(miss)))
+		}
 		for i, gradient := range gradients {
-			l[i] += gradient.Dot(miss)
+			l[i] += damping * gradient.Dot(miss)
 			outside = outside || l[i] < 0 && l[i]*l[i] > slack*slack*gradient.Dot(gradient)
 		}
 		if s.bulges == nil || miss.Norm() <= slack {
 			return !outside
 		}
-		if !(l.Norm() < 4) {
+		if !(min(l[0], l[1], l[2], l[3]) > -0.5) {
 			break
 		}
 	}
 	return false
 }
 
+// Barycentres is a lattice of barycentric coordinates on a tetrahedron.
+var Barycentres = func() (lattice []cell.Vec) {
+	const steps = 4.0
+	for a := 0.0; a <= steps; a++ {
+		for b := 0.0; a+b <= steps; b++ {
+			for c := 0.0; a+b+c <= steps; c++ {
+				lattice = append(lattice, cell.Vec{steps - a - b - c, a, b, c}.Scale(1/steps))
+			}
+		}
+	}
+	return lattice
+}()
+
+// nearest returns the point of the lattice whose image is nearest to x.
+func (s *simplex) nearest(x cell.Vec) (best cell.Vec) {
+	least := math.Inf(1)
+	for _, l := range Barycentres {
+		offset, _ := s.place(l)
+		if miss := x.Sub(s.origin).Sub(offset); miss.Dot(miss) < least {
+			best, least = l, miss.Dot(miss)
+		}
+	}
+	return best
+}
+
 // Folded looks for a second-order tetrahedron whose Jacobian changes sign, and
 // returns a point of it. The Jacobian is a cubic, and is tested on a lattice.
 func Folded(nodes [][3]float64, tetrahedra []Tetrahedron) (x cell.Vec, found bool) {
-	const steps, allowed = 4, 1e-6 // a corner may be flat
+	const allowed = 1e-6 // a corner may be flat
 	for i := range tetrahedra {
 		s := tetrahedra[i].simplex(nodes, 0, 1, 2, 3)
 		if s.bulges == nil {
 			continue
 		}
 		middle := s.volume()
-		for j := range (steps + 1) * (steps + 1) * (steps + 1) {
-			a, b, c := j%(steps+1), j/(steps+1)%(steps+1), j/(steps+1)/(steps+1)
-			if a+b+c > steps {
-				continue
-			}
-			offset, tangents := s.place(cell.Vec{float64(steps - a - b - c), float64(a), float64(b), float64(c)}.Scale(1.0 / steps))
+		for _, l := range Barycentres {
+			offset, tangents := s.place(l)
 			if determinant(tangents)*middle < -allowed*middle*middle {
 				return s.origin.Plus(1, offset), true
 			}

@@ -1,6 +1,10 @@
 package cut
 
-import "math"
+import (
+	"math"
+
+	"github.com/ritz-go/ritz/losses/internal/body"
+)
 
 // tetrahedron is one of a Solid's. Its methods take offsets from its first corner.
 type tetrahedron struct {
@@ -46,38 +50,56 @@ func (t tetrahedron) distance(b Box, x Vec) float64 {
 	if reach == 0 || straight > reach {
 		return straight
 	}
-	// In a much distorted element, Newton's method may find the point only from the nearest corner.
-	nearest, middle := reach, Vec{}
-	for _, corner := range t.points[:4] {
-		middle = middle.Plus(0.25, corner.Plus(-1, t.points[0]))
-	}
-	for start := -1; start < 4 && nearest > 0; start++ {
-		from := middle
-		if start >= 0 {
-			from = middle.Plus(0.6, t.points[start].Plus(-1, t.points[0]).Plus(-1, middle))
+	// In a much distorted element, Newton's method may find the point only from close by.
+	var start Vec
+	least := math.Inf(1)
+	for _, l := range body.Barycentres {
+		var source Vec
+		for i, corner := range t.points[:4] {
+			source = source.Plus(l[i], corner.Plus(-1, t.points[0]))
 		}
-		if source, found := t.unbend(offset, from); found {
-			nearest = min(nearest, max(t.beyond(source), b.Distance(t.points[0].Plus(1, source))))
+		if miss := offset.Plus(-1, source).Plus(-1, t.bulge(l)); miss.Dot(miss) < least {
+			start, least = source, miss.Dot(miss)
 		}
 	}
-	return nearest
+	if source, found := t.unbend(offset, start); found {
+		return min(reach, max(t.beyond(source), b.Distance(t.points[0].Plus(1, source))))
+	}
+	return reach
+}
+
+var edges = [...][2]int{{0, 1}, {0, 2}, {1, 2}, {0, 3}, {1, 3}, {2, 3}}
+
+// bulge returns how far the element moves the point with the given coordinates.
+func (t *tetrahedron) bulge(l [4]float64) (sum Vec) {
+	for e, ends := range edges {
+		sum = sum.Plus(4*l[ends[0]]*l[ends[1]], t.points[4+e])
+	}
+	return sum
 }
 
 // unbend finds the point that the curved element takes to the target.
 func (t *tetrahedron) unbend(target, source Vec) (_ Vec, found bool) {
-	const steps, closeEnough = 12, 1e-8 // a step of which leaves only rounding
+	const steps, closeEnough = 16, 1e-8 // a step of which leaves only rounding
+	const longestStep = 0.25            // a longer one can pass a fold just outside the element
 	for range steps {
 		l := t.barycentric(source)
-		miss, rows := target.Plus(-1, source), [3]Vec{{1}, {1: 1}, {2: 1}}
-		for e, ends := range [...][2]int{{0, 1}, {0, 2}, {1, 2}, {0, 3}, {1, 3}, {2, 3}} {
+		miss, rows := target.Plus(-1, source).Plus(-1, t.bulge(l)), [3]Vec{{1}, {1: 1}, {2: 1}}
+		for e, ends := range edges {
 			i, j := ends[0], ends[1]
-			miss = miss.Plus(-4*l[i]*l[j], t.points[4+e])
 			for k, bulge := range t.points[4+e] {
 				rows[k] = rows[k].Plus(4*bulge*l[i], t.gradients[j]).Plus(4*bulge*l[j], t.gradients[i])
 			}
 		}
 		move := Vec{}.Plus(miss[0], rows[1].Cross(rows[2])).Plus(miss[1], rows[2].Cross(rows[0])).Plus(miss[2], rows[0].Cross(rows[1]))
-		source = source.Plus(1/rows[0].Dot(rows[1].Cross(rows[2])), move)
+		move = Vec{}.Plus(1/rows[0].Dot(rows[1].Cross(rows[2])), move)
+		damping := 1.0
+		for _, g := range t.gradients {
+			damping = min(damping, longestStep/math.Abs(g.Dot(move)))
+		}
+		if source = source.Plus(damping, move); min(l[0], l[1], l[2], l[3]) < -0.5 {
+			break
+		}
 		if miss.Norm()*t.gradients[0].Norm() <= closeEnough {
 			return source, !math.IsNaN(source.Norm())
 		}
