@@ -86,7 +86,8 @@ func (c *cross) run(ctx context.Context, aim float64) (best tt.Train, least floa
 		}
 		squares := 0.0
 		for i, index := range nodes {
-			squares += math.Pow((t.At(index)-values[i])/spread, 2)
+			gap := (t.At(index) - values[i]) / spread
+			squares += gap * gap
 		}
 		miss := math.Sqrt(squares / checkNodes)
 		if idle++; miss < gain*least || t.Rank() > rank {
@@ -109,7 +110,7 @@ func (c *cross) sweep(ctx context.Context, threshold float64) (tt.Train, error) 
 	for j, axis := range c.order {
 		after := before[:1]
 		if j < last {
-			after = append(c.pivots[j], c.drawMany(max(4, len(c.pivots[j])/2))...)
+			after = slices.Concat(c.pivots[j], c.drawMany(max(4, len(c.pivots[j])/2)))
 		}
 		var through [][]int
 		for _, b := range after {

@@ -27,35 +27,35 @@ func ratio(square, scale float64) float64 {
 }
 
 // beside writes a solution and the reference in the same bases, and returns the norms in those.
-func (trial solution) beside(reference solution) (x, y []tt.Core, mass, seminorm amen.Operator) {
-	if trial.piece == Polynomial { // the reference's bases hold the others
-		return reference.bases.from(trial.bases, trial.Cores), reference.Cores, reference.identity(), reference.seminorm
+func (s solution) beside(reference solution) (x, y []tt.Core, mass, seminorm amen.Operator) {
+	if s.piece == Polynomial { // the reference's bases hold the others
+		return reference.bases.from(s.bases, s.Cores), reference.Cores, reference.identity(), reference.seminorm
 	}
-	common, fromTrial, fromReference := make(bases, len(trial.bases)), make([]*mat.Dense, len(trial.bases)), make([]*mat.Dense, len(trial.bases))
+	common, fromTrial, fromReference := make(bases, len(s.bases)), make([]*mat.Dense, len(s.bases)), make([]*mat.Dense, len(s.bases))
 	for k := range common {
-		common[k], fromReference[k], fromTrial[k] = span(reference.bases[k], trial.bases[k])
+		common[k], fromReference[k], fromTrial[k] = span(reference.bases[k], s.bases[k])
 	}
-	x = amen.Mapped(trial.Cores, func(k int) mat.Matrix { return fromTrial[k] })
+	x = amen.Mapped(s.Cores, func(k int) mat.Matrix { return fromTrial[k] })
 	y = amen.Mapped(reference.Cores, func(k int) mat.Matrix { return fromReference[k] })
-	return x, y, project(trial.stencils.mass(), common, common), project(trial.forms.seminorm, common, common)
+	return x, y, project(s.stencils.mass(), common, common), project(s.forms.seminorm, common, common)
 }
 
 // distance is how far a solution is from the reference, at worst over its modes: in the
 // energy norm, or in L2 relative to the spread if that is more.
-func (trial solution) distance(reference solution, scales []scale) (worst float64) {
-	x, y, mass, seminorm := trial.beside(reference)
-	if trial.modes > 0 { // a mode is known only up to its sign, or its place among equal ones
+func (s solution) distance(reference solution, scales []scale) (worst float64) {
+	x, y, mass, seminorm := s.beside(reference)
+	if s.modes > 0 { // a mode is known only up to its sign, or its place among equal ones
 		y = amen.Combined(mass.Between(x, y), y)
 	}
 	gap := amen.Difference(x, y)
 	squares, energies := mass.Between(gap, gap), seminorm.Between(gap, gap)
 	for j := range x[0].Left {
 		miss := max(ratio(energies.At(j, j), scales[j].seminorm), ratio(squares.At(j, j), scales[j].spread))
-		if trial.modes > 1 {
+		if s.modes > 1 {
 			// Of many equal modes the reference may hold others. The eigenvalue's error is the
 			// square of the mode's, and tells them apart from a real error.
 			const unit = 1e-14
-			miss = min(miss, ratio(math.Abs(trial.Values[j]-reference.Values[j])+unit*math.Abs(reference.Values[j]), scales[j].seminorm))
+			miss = min(miss, ratio(math.Abs(s.Values[j]-reference.Values[j])+unit*math.Abs(reference.Values[j]), scales[j].seminorm))
 		}
 		worst = max(worst, miss)
 	}
@@ -96,7 +96,7 @@ func (s solution) tails(others bases, scales []scale) [][]tail {
 		rest, squares := product(own, fibres), make([]float64, r.panels()*panelNodes)
 		for i := range squares {
 			if squares[i] = rowSquares(rest, i, 1); k < s.dim {
-				squares[i] += rowSquares(rest, r.size()+i, 1) * s.conductivity[k][i] * math.Pow(softest/s.length(k), 2)
+				squares[i] += rowSquares(rest, r.size()+i, 1) * s.conductivity[k][i] * softest * softest / (s.length(k) * s.length(k))
 			}
 		}
 		for panel := range slices.Chunk(squares, panelNodes) {

@@ -47,7 +47,7 @@ func TestTwentyParameters(t *testing.T) {
 			t.Fatal(err, other)
 		}
 		for i, slope := range want {
-			gaps, norms = gaps+math.Pow(got[i]-slope, 2), norms+slope*slope
+			gaps, norms = gaps+(got[i]-slope)*(got[i]-slope), norms+slope*slope
 		}
 	}
 	miss := math.Sqrt(gaps / norms)

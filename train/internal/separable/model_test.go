@@ -25,7 +25,8 @@ func torsionEnergy() (sum float64) {
 	for i := 1.0; i < 3000; i += 2 {
 		for j := 1.0; j < 3000; j += 2 {
 			k := math.Pi * math.Hypot(i, j)
-			sum += 64 / math.Pow(math.Pi*math.Pi*i*j*k, 2) * (1 - 2*math.Tanh(k/2)/k)
+			share := 8 / (math.Pi * math.Pi * i * j * k)
+			sum += share * share * (1 - 2*math.Tanh(k/2)/k)
 		}
 	}
 	return -sum / 2

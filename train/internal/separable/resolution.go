@@ -87,7 +87,7 @@ func (r rule) resolution(fibres *mat.Dense, panel int, aim float64) (degree int,
 	_, cols := fibres.Dims()
 	nodes, weights := gauss()
 	values := fibres.Slice(panel*panelNodes, (panel+1)*panelNodes, 0, cols)
-	coefficients := product(legendre(nodes, panelNodes).T(), scaledRows(weights, values))
+	coefficients := product(legendre(nodes).T(), scaledRows(weights, values))
 	noise := rounding * rounding * rowSquares(coefficients, 0, panelNodes)
 	tail := func(degree int) float64 {
 		return math.Sqrt(r.width(panel) * max(rowSquares(coefficients, degree+1, panelNodes-degree-1)-noise, 0))
@@ -106,7 +106,7 @@ func (r rule) resolution(fibres *mat.Dense, panel int, aim float64) (degree int,
 	if len(between) == 0 {
 		return degree, tail(panelDegree)
 	}
-	gaps := product(legendre(between, panelNodes), coefficients)
+	gaps := product(legendre(between), coefficients)
 	gaps.Sub(gaps, fibres.Slice(first, first+len(between), 0, cols))
 	return degree, max(tail(panelDegree), math.Sqrt(max(rowSquares(gaps, 0, len(between))-noise*float64(len(between)), 0)/probes))
 }

@@ -27,12 +27,12 @@ var gauss = sync.OnceValues(func() (nodes, weights []float64) {
 	return nodes, weights
 })
 
-// legendre has a row for each point, with the orthonormal polynomials below a degree.
-func legendre(points []float64, count int) *mat.Dense {
-	values := mat.NewDense(len(points), count, nil)
+// legendre has a row for each point, with the orthonormal polynomials that a panel's nodes determine.
+func legendre(points []float64) *mat.Dense {
+	values := mat.NewDense(len(points), panelNodes, nil)
 	for i, t := range points {
 		before, now := 0.0, 1.0
-		for j := range count {
+		for j := range panelNodes {
 			n := float64(j)
 			values.Set(i, j, now*math.Sqrt(2*n+1))
 			before, now = now, ((2*n+1)*t*now-n*before)/(n+1)
@@ -68,11 +68,11 @@ func (r rule) end(face int) int { return len(r.nodes) - 2 + face%2 }
 // interpolation takes values at the nodes to values at another rule's, by a polynomial on each panel.
 func (r rule) interpolation(to rule) *mat.Dense {
 	nodes, weights := gauss()
-	matrix, coefficients := mat.NewDense(to.size(), r.size(), nil), scaledRows(weights, legendre(nodes, panelNodes))
+	matrix, coefficients := mat.NewDense(to.size(), r.size(), nil), scaledRows(weights, legendre(nodes))
 	for i, at := range to.nodes[:to.size()-2] {
 		above, _ := slices.BinarySearch(r.breaks, at)
 		t := 2*(at-r.breaks[above-1])/r.width(above-1) - 1
-		copy(matrix.RawRowView(i)[(above-1)*panelNodes:], times(coefficients, legendre([]float64{t}, panelNodes).RawRowView(0)))
+		copy(matrix.RawRowView(i)[(above-1)*panelNodes:], times(coefficients, legendre([]float64{t}).RawRowView(0)))
 	}
 	matrix.Set(to.end(0), r.end(0), 1)
 	matrix.Set(to.end(1), r.end(1), 1)

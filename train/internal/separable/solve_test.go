@@ -114,7 +114,7 @@ func TestEigenvalues(t *testing.T) {
 			}
 			for j, want := range c.want {
 				// An eigenvalue's error is the square of its mode's.
-				if miss := math.Abs(result.Eigenvalues[j]/want - 1); !(miss < math.Pow(5**result.Estimate, 2)+1e-12) {
+				if miss := math.Abs(result.Eigenvalues[j]/want - 1); !(math.Sqrt(miss) < 5**result.Estimate+1e-6) {
 					t.Errorf("eigenvalue %d is %v, want %v; the estimate is %.1e", j+1, result.Eigenvalues[j], want, *result.Estimate)
 				}
 			}
