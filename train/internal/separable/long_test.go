@@ -9,13 +9,15 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/ritz-go/ritz/models"
 	"github.com/ritz-go/ritz/train"
 )
 
 // A diffusion with twenty random modes is checked against plane problems for single draws.
 func TestTwentyParameters(t *testing.T) {
-	const count, tolerance, draws = 20, 3e-4, 12
+	const count, draws, each = 20, 12, 500
 	diffusion := func(parameter func(k int) string) string {
 		text, k := "1", 0
 		for sum := 2; k < count; sum++ {
@@ -28,31 +30,70 @@ func TestTwentyParameters(t *testing.T) {
 	}
 	whole := problem{dim: 2, parameters: count, source: "1", sides: []side{{dirichlet: "0"}}}
 	whole.diffusion = diffusion(func(k int) string { return fmt.Sprint("p", k) })
-	result := whole.solve(t, train.Ansatz{}, tolerance)
-	evaluator, rng := must(models.NewEvaluator(result.Model, 2+count)), rand.New(rand.NewPCG(1, 2))
-	gaps, norms := 0.0, 0.0
+	rng := rand.New(rand.NewPCG(1, 2))
+	var points []float64
+	var want [2][]float64
 	for range draws {
-		var drawn, plane, points []float64
+		var drawn, plane []float64
 		for range count {
 			drawn = append(drawn, 2*rng.Float64()-1)
 		}
-		for range 500 {
+		for range each {
 			at := []float64{rng.Float64(), rng.Float64()}
-			plane, points = append(plane, at...), slices.Concat(points, at, drawn)
+			plane, points = append(plane, at...), append(append(points, at...), drawn...)
 		}
 		single := problem{dim: 2, source: "1", sides: whole.sides, diffusion: diffusion(func(k int) string { return fmt.Sprintf("(%v)", drawn[k-1]) })}
-		_, want, err := must(models.NewEvaluator(single.solve(t, train.Ansatz{}, tolerance/20).Model, 2)).At(plane)
-		_, got, other := evaluator.At(points)
-		if err != nil || other != nil {
-			t.Fatal(err, other)
+		_, slopes, err := must(models.NewEvaluator(single.solve(t, train.Ansatz{}, 2e-5).Model, 2)).At(plane)
+		if err != nil {
+			t.Fatal(err)
 		}
-		for i, slope := range want {
-			gaps, norms = gaps+(got[i]-slope)*(got[i]-slope), norms+slope*slope
+		want[0], want[1] = append(want[0], slopes[:each]...), append(want[1], slopes[each:]...)
+	}
+	for _, tolerance := range []float64{1e-2, 2e-3, 3e-4} {
+		result, exact := whole.solve(t, train.Ansatz{}, tolerance), slices.Concat(want[:]...)
+		_, slopes, err := must(models.NewEvaluator(result.Model, 2+count)).At(points)
+		if err != nil {
+			t.Fatal(err)
+		}
+		miss, estimate := floats.Distance(slopes[:len(exact)], exact, 2)/floats.Norm(exact, 2), *result.Estimate
+		t.Logf("%s, %d parameters: error %.1e, estimate %.1e", models.Describe(result.Model), result.Parameters, miss, estimate)
+		if estimate > tolerance || miss > 3*estimate || estimate > 3*miss {
+			t.Fail()
 		}
 	}
-	miss := math.Sqrt(gaps / norms)
-	t.Logf("%s: error %.1e, estimate %.1e", models.Describe(result.Model), miss, *result.Estimate)
-	if *result.Estimate > tolerance || miss > 3**result.Estimate || *result.Estimate > 3*miss {
-		t.Fail()
+}
+
+func TestErrorAndEstimateAtLength(t *testing.T) {
+	t.Parallel()
+	for name, c := range map[string]solvable{
+		"a hundred axes": {problem: problem{dim: 100, exact: "sin(pi/100*sum(X))", source: "pi^2/100*exact"}, tolerance: 1e-6},
+		"half a face":    {problem: problem{dim: 4, exact: wave, sides: []side{{part: "x1min", where: "x2 < 0.3 or x3 > 0.5", dirichlet: "exact"}, {neumann: flux}}}, tolerance: 1e-6},
+		"ridge":          {problem: problem{dim: 4, exact: "sum(X) + exp(-((x2 - 0.41)/0.004)^2)"}, tolerance: 1e-5},
+		"given penalty":  {problem: problem{dim: 4, exact: wave, penalty: 1e4}, tolerance: 1e-6},
+		"networks":       {problem: problem{dim: 5, exact: wave}, ansatz: train.Ansatz{Piece: train.MLPPiece}, tolerance: 1e-6},
+		"thin layer":     {problem: problem{dim: 3, exact: "sum(X) + exp(-500*x1)*x2", reaction: "250000", source: "250000*sum(X)"}, tolerance: 1e-4},
+	} {
+		t.Run(name, c.check)
 	}
+}
+
+// oscillators returns the lowest levels of -lap + x . M x, where M has ones on its diagonal and -1/4 beside it.
+func oscillators(dim, count int) []float64 {
+	levels := []float64{0}
+	for k := 1; k <= dim; k++ {
+		var next []float64
+		for _, level := range levels {
+			for quanta := range count {
+				next = append(next, level+float64(2*quanta+1)*math.Sqrt(1-math.Cos(math.Pi*float64(k)/float64(dim+1))/2))
+			}
+		}
+		slices.Sort(next)
+		levels = next[:count]
+	}
+	return levels
+}
+
+func TestCoupledOscillators(t *testing.T) {
+	p := problem{dim: 4, low: -6.5, high: 6.5, sides: []side{{dirichlet: "0"}}, reaction: "dot(X, X) - (x1*x2 + x2*x3 + x3*x4)/2"}
+	spectrum{p, oscillators(4, 4)}.check(t)
 }

@@ -61,7 +61,7 @@ func (s *Space) referenceAxes() layout {
 // Refine implements adapt.Space. It aims at a tenth of the present error, and gives the
 // pieces and the ranks an equal share in that.
 func (s *Space) Refine(ctx context.Context) (stop adapt.Stop, err error) {
-	const step, gain, patience = 10, 0.8, 3
+	const step = 10
 	next, estimate := s.state, s.last.stage.Estimate
 	next.Aim = min(next.Aim, max(estimate/step, s.options.Tolerance/2))
 	r := s.refined(next.Aim)
@@ -70,15 +70,13 @@ func (s *Space) Refine(ctx context.Context) (stop adapt.Stop, err error) {
 		next.Aim /= 2
 		r = s.refined(next.Aim)
 	}
-	if next.Idle++; r.grown || estimate < gain*next.Best {
-		next.Idle = 0
-	}
+	next.Estimates = append(slices.Clip(next.Estimates), estimate)
 	switch {
 	case !r.grown && r.stuck > estimate/2:
 		return degreeLimit, nil
 	case !r.grown && s.last.capped:
 		return rankLimit, nil
-	case next.Idle >= patience || estimate < 2*s.survey.miss || estimate < rounding:
+	case stalled(next.Estimates, r.grown) || estimate < 2*s.survey.miss || estimate < rounding:
 		return adapt.NoProgress, nil
 	}
 	if next.Axes = r.axes; r.cut {
@@ -86,9 +84,17 @@ func (s *Space) Refine(ctx context.Context) (stop adapt.Stop, err error) {
 			return "", err
 		}
 	}
-	next.Stage, next.Best, next.Reference = next.Stage+1, min(next.Best, estimate), s.last.reference
+	next.Reference = s.last.reference
 	s.state = next
 	return "", nil
+}
+
+// stalled reports whether the last few stages gained too little. While the degrees still rise
+// for the first time, the solution may simply not be resolved yet.
+func stalled(estimates []float64, growing bool) bool {
+	const span, gain, resolving = 3, 0.4, 9
+	last := len(estimates) - 1
+	return last >= span && (!growing || last >= resolving) && estimates[last] > gain*estimates[last-span]
 }
 
 // refinement is the next layout.

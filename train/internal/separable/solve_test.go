@@ -48,21 +48,16 @@ var quickCases = map[string]solvable{
 	"mixed": {problem: problem{dim: 4, low: 1, high: 3, exact: "exp(-sum(X)/4) + x1*cos(x2 - x4)", diffusion: "1 + dot(X, X)", reaction: "x1*x3", sides: []side{
 		{where: "x1 == 1", dirichlet: "exact"}, {part: "x2max", robin: "2 + x1", neumann: flux + " + (2 + x1)*exact"}, {part: "x4min", dirichlet: "exact"}, {neumann: flux},
 	}}, tolerance: 1e-7},
-	"half a face":   {problem: problem{dim: 4, exact: wave, sides: []side{{part: "x1min", where: "x2 < 0.3 or x3 > 0.5", dirichlet: "exact"}, {neumann: flux}}}, tolerance: 1e-6},
-	"matrix":        {problem: problem{dim: 4, exact: "sin(x1 - x2 + 2*x3)*exp(x4)", diffusion: "[[2, 1, 0, 0], [1, 2 + x1, 0, x3/2], [0, 0, 1, 0], [0, x3/2, 0, 3]]"}, tolerance: 1e-7},
-	"energy":        {problem: problem{dim: 5, exact: wave, energy: "norm(grad(u))^2/2 + (u - exact)^2 - 5*exact*u"}, tolerance: 1e-7},
-	"layers":        {problem: problem{dim: 4, exact: "min(x2, 0.27 + x2/10)*exp(x1)*cos(x4)", diffusion: "if(x2 < 0.3, 1, 10)", source: "0"}, tolerance: 1e-7},
-	"ripple":        {problem: problem{dim: 4, exact: "sum(X) + 1e-5*sin(60*x3)"}, tolerance: 1e-6},
-	"ridge":         {problem: problem{dim: 4, exact: "sum(X) + exp(-((x2 - 0.41)/0.004)^2)"}, tolerance: 1e-5},
-	"thin layer":    {problem: problem{dim: 3, exact: "sum(X) + exp(-500*x1)*x2", reaction: "250000", source: "250000*sum(X)"}, tolerance: 1e-4},
-	"no form":       {problem: problem{dim: 5, exact: "1/(1 + sum(X))"}, tolerance: 1e-5},
-	"parameters":    {problem: problem{dim: 2, parameters: 3, exact: "sin(x + p1*y)/(3 + p2 + p3)", diffusion: "2 + p1*x*y + p2/2"}, tolerance: 1e-4},
-	"kernels":       {problem: problem{dim: 5, exact: wave}, ansatz: train.Ansatz{Piece: train.KernelPiece}, tolerance: 1e-6},
-	"networks":      {problem: problem{dim: 5, exact: wave}, ansatz: train.Ansatz{Piece: train.MLPPiece}, tolerance: 1e-6},
-	"low rank":      {problem: problem{dim: 5, exact: "sum(X)^4"}, ansatz: train.Ansatz{Rank: 2}, tolerance: 1e-6, short: true},
-	"low degree":    {problem: problem{dim: 5, exact: wave}, ansatz: train.Ansatz{Degree: 2}, tolerance: 1e-6, short: true},
-	"penalty":       {problem: problem{dim: 4, exact: wave, kind: losses.Penalty, penalty: 100}, tolerance: 1e-6, short: true},
-	"given penalty": {problem: problem{dim: 4, exact: wave, penalty: 1e4}, tolerance: 1e-6},
+	"matrix":     {problem: problem{dim: 4, exact: "sin(x1 - x2 + 2*x3)*exp(x4)", diffusion: "[[2, 1, 0, 0], [1, 2 + x1, 0, x3/2], [0, 0, 1, 0], [0, x3/2, 0, 3]]"}, tolerance: 1e-7},
+	"energy":     {problem: problem{dim: 5, exact: wave, energy: "norm(grad(u))^2/2 + (u - exact)^2 - 5*exact*u"}, tolerance: 1e-7},
+	"layers":     {problem: problem{dim: 4, exact: "min(x2, 0.27 + x2/10)*exp(x1)*cos(x4)", diffusion: "if(x2 < 0.3, 1, 10)", source: "0"}, tolerance: 1e-7},
+	"ripple":     {problem: problem{dim: 4, exact: "sum(X) + 1e-5*sin(60*x3)"}, tolerance: 1e-6},
+	"no form":    {problem: problem{dim: 5, exact: "1/(1 + sum(X))"}, tolerance: 1e-5},
+	"parameters": {problem: problem{dim: 2, parameters: 3, exact: "sin(x + p1*y)/(3 + p2 + p3)", diffusion: "2 + p1*x*y + p2/2"}, tolerance: 1e-4},
+	"kernels":    {problem: problem{dim: 5, exact: wave}, ansatz: train.Ansatz{Piece: train.KernelPiece}, tolerance: 1e-6},
+	"low rank":   {problem: problem{dim: 5, exact: "sum(X)^4"}, ansatz: train.Ansatz{Rank: 2}, tolerance: 1e-6, short: true},
+	"low degree": {problem: problem{dim: 5, exact: wave}, ansatz: train.Ansatz{Degree: 2}, tolerance: 1e-6, short: true},
+	"penalty":    {problem: problem{dim: 4, exact: wave, kind: losses.Penalty, penalty: 100}, tolerance: 1e-6, short: true},
 }
 
 func TestErrorAndEstimate(t *testing.T) {
@@ -72,53 +67,40 @@ func TestErrorAndEstimate(t *testing.T) {
 	}
 }
 
-// oscillators returns the lowest levels of -lap + x . M x, where M has ones on its diagonal and -1/4 beside it.
-func oscillators(dim, count int) []float64 {
-	levels := []float64{0}
-	for k := 1; k <= dim; k++ {
-		var next []float64
-		for _, level := range levels {
-			for quanta := range count {
-				next = append(next, level+float64(2*quanta+1)*math.Sqrt(1-math.Cos(math.Pi*float64(k)/float64(dim+1))/2))
-			}
-		}
-		slices.Sort(next)
-		levels = next[:count]
+type spectrum struct {
+	problem
+	want []float64
+}
+
+func (c spectrum) check(t *testing.T) {
+	t.Parallel()
+	const tolerance = 1e-4
+	c.count = len(c.want)
+	result := c.solve(t, train.Ansatz{}, tolerance)
+	t.Logf("%s: %d stages, %.1f s, estimate %.1e", models.Describe(result.Model), result.Steps, result.Seconds, *result.Estimate)
+	if len(result.Eigenvalues) != len(c.want) || result.Stop != train.ToleranceReached {
+		t.Fatalf("%s, with the eigenvalues %v", result.Stop, result.Eigenvalues)
 	}
-	return levels
+	for j, want := range c.want {
+		// An eigenvalue's error is the square of its mode's.
+		if miss := math.Abs(result.Eigenvalues[j]/want - 1); !(math.Sqrt(miss) < 5**result.Estimate+1e-6) {
+			t.Errorf("eigenvalue %d is %v, want %v; the estimate is %.1e", j+1, result.Eigenvalues[j], want, *result.Estimate)
+		}
+	}
 }
 
 func TestEigenvalues(t *testing.T) {
 	t.Parallel()
 	const pi2 = math.Pi * math.Pi
 	walls := []side{{dirichlet: "0"}}
-	for name, c := range map[string]struct {
-		problem
-		want []float64
-	}{
+	for name, c := range map[string]spectrum{
 		"well":         {problem{dim: 10, sides: walls}, []float64{10 * pi2}},
 		"cut cluster":  {problem{dim: 6, sides: walls}, []float64{6 * pi2, 9 * pi2, 9 * pi2}},
 		"two clusters": {problem{dim: 4, sides: walls}, []float64{4 * pi2, 7 * pi2, 7 * pi2, 7 * pi2, 7 * pi2, 10 * pi2}},
 		"insulated":    {problem{dim: 4, reaction: "-3"}, []float64{-3, pi2 - 3}},
 		"string":       {problem{dim: 1, sides: walls}, []float64{pi2, 4 * pi2, 9 * pi2, 16 * pi2, 25 * pi2}},
-		"oscillators":  {problem{dim: 4, low: -6.5, high: 6.5, sides: walls, reaction: "dot(X, X) - (x1*x2 + x2*x3 + x3*x4)/2"}, oscillators(4, 4)},
 	} {
-		t.Run(name, func(t *testing.T) {
-			t.Parallel()
-			const tolerance = 1e-4
-			c.count = len(c.want)
-			result := c.solve(t, train.Ansatz{}, tolerance)
-			t.Logf("%s: %d stages, %.1f s, estimate %.1e", models.Describe(result.Model), result.Steps, result.Seconds, *result.Estimate)
-			if len(result.Eigenvalues) != len(c.want) || result.Stop != train.ToleranceReached {
-				t.Fatalf("%s, with the eigenvalues %v", result.Stop, result.Eigenvalues)
-			}
-			for j, want := range c.want {
-				// An eigenvalue's error is the square of its mode's.
-				if miss := math.Abs(result.Eigenvalues[j]/want - 1); !(math.Sqrt(miss) < 5**result.Estimate+1e-6) {
-					t.Errorf("eigenvalue %d is %v, want %v; the estimate is %.1e", j+1, result.Eigenvalues[j], want, *result.Estimate)
-				}
-			}
-		})
+		t.Run(name, c.check)
 	}
 }
 
@@ -129,5 +111,16 @@ func TestHairline(t *testing.T) {
 	u, _, err := must(models.NewEvaluator(p.solve(t, train.Ansatz{}, 1e-6).Model, 1)).At([]float64{0.2})
 	if want := 0.16 + math.SqrtPi*0.2*(1-0.4105); err != nil || math.Abs(u[0]/want-1) > 1e-6 {
 		t.Errorf("u(0.2) is %v, want %v (%v)", u, want, err)
+	}
+}
+
+func TestConstantSolutions(t *testing.T) {
+	t.Parallel()
+	for text, want := range map[string]float64{"0": 0, "3": 3} {
+		result := problem{dim: 4, exact: text}.solve(t, train.Ansatz{}, 1e-6)
+		u, _, err := must(models.NewEvaluator(result.Model, 4)).At([]float64{0.1, 0.2, 1, 0.7})
+		if err != nil || result.Stop != train.ToleranceReached || math.Abs(u[0]-want) > 1e-12*want {
+			t.Errorf("%s with u = %v, want %v (%v)", result.Stop, u, want, err)
+		}
 	}
 }

@@ -6,7 +6,6 @@ import (
 	"encoding/gob"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/ritz-go/ritz/graph/tt"
@@ -53,13 +52,12 @@ type Space struct {
 
 // state is what a checkpoint holds.
 type state struct {
-	Version, Stage int
-	Axes           layout
+	Version int
+	Axes    layout
 	// Aim is the relative error that cutting the ranks may cause.
 	Aim float64
-	// Best is the least estimate so far. Idle counts the stages since, in which no axis gained functions.
-	Best float64
-	Idle int
+	// Estimates are those of the earlier stages.
+	Estimates []float64
 	// Reference and Model are the last ones.
 	Reference reference
 	Model     record
@@ -76,7 +74,7 @@ const stateVersion = 1
 // Open makes a space: a new one if saved is nil. It may return a *Refusal.
 func Open(ctx context.Context, loss *losses.Loss, options Options, saved []byte) (*Space, error) {
 	const firstAim = 1e-2
-	s := &Space{options: options, loss: loss, state: state{Version: stateVersion, Aim: max(firstAim, options.Tolerance/2), Best: math.Inf(1)}}
+	s := &Space{options: options, loss: loss, state: state{Version: stateVersion, Aim: max(firstAim, options.Tolerance/2)}}
 	if saved != nil {
 		if err := s.restore(saved); err != nil {
 			return nil, err

@@ -108,7 +108,7 @@ func (s *Space) solveReference(ctx context.Context, loss form, fine bases) (solu
 	}
 	limit := s.rankLimit() + s.vectors() + max(4, min(s.rankLimit(), autoRank/2))
 	options := system.options(s.state.Aim/referenceGain, limit, referenceSweeps)
-	options.Grow, options.Random = true, rand.New(rand.NewPCG(s.options.Seed, uint64(s.state.Stage)))
+	options.Grow, options.Random = true, rand.New(rand.NewPCG(s.options.Seed, uint64(len(s.state.Estimates))))
 	result, err := amen.Solve(ctx, system.problem, system.start(earlier, s.vectors(), options.Random), options)
 	return solution{system, result, Polynomial}, err
 }

@@ -18,6 +18,7 @@ type system struct {
 	bases    bases
 	problem  amen.Problem
 	seminorm amen.Operator
+	unloaded bool
 }
 
 func (f *forms) newSystem(loss form, bs bases) (*system, error) {
@@ -42,7 +43,7 @@ func (f *forms) newSystem(loss form, bs bases) (*system, error) {
 		s.problem.Operator = s.problem.Operator.Plus(s.anchor(s.problem.Shift))
 	}
 	if f.modes == 0 {
-		s.problem.Load = project(loss.b, s.bases, s.bases.constants())
+		s.problem.Load, s.unloaded = project(loss.b, s.bases, s.bases.constants()), loss.b.Factor == 0
 	}
 	if !(s.problem.Shift > 0) {
 		return nil, amen.ErrIndefinite
@@ -112,6 +113,8 @@ func (s *system) options(tolerance float64, maxRank, sweeps int) amen.Options {
 // modes are mixed with the mean field's, lest a symmetry hide one that the earlier ones lack.
 func (s *system) start(earlier []tt.Core, count int, random *rand.Rand) []tt.Core {
 	switch {
+	case s.unloaded: // the solution is 0, to which no relative error applies
+		return amen.Combined(mat.NewDense(1, 1, nil), s.bases.one())
 	case earlier == nil && s.modes == 0:
 		return s.bases.one()
 	case earlier == nil:
