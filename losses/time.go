@@ -38,6 +38,9 @@ func (c *Clock) At(p Point) graph.Expr {
 // Set moves the clock, also for programs that are compiled already.
 func (c *Clock) Set(t float64) { c.now.Data()[0] = t }
 
+// Now returns the time that was set.
+func (c *Clock) Now() float64 { return c.now.Data()[0] }
+
 // Moves reports whether an expression changes with the clock.
 func (c *Clock) Moves(e graph.Expr) bool { return e.DependsOn(e.Graph().Use(c.now)) }
 

@@ -45,6 +45,10 @@ func solve(c *cli.Context) error {
 		Force:  c.Bool("force"),
 		Warn:   bar.warn,
 		Progress: func(p experiments.Progress) {
+			if p.Time > 0 {
+				bar.update(p.Fraction, fmt.Sprintf("t = %.4g", p.Time))
+				return
+			}
 			bar.update(p.Fraction, fmt.Sprintf("%s  step %d  loss %.6g", p.Method, p.Step, p.Loss))
 		},
 	})

@@ -20,6 +20,7 @@ type File struct {
 	Domain     Shape
 	Equation   Equation
 	Boundary   []Condition
+	Time       Time
 	Reference  Reference
 	Outputs    []Named
 	Plots      []Named
@@ -83,6 +84,7 @@ type Shape struct {
 // Equation holds the coefficients of a linear equation, or an energy, or a residual.
 type Equation struct {
 	Diffusion, Reaction, Source Formula
+	Convection                  Formula
 	Energy, Residual            Formula
 	// Residuals stand in place of Residual if the file has a list. Constraints are named by their multipliers.
 	Residuals   []Formula

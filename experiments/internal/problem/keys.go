@@ -8,15 +8,16 @@ import (
 
 // tableNames lists the file's tables in the order in which they are written.
 var tableNames = []string{
-	"constants", "parameters", "fields", "trainable", "tables", "domain", "equation", "boundary", "reference", "outputs", "plots", "model", "loss", "train", "fit", "sweep",
+	"constants", "parameters", "fields", "trainable", "tables", "domain", "equation", "boundary", "time", "reference", "outputs", "plots", "model", "loss", "train", "fit", "sweep",
 }
 
 // tableKeys lists the keys of the tables whose keys are fixed.
 var tableKeys = map[string][]string{
 	"domain":    {"shape", "name", "min", "max", "dim", "center", "radius", "angle", "vertices", "holes", "file", "of", "slits", "periodic"},
-	"equation":  {"diffusion", "reaction", "source", "energy", "residual", "constraint", "mass"},
+	"equation":  {"diffusion", "convection", "reaction", "source", "energy", "residual", "constraint", "mass"},
 	"boundary":  {"part", "where", "on", "dirichlet", "neumann", "robin"},
 	"fit":       {"constants", "misfit"},
+	"time":      {"initial", "velocity", "capacity", "end"},
 	"reference": {"exact", "points"},
 	"model": {
 		"type", "kernel", "smoothness", "shape", "centers", "layout", "basis", "depth", "width", "activation",
@@ -50,6 +51,7 @@ var synonyms = map[string]string{
 	"lr": "learning_rate", "epochs": "steps", "iterations": "steps", "optimizer": "method", "optimiser": "method",
 	"solver": "method", "layers": "depth", "neurons": "width", "rhs": "source", "f": "source", "forcing": "source",
 	"conductivity": "diffusion", "flux": "neumann", "bc": "boundary", "geometry": "domain", "pde": "equation",
+	"advection": "convection", "final": "end", "duration": "end",
 	"title": "name", "solution": "exact", "centres": "centers", "centre": "center", "path": "file", "type": "shape",
 }
 

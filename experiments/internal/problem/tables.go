@@ -36,6 +36,7 @@ func decode(f *File) (*File, error) {
 	f.Loss = d.loss(root.at("loss"))
 	f.Train = d.train(root.at("train"))
 	f.Tables, f.Fit = d.tables(root.at("tables")), d.fit(root.at("fit"))
+	f.Time = d.time(root.at("time"))
 	d.partSettings(root)
 	f.Sweep = d.sweep(root.at("sweep"))
 	if root.at("equation").kind == absent && !f.Loss.Formula.Given() && f.Loss.Type != "rayleigh" && f.Loss.Count == 0 {
@@ -109,6 +110,7 @@ func (d *decoder) equation(n node) Equation {
 	residual, residuals := d.residuals(n.at("residual"))
 	return Equation{
 		Diffusion:   d.formula(n.at("diffusion")),
+		Convection:  d.formula(n.at("convection")),
 		Reaction:    d.formula(n.at("reaction")),
 		Source:      d.formula(n.at("source")),
 		Energy:      d.formula(n.at("energy")),

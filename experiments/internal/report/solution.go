@@ -23,6 +23,8 @@ type Solution struct {
 	// Quantities says what the model's rows mean, and Eigenvalues label its modes.
 	Quantities  quantity.Set
 	Eigenvalues []float64
+	// Coarse asks VTU for a smaller file, as one of a series.
+	Coarse bool
 }
 
 // A Parameter is an input of the model after the spatial ones.

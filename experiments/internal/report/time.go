@@ -18,8 +18,6 @@ import (
 // Course is how a solution changes in time.
 type Course struct {
 	Evolution *models.Evolution
-	// Components names the rows of the solution.
-	Components []string
 	// Outputs have a value for each of the evolution's snapshots.
 	Outputs []Curve
 }
@@ -31,8 +29,8 @@ type Curve struct {
 }
 
 const (
-	// maxFrames trades the smoothness of a slider or an animation against the time to draw it.
-	maxFrames = 25
+	// MaxFrames trades the smoothness of a slider or an animation against the time to draw it.
+	MaxFrames = 25
 	// maxShown is how many components the slider shows.
 	maxShown = 3
 )
@@ -41,8 +39,8 @@ const (
 func Frames(e *models.Evolution) []models.Snapshot {
 	all := e.Snapshots()
 	var frames []models.Snapshot
-	for i := range maxFrames {
-		t := e.Last().Time * float64(i) / (maxFrames - 1)
+	for i := range MaxFrames {
+		t := e.Last().Time * float64(i) / (MaxFrames - 1)
 		frames = append(frames, slices.MinFunc(all, func(a, b models.Snapshot) int {
 			return cmp.Compare(math.Abs(a.Time-t), math.Abs(b.Time-t))
 		}))
@@ -54,7 +52,8 @@ func timeLabel(t float64) string { return fmt.Sprintf("t = %.5g", t) }
 
 func (c *Course) section(s Solution) (page.Section, error) {
 	section, frames := page.Section{Heading: "In time"}, Frames(c.Evolution)
-	shown := c.Components[:min(len(c.Components), maxShown)]
+	shown := s.Quantities.Components()
+	shown = shown[:min(len(shown), maxShown)]
 	for _, f := range frames {
 		section.Frames = append(section.Frames, page.Frame{Label: timeLabel(f.Time), Figure: chart.Figure{Columns: len(shown)}})
 	}

@@ -25,6 +25,9 @@ func VTU(w io.Writer, s Solution) error {
 	if !ok {
 		return fmt.Errorf("a VTU file cannot hold %d dimensions", dim)
 	}
+	if s.Coarse {
+		kind.resolution /= 2
+	}
 	mesh, byCell, err := s.mesh(kind.resolution)
 	if err != nil {
 		return err

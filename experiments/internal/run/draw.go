@@ -1,6 +1,7 @@
 package run
 
 import (
+	"context"
 	"fmt"
 	"io"
 	"maps"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/ritz-go/ritz/experiments/internal/atomicfile"
 	"github.com/ritz-go/ritz/experiments/internal/report"
+	"github.com/ritz-go/ritz/models"
 	"github.com/ritz-go/ritz/train"
 )
 
@@ -16,20 +18,17 @@ import (
 const maxVTUDim = 3
 
 // draw writes the report and the VTU file. If that fails the run still stands, so it only warns.
-func (j *job) draw(r Result, trained *train.Result, problemText string) {
+func (j *job) draw(ctx context.Context, r Result, trained *train.Result, problemText string) {
 	f := j.setup.File
 	in := report.Input{
 		Title: r.Name, Subtitle: r.Model, Headline: headline(r), Details: details(r),
 		History: reportHistory(trained.History), Problem: problemText,
-		Solution: report.Solution{Domain: j.setup.Domain, Model: trained.Model, Exact: j.setup.Exact, Loss: j.setup.Loss},
+		Solution: j.solution(trained.Model),
 		Files:    []string{ResultFile, HistoryFile, ProblemFile, ModelFile},
 	}
-	in.Solution.Quantities, in.Solution.Eigenvalues = j.setup.Quantities(), r.Eigenvalues
+	in.Solution.Eigenvalues = r.Eigenvalues
 	for k := 0; len(r.Eigenvalues) > 1 && k < len(r.Eigenvalues); k++ {
 		in.Outputs = append(in.Outputs, report.Fact{Name: fmt.Sprint("Eigenvalue ", k+1), Value: fmt.Sprintf("%.10g", r.Eigenvalues[k])})
-	}
-	for _, p := range f.Parameters {
-		in.Solution.Parameters = append(in.Solution.Parameters, report.Parameter(p))
 	}
 	for _, output := range f.Outputs {
 		if value, found := r.Outputs[output.Name]; found {
@@ -47,8 +46,19 @@ func (j *job) draw(r Result, trained *train.Result, problemText string) {
 			in.Files = append(in.Files, VTUFile)
 		}
 	}
+	if trained.Evolution != nil {
+		j.drawInTime(ctx, trained.Evolution, &in)
+	}
 	in.Warnings = j.warnings
 	j.tryWrite(ReportFile, func(w io.Writer) error { return report.HTML(w, in) })
+}
+
+func (j *job) solution(model models.Model) report.Solution {
+	s := report.Solution{Domain: j.setup.Domain, Model: model, Exact: j.setup.Exact, Loss: j.setup.Loss, Quantities: j.setup.Quantities()}
+	for _, p := range j.setup.File.Parameters {
+		s.Parameters = append(s.Parameters, report.Parameter(p))
+	}
+	return s
 }
 
 // recordFailure leaves the history of a run that diverged, and a page with its loss curve.

@@ -16,7 +16,7 @@ import (
 
 // finish writes the files of a trained run.
 func (j *job) finish(ctx context.Context, trained *train.Result) (Result, error) {
-	if err := j.saveModel(trained.Model); err != nil {
+	if err := j.saveModel(wholeModel(trained)); err != nil {
 		return Result{}, err
 	}
 	if err := j.saveHistory(trained.Terms, trained.History); err != nil {
@@ -31,7 +31,7 @@ func (j *job) finish(ctx context.Context, trained *train.Result) (Result, error)
 	}
 	result, text := j.result(ctx, trained, choices), resolvedText(resolved, trained)
 	if !j.options.Light {
-		j.draw(result, trained, text)
+		j.draw(ctx, result, trained, text)
 	}
 	result.Warnings, result.WarningKinds = j.warnings, j.warningKinds()
 	data, err := result.JSON()
@@ -51,6 +51,11 @@ func (j *job) saveModel(model models.Model) error {
 	f := j.setup.File
 	saved := store.NewModel(f.Name, j.setup.Domain, f.Parameters, model)
 	saved.Quantities = j.setup.Quantities()
+	if evolution, ok := model.(*models.Evolution); ok {
+		if err := saved.AddTime(evolution.Last().Time); err != nil {
+			return err
+		}
+	}
 	data, err := saved.Encode()
 	if err != nil {
 		return err
@@ -70,7 +75,7 @@ func (j *job) result(ctx context.Context, t *train.Result, choices []problem.Ove
 		Format: resultFormat, Name: j.setup.File.Name, Fingerprint: j.id.Fingerprint, Folder: j.dir,
 		Parameters: t.Parameters, Steps: t.Steps, Seconds: t.Seconds, CPUSeconds: train.CPUSeconds() + j.cpuOffset,
 		Energy: t.Energy, L2: t.L2, H1: t.H1, Estimate: t.Estimate, Eigenvalue: t.Eigenvalue, Eigenvalues: t.Eigenvalues,
-		Stop: string(t.Stop), Model: models.Describe(t.Model).String(), Loss: j.setup.LossName(),
+		Stop: string(t.Stop), Model: models.Describe(wholeModel(t)).String(), Loss: j.setup.LossName(),
 		Quadrature: string(t.Settings.Quadrature), Penalty: t.Penalty, Choices: map[string]string{},
 	}
 	if t.Condition != nil {

@@ -33,7 +33,7 @@ const (
 
 // ownFiles is all that ritz ever replaces or deletes in a run folder. The result comes first, so
 // that a folder never looks finished while it is being cleared.
-var ownFiles = []string{ResultFile, CheckpointFile, ModelFile, HistoryFile, ReportFile, VTUFile, ProblemFile, identityFile}
+var ownFiles = append([]string{ResultFile, CheckpointFile, ModelFile, HistoryFile, ReportFile, VTUFile, ProblemFile, identityFile}, timeFiles()...)
 
 // ErrLocked is wrapped by the error for a folder that another process is working in.
 var ErrLocked = errors.New("another ritz process is working in this folder")

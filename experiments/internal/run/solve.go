@@ -42,6 +42,7 @@ type Progress struct {
 	Method   string
 	Step     int
 	Loss     float64
+	Time     float64 // simulated, in a problem that has one
 }
 
 const progressEvery = 100 * time.Millisecond
@@ -137,6 +138,9 @@ func (j *job) solve(ctx context.Context) (Result, error) {
 		return Result{}, err
 	}
 	trained, err := train.Solve(ctx, j.setup.Loss, j.setup.Ansatz, settings)
+	if ended, ok := errors.AsType[*train.EndedError](err); ok {
+		return Result{}, j.ended(ctx, ended)
+	}
 	if err != nil {
 		return Result{}, j.explain(err)
 	}
@@ -156,7 +160,7 @@ func (j *job) onStep() func(train.Progress) {
 	return func(p train.Progress) {
 		if time.Since(last) >= progressEvery {
 			last = time.Now()
-			j.options.Progress(Progress{Fraction: p.Fraction, Method: string(p.Method), Step: p.Step, Loss: p.Loss})
+			j.options.Progress(Progress{Fraction: p.Fraction, Method: string(p.Method), Step: p.Step, Loss: p.Loss, Time: p.Time})
 		}
 	}
 }

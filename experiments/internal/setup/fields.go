@@ -122,6 +122,9 @@ func (s *Setup) buildQuantities(fs formulas) error {
 func (s *Setup) Quantities() quantity.Set {
 	set := s.quantities
 	set.Constants = maps.Clone(set.Constants)
+	if time := s.Loss.Problem().Time; time != nil {
+		set.Constants[problem.TimeName] = timeConstant(time.Clock)
+	}
 	for _, v := range s.trained {
 		set.Constants[v.Name()] = formula.Constant(v.Data()[0]).String()
 	}

@@ -23,10 +23,12 @@ type formulas struct {
 	// lookup reads the tables.
 	lookup    func(table, column string, x, value graph.Expr) (graph.Expr, error)
 	trainable []*graph.Variable
+	// clock is nil for a steady problem.
+	clock *losses.Clock
 }
 
 func newFormulas(f *problem.File, d domain.Domain) formulas {
-	fs := formulas{file: f, domain: d, definitions: f.Definitions(), trainable: trainables(f), fields: f.FieldSizes(domain.Base(d).Dim())}
+	fs := formulas{file: f, clock: clockOf(f), domain: d, definitions: f.Definitions(), trainable: trainables(f), fields: f.FieldSizes(domain.Base(d).Dim())}
 	for _, p := range f.Parameters {
 		fs.parameters = append(fs.parameters, p.Name)
 	}
@@ -40,7 +42,9 @@ func (fs formulas) density(f problem.Formula, build func(formula.Scope, losses.P
 	}
 	return func(p losses.Point) graph.Expr {
 		scope := formula.Scope{X: p.X, Parameters: fs.parameters, U: p.U, Normal: p.Normal, Definitions: fs.definitions, Fields: fs.fields}
-		scope.Names = fs.trainedNames(p.X.Graph())
+		if scope.Names = fs.trainedNames(p.X.Graph()); fs.clock != nil {
+			scope.Names[problem.TimeName] = fs.clock.At(p)
+		}
 		scope.Region = func(name string, x graph.Expr) (graph.Expr, error) { return losses.Region(fs.domain, name, x) }
 		scope.Lookup = fs.lookup
 		value, err := build(scope, p)

@@ -25,6 +25,10 @@ func (s *Setup) buildLoss(fs formulas) (*losses.Loss, error) {
 	case custom != nil:
 		return losses.Custom(p, custom.Integrals, custom.Combine)
 	}
+	if p.Time, err = fs.time(); err != nil {
+		return nil, err
+	}
+	p.Convection = fs.vector(f.Equation.Convection)
 	p.Diffusion = fs.scalarOrMatrix(f.Equation.Diffusion)
 	p.Reaction, p.Source = fs.scalar(f.Equation.Reaction), fs.vector(f.Equation.Source)
 	p.Energy, p.Residual = fs.scalar(f.Equation.Energy), fs.vector(f.Equation.Residual)
@@ -82,7 +86,9 @@ func (s *Setup) placeTerm(fault *losses.Error) error {
 		return f.Errorf(f.Fields[fault.Index].Key, "%w", fault.Err)
 	case losses.TermCount, losses.TermExtra:
 		return f.Errorf("loss."+string(fault.Term), "%w", fault.Err)
-	case losses.TermDiffusion, losses.TermReaction, losses.TermSource, losses.TermEnergy, losses.TermMass:
+	case losses.TermEnd, losses.TermInitial, losses.TermVelocity, losses.TermCapacity:
+		return f.Errorf("time."+string(fault.Term), "%w", fault.Err)
+	case losses.TermConvection, losses.TermDiffusion, losses.TermReaction, losses.TermSource, losses.TermEnergy, losses.TermMass:
 		return f.Errorf("equation."+string(fault.Term), "%w", fault.Err)
 	case losses.TermModel:
 		return f.Errorf("model", "%w", fault.Err)

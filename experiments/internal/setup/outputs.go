@@ -61,6 +61,9 @@ func (o Output) Value(ctx context.Context, model models.Model) (value float64, e
 	for _, v := range o.trainable {
 		values = append(values, v.Data()[0])
 	}
+	if time := o.problem.Time; time != nil {
+		values = append(values, time.Clock.Now())
+	}
 	if value, err = o.split.Number(values); err == nil && (math.IsNaN(value) || math.IsInf(value, 0)) {
 		err = fmt.Errorf("its value is %v", value)
 	}
@@ -95,7 +98,7 @@ func (s *Setup) buildOutputs(fs formulas) ([]Output, error) {
 
 func (s *Setup) buildOutput(fs formulas, given problem.Named) (o Output, err error) {
 	o = Output{Name: given.Name, problem: s.Loss.Problem(), trainable: fs.trainable}
-	if o.split, err = given.Parsed.SplitWith(fs.definitions, namesOf(fs.trainable)...); err != nil {
+	if o.split, err = given.Parsed.SplitWith(fs.definitions, fs.numberNames()...); err != nil {
 		return o, s.File.Errorf(given.Key, "%w", err)
 	}
 	var all []losses.Integral

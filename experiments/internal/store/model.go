@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"hash/crc32"
+	"slices"
 
 	"github.com/ritz-go/ritz/experiments/internal/problem"
 	"github.com/ritz-go/ritz/experiments/internal/quantity"
@@ -38,6 +39,23 @@ func NewModel(name string, d domain.Domain, parameters []problem.Parameter, mode
 		m.Inputs = append(m.Inputs, p.Name)
 	}
 	return m
+}
+
+// AddTime makes t, from 0 to the end, the last parameter: that of a model which is an evolution.
+func (m *Model) AddTime(end float64) (err error) {
+	m.Parameters = append(slices.Clip(m.Parameters), problem.Parameter{Name: problem.TimeName, Max: end})
+	m.Inputs = append(m.Inputs, problem.TimeName)
+	delete(m.Quantities.Constants, problem.TimeName)
+	var lower, upper []float64
+	for _, p := range m.Parameters {
+		lower, upper = append(lower, p.Min), append(upper, p.Max)
+	}
+	// An evolution that has not left its start still needs a box.
+	if end == 0 {
+		upper[len(upper)-1] = 1
+	}
+	m.Domain, err = domain.Extrude(domain.Base(m.Domain), lower, upper)
+	return err
 }
 
 type modelFile struct {

@@ -12,7 +12,7 @@ import (
 
 const (
 	// spanNodes states make the polynomial of a span, and up to maxPending are held to check it.
-	spanNodes, maxPending = 7, 13
+	spanNodes, maxPending = 7, 11
 	// leastSpans makes the stored times many enough for a curve of the outputs.
 	leastSpans = 8
 	// MaxSnapshots and MaxNumbers bound what is stored.

@@ -23,7 +23,40 @@ type trial struct {
 	stop bool
 }
 
+// maxRepeats bounds the new spaces for one step.
+const maxRepeats = 40
+
+// rehearse fits the space to what the solution will be when it has settled, by single steps up to
+// then. What that space misses on the way there has died out by the time it counts.
+func (m *March) rehearse(ctx context.Context) error {
+	if m.Settling == 0 || m.Now().Rate != nil {
+		return nil
+	}
+	for range maxRepeats {
+		from := m.Now()
+		length, tolerance := min(m.Settling, m.NextStop(from.T)-from.T), m.Tolerance*m.Rigour*m.Slack
+		settled, _, err := step(ctx, m.space.System(Rich), from, length, from.T+length, newtonShare*tolerance*max(m.Scale, m.Largest))
+		var change *Change
+		if err == nil {
+			change, err = m.space.Adapt(ctx, settled, spaceShare*tolerance*m.scaleAt(settled), false)
+		}
+		if _, failed := errors.AsType[*Failure](err); failed {
+			return nil // the steps will find the cause
+		}
+		if err != nil || change == nil {
+			return err
+		}
+		if err := m.carry(ctx, change); err != nil || !change.Repeat {
+			return err
+		}
+	}
+	return nil
+}
+
 func (m *March) takeStep(ctx context.Context) error {
+	if err := m.rehearse(ctx); err != nil {
+		return err
+	}
 	var cause error
 	for repeats := 0; ; {
 		if err := ctx.Err(); err != nil {
@@ -47,7 +80,7 @@ func (m *March) takeStep(ctx context.Context) error {
 			}
 			continue
 		}
-		change, err := m.space.Adapt(ctx, t.states[Rich], spaceShare*t.allowed)
+		change, err := m.space.Adapt(ctx, t.states[Rich], spaceShare*t.allowed, m.force(t.states[Rich].T) == 1)
 		if failure, ok := errors.AsType[*Failure](err); ok {
 			m.Step, m.Held, cause = t.length/4, 0, failure.Cause
 			continue
@@ -55,11 +88,12 @@ func (m *March) takeStep(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		const maxRepeats = 40
 		if repeats++; change == nil || !change.Repeat || repeats > maxRepeats {
 			return m.accept(ctx, t, change)
 		}
-		m.carry(change)
+		if err := m.carry(ctx, change); err != nil {
+			return err
+		}
 	}
 }
 
@@ -85,22 +119,28 @@ func (m *March) try(ctx context.Context) (t trial, err error) {
 		return t, err
 	}
 	t.scale = m.scaleAt(coarse)
-	t.allowed = min(tolerance, 1) * t.scale
-	local := m.space.Norm(damped(m.space.System(Coarse), gamma*t.length, gap)...)
-	if t.excess = ratio(local*m.lifetime(coarse), stepShare*t.allowed); !(t.excess <= 1) {
+	t.allowed = tolerance * t.scale
+	local, lifetime := m.space.Norm(damped(m.space.System(Coarse), gamma*t.length, gap)...), m.lifetime(coarse, t.scale)
+	if t.excess = ratio(local*lifetime, stepShare*t.allowed); !(t.excess <= lifetime) {
 		return t, nil
 	}
 	rich := m.space.System(Rich)
-	if t.middle, _, err = step(ctx, rich, m.Now(), t.length/2, from.T+t.length/2, accuracy/4); err != nil {
+	if t.middle, _, err = step(ctx, rich, m.Now(), t.length/2, from.T+t.length/2, accuracy/3); err != nil {
 		return t, err
 	}
 	t.states[Coarse] = coarse
-	if t.states[Rich], _, err = step(ctx, rich, t.middle, t.length/2, end, accuracy/4); err != nil {
+	if t.states[Rich], gap, err = step(ctx, rich, t.middle, t.length/2, end, accuracy/3); err != nil {
 		return t, err
+	}
+	if lifetime > 1 {
+		// The coarse space's own error rings at high frequencies, which no step need follow.
+		const halving = 16
+		local = min(local, halving*m.space.Norm(damped(rich, gamma*t.length/2, gap)...))
+		t.excess = ratio(local*lifetime, stepShare*t.allowed)
 	}
 	// A state that follows its data closely is right at any step, but not between the steps.
 	m.fill(&t)
-	t.excess = max(t.excess, ratio(t.bend, t.allowed))
+	t.excess = max(t.excess, ratio(t.bend, bendShare*t.allowed))
 	return t, nil
 }
 
@@ -116,7 +156,7 @@ func (m *March) force(t float64) float64 {
 	if m.Settling == 0 {
 		return 1
 	}
-	return math.Pow(min(1, (t-m.Since)/m.Settling), 2)
+	return math.Pow(min(1, (t-m.Since)/m.Settling), 3)
 }
 
 // scaleAt is the solution's size. With its rate, that stays up while it passes through zero.
@@ -125,16 +165,15 @@ func (m *March) scaleAt(s State) float64 {
 	if size < m.Largest {
 		size = min(m.Largest, size+(s.T-m.Since)/10*m.space.Norm(s.Rate...))
 	}
-	const rounding = 1e-7
-	return max(size, leastShare*m.Largest, rounding*m.space.Norm(s.Y...))
+	return max(size, leastShare*m.Largest)
 }
 
 // lifetime is how many times its own error a step costs in the end. A wave keeps the errors of all its radians.
-func (m *March) lifetime(s State) float64 {
+func (m *March) lifetime(s State, scale float64) float64 {
 	if len(s.Y) == 1 {
 		return 1
 	}
-	return max(1, m.End()*ratio(m.space.Norm(s.Rate...), m.scaleAt(s)))
+	return max(1, m.End()*ratio(m.space.Norm(s.Rate...), scale))
 }
 
 // fill finds the states at a quarter and three quarters of a step, by the quartic through its own and
@@ -158,13 +197,13 @@ func (m *March) accept(ctx context.Context, t trial, change *Change) error {
 	now := m.Now().T
 	distance := ratio(m.space.Norm(difference(m.States[Rich].Y, m.States[Coarse].Y)...), m.Scale) * m.force(now)
 	const apart = 0.03
-	if m.Estimate = max(m.Estimate, distance); m.Estimate < apart {
+	if m.Estimate = max(m.Estimate, distance*min(max(m.space.Gain(), leastGain, distance/apart), 1)); m.Estimate < apart {
 		m.Trusted = now
 	}
 	if err := m.keep(ctx, t); err != nil {
 		return err
 	}
-	m.chooseStep(t)
+	m.chooseStep(t, change != nil)
 	if t.stop {
 		m.Since, m.Step = now, min(m.Step, m.firstStep())
 		m.States[Coarse].Rate, m.States[Rich].Rate, m.Recent = nil, nil, nil
@@ -177,7 +216,7 @@ func (m *March) accept(ctx context.Context, t trial, change *Change) error {
 		m.Slack = max(m.Slack/slackGrowth, 1)
 	}
 	if change != nil {
-		m.carry(change)
+		return m.carry(ctx, change)
 	}
 	return nil
 }
@@ -185,21 +224,27 @@ func (m *March) accept(ctx context.Context, t trial, change *Change) error {
 // due is the share of a budget that may be spent by now.
 func (m *March) due() float64 { return 0.25 + 0.75*m.Now().T/m.End() }
 
-func (m *March) chooseStep(t trial) {
-	growth := min(0.85*math.Pow(t.excess, -0.25), maxGrowth)
-	// A step that has served long has repaid its factor.
-	const patience = 16
+func (m *March) chooseStep(t trial, remeshed bool) {
+	// The step that would just do is taken to go on changing as it did (Gustafsson).
+	ideal, trend := t.length*math.Pow(max(t.excess, 1e-4), -0.25), 1.0
+	if m.Ideal > 0 {
+		trend = min(max(ideal/m.Ideal, 1/maxTrend), maxTrend)
+	}
+	m.Ideal = ideal
+	growth := min(0.85*trend*ideal/t.length, maxGrowth)
+	// A step that has served long has repaid its factor, and a new mesh needs another anyway.
+	const patience = 8
 	switch m.Held++; {
-	case growth >= minGrowth || m.Held > patience && growth > 1.1:
+	case growth >= minGrowth || (m.Held > patience || remeshed) && growth > 1.1:
 		m.Step, m.Held, m.Calm = t.length*growth, 0, m.Scale
-	case growth < 0.9:
-		m.Step, m.Held = t.length*0.8, 0
+	case growth < 0.85:
+		m.Step, m.Held = t.length*min(growth, 0.8), 0
 	default:
 		m.Step = t.length
 	}
 }
 
-func (m *March) carry(change *Change) {
+func (m *March) carry(ctx context.Context, change *Change) error {
 	for level, state := range m.States {
 		m.States[level] = change.carry(state, Level(level))
 	}
@@ -208,4 +253,5 @@ func (m *March) carry(change *Change) {
 			frames[i].U = change.Transfer(f.U, Rich)
 		}
 	}
+	return change.Adopt(ctx)
 }

@@ -7,7 +7,7 @@
 // M may be singular.
 //
 // Two solutions run side by side. The rich one, which is kept, takes two half steps in a richer
-// space for each step of the coarse one. Their distance estimates the coarse one's error, in space
-// and time and with all that it has gathered, and so bounds that of the rich one. If it ends above
-// the tolerance, the March begins again with tighter steps.
+// space for each step of the coarse one. Their distance is the coarse one's error, in space and time
+// and with all that it has gathered. The estimate is a cautious share of it. If that ends above the
+// tolerance, the March begins again with tighter steps.
 package evolve

@@ -44,16 +44,17 @@ func (o *ode) Solve(_ context.Context, t, weight float64, z, guess []float64, _ 
 	return nil, &Failure{errors.New("no root")}
 }
 
-func (o *ode) Damp(e []float64) []float64                              { return []float64{o.damping * e[0]} }
-func (o *ode) System(Level) System                                     { return o }
-func (o *ode) Norm(y ...[]float64) float64                             { return floats.Norm(slices.Concat(y...), 2) }
-func (o *ode) Size(y ...[]float64) float64                             { return o.Norm(y...) }
-func (*ode) Adapt(context.Context, State, float64) (*Change, error)    { return nil, nil }
-func (*ode) Diffusion(context.Context) (float64, error)                { return 1, nil }
-func (*ode) Measure(context.Context, State, bool) (adapt.Stage, error) { return adapt.Stage{}, nil }
-func (*ode) Forget()                                                   {}
-func (*ode) Unknowns() int                                             { return 1 }
-func (*ode) MarshalBinary() ([]byte, error)                            { return nil, nil }
+func (o *ode) Damp(e []float64) []float64                                 { return []float64{o.damping * e[0]} }
+func (o *ode) System(Level) System                                        { return o }
+func (o *ode) Norm(y ...[]float64) float64                                { return floats.Norm(slices.Concat(y...), 2) }
+func (o *ode) Size(y ...[]float64) float64                                { return o.Norm(y...) }
+func (*ode) Adapt(context.Context, State, float64, bool) (*Change, error) { return nil, nil }
+func (*ode) Diffusion(context.Context) (float64, error)                   { return 1, nil }
+func (*ode) Measure(context.Context, State, bool) (adapt.Stage, error)    { return adapt.Stage{}, nil }
+func (*ode) Gain() float64                                                { return 0 }
+func (*ode) Forget()                                                      {}
+func (*ode) Unknowns() int                                                { return 1 }
+func (*ode) MarshalBinary() ([]byte, error)                               { return nil, nil }
 
 func (o *ode) Snapshot(_ context.Context, _ float64, u []float64) (models.Model, int, error) {
 	return level{u[0]}, o.numbers, nil

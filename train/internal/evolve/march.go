@@ -17,14 +17,21 @@ type Options struct {
 const (
 	// Each step of the coarse solution may add these shares of the tolerance, from its length and
 	// from the space. They trade the cost of a pass against the chance to need another.
-	stepShare, spaceShare = 0.2, 0.4
+	stepShare, spaceShare = 0.3, 0.4
+	// leastGain is the least share of the coarse solution's error that the rich one is taken to have.
+	// Half steps leave a sixteenth, or an eighth where stiffness costs an order.
+	leastGain = 0.3
 	// newtonShare is the accuracy of a stage, against the error that its step may add.
-	newtonShare = 0.03
+	newtonShare = 0.05
 	// leastShare of its largest size is where a fading solution's errors stop being relative.
 	leastShare = 1e-3
 	// A step grows by at most maxGrowth, which keeps interpolation stable, and by at least
 	// minGrowth, which repays a new factor.
 	minGrowth, maxGrowth = 1.4, 2
+	// maxTrend bounds how far the change of the ideal step is extrapolated.
+	maxTrend = 1.25
+	// bendShare of the tolerance may lie between a step's interpolants of degree three and four.
+	bendShare = 1.5
 	// maxPasses bounds how often the march begins again, and maxWork the steps times unknowns of one.
 	maxPasses = 4
 	maxWork   = 2e7
@@ -48,6 +55,8 @@ type progress struct {
 	// Step is the length that the next step tries, and Held counts those taken with it.
 	Step float64
 	Held int
+	// Ideal is the length with which the last step would just have met its tolerance.
+	Ideal float64
 	// Since is the time of the last jump.
 	Since float64
 	// Settling is how long after the start or a jump the tolerance takes its full force. Layers
@@ -104,7 +113,7 @@ func (m *March) expected(ctx context.Context, from State) (size float64) {
 
 func (m *March) firstStep() float64 {
 	if m.Settling > 0 {
-		return m.Settling / 8
+		return m.Settling / 32
 	}
 	return m.End() / 1024
 }
@@ -116,11 +125,13 @@ func (m *March) Now() State { return m.States[Rich] }
 // whether the march is over. If the solution cannot be continued, the error is a *Breakdown.
 func (m *March) Advance(ctx context.Context, until, work float64) (done bool, err error) {
 	m.space.Forget()
-	for work += m.Work; m.Now().T < m.End(); {
+	work += m.Work
+	const leastSteps = 12
+	for first := m.Steps; m.Now().T < m.End(); {
 		if err := m.takeStep(ctx); err != nil {
 			return false, err
 		}
-		if t := m.Now().T; t < m.End() && (t >= until || m.Work >= work) {
+		if t := m.Now().T; t < m.End() && (t >= until && m.Steps >= first+leastSteps || m.Work >= work) {
 			return false, nil
 		}
 	}

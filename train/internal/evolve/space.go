@@ -51,9 +51,11 @@ type Space interface {
 	Norm(y ...[]float64) float64
 	// Size is the Norm of a solution without an offset that would hide its errors.
 	Size(y ...[]float64) float64
-	// Adapt changes the space if the rich state shows that the coarse level adds more error than
-	// allowed, or far less. It returns nil for no change.
-	Adapt(ctx context.Context, rich State, allowed float64) (*Change, error)
+	// Adapt offers another space if the rich state shows that the coarse level adds more error than
+	// allowed or, if it may shrink, far less. It returns nil for no change.
+	Adapt(ctx context.Context, rich State, allowed float64, shrink bool) (*Change, error)
+	// Gain is about the rich level's error in space over the coarse one's, as of the last Adapt.
+	Gain() float64
 	// Forget drops what makes later bits depend on earlier steps, such as an old factor.
 	Forget()
 	// Snapshot returns a rich u as a model, and how many numbers that stores.
@@ -70,6 +72,8 @@ type Space interface {
 
 // Change is a new space.
 type Change struct {
+	// Adopt makes it the present one.
+	Adopt func(ctx context.Context) error
 	// Transfer takes a vector of the old space into a level of the new one.
 	Transfer func(x []float64, level Level) []float64
 	// Repeat says that the last step was too far off to be kept.

@@ -21,12 +21,12 @@ import (
 // Evolving is an evolve.Space of local functions. Its levels are those of the mesh.
 type Evolving struct {
 	// steady holds the mesh, and plans its refinement.
-	steady *Space
-	time   *losses.Time
-	memory evolvingState
-	gauge  gauges
-	// coarse marks the entries of a vector that belong to the coarse level.
-	coarse  []float64
+	steady  *Space
+	time    *losses.Time
+	memory  evolvingState
+	gauge   gauges
+	coarse  mask
+	gain    float64
 	stages  *stages
 	initial []*hybrid.Operator
 }
@@ -58,13 +58,40 @@ func OpenEvolving(ctx context.Context, loss *losses.Loss, options Options, saved
 	if form.Weights != nil {
 		return nil, refusal("in time, a local model takes no loss.extra that is not a sum of integrals")
 	}
+	if saved == nil {
+		if err := e.findJumps(); err != nil {
+			return nil, err
+		}
+	}
+	if form.Inputs() > 1 {
+		// Each stage of each step pays for a cell's degree, so it stays lower than in a steady problem.
+		e.steady.highest = firstDegree + form.Order - 2 + int(math.Round(-math.Log10(min(options.Tolerance, 0.1))))
+	}
 	e.stages, e.gauge = newStages(e), newGauges(form, e.time)
 	for _, given := range []losses.Density{e.time.Initial, e.time.Velocity} {
 		if given != nil {
 			e.initial = append(e.initial, loadOf(form, given))
 		}
 	}
-	return e, e.adopt(ctx, e.steady.state, e.steady.mesh)
+	return e, e.adopt(ctx, &remeshing{e.steady.state, e.steady.mesh})
+}
+
+// findJumps looks at a few times for boundary data that jump from one face to the next.
+func (e *Evolving) findJumps() error {
+	s := e.steady
+	for _, share := range []float64{0.01, 0.37, 1} {
+		e.time.Clock.Set(share * e.time.End)
+		places, err := jumpsOfData(s.form, s.mesh.Partition)
+		if err != nil {
+			return err
+		}
+		for _, place := range places {
+			if !slices.ContainsFunc(s.state.Singular, func(b box) bool { return b.holds(place, s.form.Length) }) {
+				s.state.Singular = append(s.state.Singular, place)
+			}
+		}
+	}
+	return nil
 }
 
 // componentsOf builds a density at a cell's points, with a row for each component.
@@ -93,21 +120,32 @@ func loadOf(form *hybrid.Form, function losses.Density) *hybrid.Operator {
 }
 
 // adopt makes a mesh the present one.
-func (e *Evolving) adopt(ctx context.Context, next state, mesh *hybrid.Mesh) error {
-	e.steady.state, e.steady.mesh, e.steady.last = next, mesh, nil
-	e.coarse = make([]float64, mesh.Len())
-	for _, k := range mesh.Unknowns(hybrid.Coarse) {
-		e.coarse[k] = 1
-	}
+func (e *Evolving) adopt(ctx context.Context, next *remeshing) error {
+	e.steady.state, e.steady.mesh, e.steady.last, e.coarse = next.state, next.mesh, nil, coarseEntries(next.mesh)
 	e.stages.leaveMesh()
-	return e.gauge.onMesh(ctx, mesh, e.steady.awayFromSingularities(mesh))
+	// Steps see what a singular point does to the rest, so its own cells may count even less.
+	weights := e.steady.awayFromSingularities(next.mesh)
+	floats.Mul(weights, weights)
+	return e.gauge.onMesh(ctx, next.mesh, weights)
 }
 
-func (e *Evolving) onLevel(x []float64, level evolve.Level) []float64 {
+// mask is 1 at the entries of a vector that belong to the coarse level.
+type mask []float64
+
+func coarseEntries(m *hybrid.Mesh) mask {
+	coarse := make(mask, m.Len())
+	for _, k := range m.Unknowns(hybrid.Coarse) {
+		coarse[k] = 1
+	}
+	return coarse
+}
+
+// keep returns the part of x on a level.
+func (coarse mask) keep(x []float64, level evolve.Level) []float64 {
 	if level == evolve.Rich {
 		return x
 	}
-	return floats.MulTo(make([]float64, len(x)), x, e.coarse)
+	return floats.MulTo(make([]float64, len(x)), x, coarse)
 }
 
 // Start implements evolve.Space.
@@ -129,16 +167,19 @@ func (e *Evolving) Start(ctx context.Context, tolerance float64) (states [2]evol
 		}
 		e.memory.Means, e.memory.Sizes = meansOf(e.steady.mesh, rich.Y[0]), make([]float64, slices.Max(e.steady.form.Field)+1)
 		e.weighFields(rich)
-		allowed := tolerance * max(e.Size(rich.Y...), 1e-7*e.Norm(rich.Y...))
+		allowed := tolerance * e.Size(rich.Y...)
 		excess, err := e.inspect(ctx, rich, allowed, false)
-		refined := false
+		var next *remeshing
 		if err == nil && excess > 1 && round < rounds {
-			refined, err = e.refine(ctx, excess)
+			next, err = e.refine(ctx, excess)
 		}
-		if err != nil || !refined {
+		if next != nil {
+			err = e.adopt(ctx, next)
+		}
+		if err != nil || next == nil {
 			states[evolve.Rich] = rich
 			for _, y := range rich.Y {
-				states[evolve.Coarse].Y = append(states[evolve.Coarse].Y, e.onLevel(y, evolve.Coarse))
+				states[evolve.Coarse].Y = append(states[evolve.Coarse].Y, e.coarse.keep(y, evolve.Coarse))
 			}
 			clear(e.steady.state.Descents)
 			return states, err

@@ -21,7 +21,7 @@ const (
 )
 
 // Adapt implements evolve.Space.
-func (e *Evolving) Adapt(ctx context.Context, rich evolve.State, allowed float64) (*evolve.Change, error) {
+func (e *Evolving) Adapt(ctx context.Context, rich evolve.State, allowed float64, shrink bool) (*evolve.Change, error) {
 	old := e.steady.mesh
 	e.time.Clock.Set(rich.T)
 	fault, err := e.steady.negativeDiffusion(ctx, old, rich.Y[0])
@@ -33,40 +33,49 @@ func (e *Evolving) Adapt(ctx context.Context, rich evolve.State, allowed float64
 	if err != nil {
 		return nil, err
 	}
-	repeat, changed := excess > repeatAbove, false
+	repeat := excess > repeatAbove
+	var next *remeshing
 	if fault != nil && !repeat {
 		return nil, &evolve.Failure{Cause: fault}
 	}
 	if !repeat {
 		// Only while a step is repeated do divisions tell how the error of one solution falls.
 		clear(e.steady.state.Descents)
-		if e.memory.Rested++; e.memory.Rested > restSteps && excess < (1+repeatAbove)/2 {
-			changed, err = e.coarsen(ctx, rich, allowed)
+		if e.memory.Rested++; shrink && e.memory.Rested > restSteps && excess < (1+repeatAbove)/2 {
+			next, err = e.coarsen(ctx, rich, allowed)
 		}
 	}
-	if err == nil && !changed && excess > 1 {
-		changed, err = e.refine(ctx, excess)
+	if err == nil && next == nil && excess > 1 {
+		next, err = e.refine(ctx, excess)
 	}
-	if err != nil || !changed {
+	if err != nil || next == nil {
 		return nil, err
 	}
 	if !repeat {
-		clear(e.steady.state.Descents)
+		clear(next.Descents)
 	}
-	transfer, err := e.steady.mesh.TransferFrom(ctx, old)
-	return &evolve.Change{Repeat: repeat, Transfer: func(x []float64, level evolve.Level) []float64 {
-		return e.onLevel(transfer.Apply(x), level)
-	}}, err
+	transfer, err := next.mesh.TransferFrom(ctx, old)
+	coarse := coarseEntries(next.mesh)
+	return &evolve.Change{
+		Repeat:   repeat,
+		Adopt:    func(ctx context.Context) error { return e.adopt(ctx, next) },
+		Transfer: func(x []float64, level evolve.Level) []float64 { return coarse.keep(transfer.Apply(x), level) },
+	}, err
+}
+
+// remeshing is a mesh with the state that describes it.
+type remeshing struct {
+	state
+	mesh *hybrid.Mesh
 }
 
 // inspect reads the error that the coarse level adds in each cell, from the rich one's highest
 // degrees and, unless they are yet to be smoothed, its jumps. It returns their sum over what is allowed.
 func (e *Evolving) inspect(ctx context.Context, rich evolve.State, allowed float64, jumps bool) (excess float64, err error) {
 	m, found := e.steady.mesh, &solution{mesh: e.steady.mesh}
-	e.time.Clock.Set(e.time.End)
 	tails := make([][]float64, len(rich.Y))
 	for k, y := range rich.Y {
-		tails[k] = floats.SubTo(make([]float64, len(y)), y, e.onLevel(y, evolve.Coarse))
+		tails[k] = floats.SubTo(make([]float64, len(y)), y, e.coarse.keep(y, evolve.Coarse))
 	}
 	found.shares = e.byCell(tails...)
 	if found.readings, err = m.Inspect(ctx, e.balanced(rich.Y[0]), nil); err != nil {
@@ -91,27 +100,47 @@ func (e *Evolving) inspect(ctx context.Context, rich evolve.State, allowed float
 		}
 		found.shares[i] = ratio(found.shares[i]+e.gauge.weights[i]*r.Jumps, allowed*allowed)
 	}
-	e.steady.last = found
+	e.steady.last, e.gain = found, gainOf(found)
+	// Where the rich level gains much, the coarse one may be further off.
+	floats.Scale(math.Pow(max(e.gain, 0.5), 2), found.shares)
+	e.time.Clock.Set(e.time.End) // at which all cells are made, whenever that is
 	return math.Sqrt(floats.Sum(found.shares)), nil
 }
 
+// gainOf extrapolates the decay of the coefficients, with a margin. Jumps that outweigh a tail tell of none.
+func gainOf(found *solution) float64 {
+	const margin = 2
+	var square float64
+	for i, r := range found.readings {
+		if share := found.shares[i]; margin*r.Decay < 1 && r.Jumps <= r.Tail {
+			square += share * math.Pow(margin*r.Decay, 2)
+		} else {
+			square += share
+		}
+	}
+	return math.Sqrt(ratio(square, floats.Sum(found.shares)))
+}
+
+// Gain implements evolve.Space.
+func (e *Evolving) Gain() float64 { return e.gain }
+
 // refine carries out the plans of a steady problem for the last inspection.
-func (e *Evolving) refine(ctx context.Context, excess float64) (changed bool, err error) {
+func (e *Evolving) refine(ctx context.Context, excess float64) (*remeshing, error) {
 	s := e.steady
 	plans := s.plan(threshold(s.last.shares, math.Pow(max(headroom, excess/gain), 2)))
 	if !slices.ContainsFunc(plans, func(p plan) bool { return p.singular || p.raise > 0 || p.split.Axes != 0 }) {
-		return false, nil
+		return nil, nil
 	}
 	next, mesh, err := s.carryOut(ctx, plans)
 	if e.memory.Crowded = e.memory.Crowded || err == nil && mesh == nil; mesh == nil {
-		return false, err
+		return nil, err
 	}
-	return true, e.adopt(ctx, next, mesh)
+	return &remeshing{next, mesh}, nil
 }
 
 // coarsen joins cells and lowers degrees where the solution has become simple. It keeps only those
 // changes that lose little of it.
-func (e *Evolving) coarsen(ctx context.Context, rich evolve.State, allowed float64) (changed bool, err error) {
+func (e *Evolving) coarsen(ctx context.Context, rich evolve.State, allowed float64) (*remeshing, error) {
 	old, shares := e.steady.mesh, e.steady.last.shares
 	level := headroom * headroom / float64(len(shares))
 	join, lower := make([]bool, len(shares)), make([]bool, len(shares))
@@ -125,15 +154,15 @@ func (e *Evolving) coarsen(ctx context.Context, rich evolve.State, allowed float
 	for range tries {
 		mesh, err := e.simplified(ctx, join, lower)
 		if mesh == nil {
-			return false, err
+			return nil, err
 		}
 		there, err := mesh.TransferFrom(ctx, old)
 		if err != nil {
-			return false, err
+			return nil, err
 		}
 		back, err := old.TransferFrom(ctx, mesh)
 		if err != nil {
-			return false, err
+			return nil, err
 		}
 		var lost [][]float64
 		for _, y := range rich.Y {
@@ -149,10 +178,10 @@ func (e *Evolving) coarsen(ctx context.Context, rich evolve.State, allowed float
 		if fits {
 			next := e.steady.state
 			next.Tree, next.Degrees, next.Descents = mesh.Partition.Tree(), mesh.Degrees, make([]descent, len(mesh.Degrees))
-			return true, e.adopt(ctx, next, mesh)
+			return &remeshing{next, mesh}, nil
 		}
 	}
-	return false, nil
+	return nil, nil
 }
 
 // simplified returns nil if the mesh would not be much smaller.

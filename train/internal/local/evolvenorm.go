@@ -121,7 +121,13 @@ func (e *Evolving) Norm(y ...[]float64) float64 { return math.Sqrt(max(floats.Su
 
 // Size implements evolve.Space. A temperature counts from its initial mean or from zero, whichever is nearer.
 func (e *Evolving) Size(y ...[]float64) float64 {
-	return min(e.Norm(y...), e.Norm(append([][]float64{e.withoutMeans(y[0])}, y[1:]...)...))
+	// A variation below this share of the offset is mostly its rounding.
+	const faintest = 1e-7
+	size := e.Norm(y...)
+	if floats.Norm(e.memory.Means, 1) == 0 {
+		return size
+	}
+	return max(min(size, e.Norm(append([][]float64{e.withoutMeans(y[0])}, y[1:]...)...)), faintest*size)
 }
 
 func (e *Evolving) withoutMeans(u []float64) []float64 {

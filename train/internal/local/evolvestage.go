@@ -164,7 +164,7 @@ func (s *stageLevel) solveDirectly(ctx context.Context, weight float64, z []floa
 // iterate is the chord method. It gives up an old matrix sooner than a fresh one.
 func (s *stageLevel) iterate(ctx context.Context, weight float64, z, guess []float64, accuracy float64, fresh bool) ([]float64, error) {
 	const most, slow, hopeless, rounding = 12, 0.15, 0.8, 1e-13
-	u, last := slices.Clone(s.space.onLevel(guess, evolve.Level(s.level))), 0.0
+	u, last := slices.Clone(s.space.coarse.keep(guess, evolve.Level(s.level))), 0.0
 	// A rate that is not measured again is trusted less and less (Hairer and Wanner).
 	s.contraction = math.Pow(max(s.contraction, 1e-8), 0.8)
 	for k := range most {

@@ -151,5 +151,8 @@ func (s *Space) maxDegree(whole bool) int {
 	if whole {
 		limits[0] = limits[1]
 	}
+	if s.highest > 0 {
+		limits[0] = min(limits[0], s.highest)
+	}
 	return min(limits[0], s.form.Family.MaxDegree()-hybrid.Enrichment)
 }

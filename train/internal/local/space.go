@@ -46,6 +46,8 @@ type Space struct {
 	// motions are nil until the first Solve.
 	motions *motions
 	meter   *meter
+	// highest, if set, bounds an adaptive degree further.
+	highest int
 	// softness is nil until a diffusion is first checked.
 	softness *hybrid.Operator
 	// other is the given loss on the last mesh, once another method has asked for it.
