@@ -12,6 +12,7 @@ import (
 
 	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/losses"
+	"github.com/ritz-go/ritz/losses/partition"
 	"github.com/ritz-go/ritz/models"
 	"github.com/ritz-go/ritz/train/internal/adapt"
 	"github.com/ritz-go/ritz/train/internal/evolve"
@@ -21,11 +22,13 @@ import (
 // Evolving is an evolve.Space of local functions. Its levels are those of the mesh.
 type Evolving struct {
 	// steady holds the mesh, and plans its refinement.
-	steady  *Space
-	time    *losses.Time
-	memory  evolvingState
-	gauge   gauges
-	coarse  mask
+	steady *Space
+	time   *losses.Time
+	memory evolvingState
+	gauge  gauges
+	coarse mask
+	// first is the coarsest partition, once it has been needed again.
+	first   *partition.Partition
 	gain    float64
 	stages  *stages
 	initial []*hybrid.Operator
@@ -36,9 +39,12 @@ type evolvingState struct {
 	Steady []byte
 	// Means are those of the initial components, and Sizes the largest that each field has been.
 	Means, Sizes []float64
-	// Rested counts the steps since cells were last joined.
-	Rested  int
-	Crowded bool
+	// First and FirstDegree are of the coarsest mesh.
+	First       *partition.Tree
+	FirstDegree int
+	// Rested counts the steps since the last try to make the mesh anew, and Refusals the tries that failed in a row.
+	Rested, Refusals int
+	Crowded          bool
 }
 
 // OpenEvolving returns a new space for a loss in time, or the one whose MarshalBinary gave saved.
@@ -59,6 +65,7 @@ func OpenEvolving(ctx context.Context, loss *losses.Loss, options Options, saved
 		return nil, refusal("in time, a local model takes no loss.extra that is not a sum of integrals")
 	}
 	if saved == nil {
+		e.memory.First, e.memory.FirstDegree = e.steady.state.Tree, e.steady.state.Degrees[0]
 		if err := e.findJumps(); err != nil {
 			return nil, err
 		}

@@ -7,17 +7,19 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/ritz-go/ritz/losses/partition"
 	"github.com/ritz-go/ritz/train/internal/evolve"
 	"github.com/ritz-go/ritz/train/internal/local/hybrid"
 )
 
 const (
 	// A step whose error in space exceeds what is allowed by this factor is taken again.
-	repeatAbove = 2.5
+	repeatAbove = 1.8
 	// headroom is the share of the allowed error that refinement aims at. Less keeps a mesh for more steps.
 	headroom = 0.4
-	// restSteps pass between two tries to join cells, and a try must save leastSaving of them.
-	restSteps, leastSaving = 4, 0.1
+	// A mesh is made anew after restSteps, or twice as many for each try that failed to save
+	// leastSaving of the unknowns. A try costs about two steps.
+	restSteps, leastSaving = 6, 0.2
 )
 
 // Adapt implements evolve.Space.
@@ -41,8 +43,8 @@ func (e *Evolving) Adapt(ctx context.Context, rich evolve.State, allowed float64
 	if !repeat {
 		// Only while a step is repeated do divisions tell how the error of one solution falls.
 		clear(e.steady.state.Descents)
-		if e.memory.Rested++; shrink && e.memory.Rested > restSteps && excess < (1+repeatAbove)/2 {
-			next, err = e.coarsen(ctx, rich, allowed)
+		if e.memory.Rested++; shrink && e.memory.Rested > restSteps<<min(e.memory.Refusals, 20) && e.hasIdleCells() {
+			next, err = e.rebuild(ctx, rich, allowed)
 		}
 	}
 	if err == nil && next == nil && excess > 1 {
@@ -128,6 +130,7 @@ func (e *Evolving) Gain() float64 { return e.gain }
 func (e *Evolving) refine(ctx context.Context, excess float64) (*remeshing, error) {
 	s := e.steady
 	plans := s.plan(threshold(s.last.shares, math.Pow(max(headroom, excess/gain), 2)))
+	s.keepRound(plans)
 	if !slices.ContainsFunc(plans, func(p plan) bool { return p.singular || p.raise > 0 || p.split.Axes != 0 }) {
 		return nil, nil
 	}
@@ -138,85 +141,28 @@ func (e *Evolving) refine(ctx context.Context, excess float64) (*remeshing, erro
 	return &remeshing{next, mesh}, nil
 }
 
-// coarsen joins cells and lowers degrees where the solution has become simple. It keeps only those
-// changes that lose little of it.
-func (e *Evolving) coarsen(ctx context.Context, rich evolve.State, allowed float64) (*remeshing, error) {
-	old, shares := e.steady.mesh, e.steady.last.shares
-	level := headroom * headroom / float64(len(shares))
-	join, lower := make([]bool, len(shares)), make([]bool, len(shares))
-	for i, share := range shares {
-		// Twice the size multiplies the error by about two to the degree, and a degree less by the decay.
-		join[i] = share*math.Pow(4, float64(old.Degrees[i]-1)) < level
-		lower[i] = e.steady.Degree == 0 && old.Degrees[i] > firstDegree+old.Order-1 && share < level*min(e.steady.last.readings[i].Decay, 0.1)
-	}
-	e.memory.Rested = 0
-	const tries = 3
-	for range tries {
-		mesh, err := e.simplified(ctx, join, lower)
-		if mesh == nil {
-			return nil, err
-		}
-		there, err := mesh.TransferFrom(ctx, old)
-		if err != nil {
-			return nil, err
-		}
-		back, err := old.TransferFrom(ctx, mesh)
-		if err != nil {
-			return nil, err
-		}
-		var lost [][]float64
-		for _, y := range rich.Y {
-			kept := there.Apply(y)
-			lost = append(lost, floats.SubTo(make([]float64, len(y)), y, back.Apply(kept)))
-		}
-		fits := true
-		for i, loss := range e.byCell(lost...) {
-			if (join[i] || lower[i]) && loss > level*allowed*allowed {
-				join[i], lower[i], fits = false, false, false
+// keepRound divides a cell at a singular point along its longest sides. Its error lies in a spot
+// that no degree and no thin cell can follow.
+func (s *Space) keepRound(plans []plan) {
+	for i, p := range plans {
+		own, cell := boxOf(s.last.mesh, i), s.last.mesh.Partition.Cells[i]
+		for _, b := range s.state.Singular {
+			across := slices.Clone(own.Reach)
+			for k, reach := range b.Reach {
+				if reach > pointlike*s.form.Length*1e3 {
+					across[k] = 0 // an edge runs along this axis
+				}
+			}
+			longest := floats.Max(across)
+			if p.raise == 0 && p.split.Axes == 0 || own.distance(b) > longest/2 {
+				continue
+			}
+			plans[i] = plan{split: partition.Split{Cell: i}}
+			for k, reach := range across {
+				if reach > 0.7*longest {
+					plans[i].split.Axes |= cell.Splittable & (1 << k)
+				}
 			}
 		}
-		if fits {
-			next := e.steady.state
-			next.Tree, next.Degrees, next.Descents = mesh.Partition.Tree(), mesh.Degrees, make([]descent, len(mesh.Degrees))
-			return &remeshing{next, mesh}, nil
-		}
 	}
-	return nil, nil
-}
-
-// simplified returns nil if the mesh would not be much smaller.
-func (e *Evolving) simplified(ctx context.Context, join, lower []bool) (*hybrid.Mesh, error) {
-	old := e.steady.mesh
-	var listed []int
-	for i, wanted := range join {
-		if wanted {
-			listed = append(listed, i)
-		}
-	}
-	cells, err := old.Partition.Coarsen(ctx, listed)
-	if err != nil {
-		return nil, err
-	}
-	degrees, locator := make([]int, len(cells.Cells)), cells.Locator()
-	var before, after int64
-	for i, cell := range old.Partition.Cells {
-		j, degree := locator.Locate(cell.Inside), old.Degrees[i]
-		if before += old.CellBytes(degree); lower[i] && cells.Cells[j].ID == cell.ID {
-			degree--
-		}
-		degrees[j] = max(degrees[j], degree)
-	}
-	for j, cell := range cells.Cells {
-		if degrees[j] == 0 {
-			degrees[j] = old.Degrees[cell.Origin]
-		}
-		if e.steady.Degree == 0 {
-			degrees[j] = min(degrees[j], e.steady.maxDegree(cell.Whole))
-		}
-		after += old.CellBytes(degrees[j])
-	}
-	if float64(after) > (1-leastSaving)*float64(before) {
-		return nil, nil
-	}
-	return old.NewMesh(ctx, cells, degrees, old)
 }
