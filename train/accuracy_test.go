@@ -112,7 +112,7 @@ func TestUnitsDoNotMatter(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			for _, ansatz := range []train.Ansatz{{}, network(6)} {
+			for _, ansatz := range []train.Ansatz{adaptiveKernel, network(6)} {
 				result := k.solve(t, ansatz, train.Settings{Tolerance: 1e-3})
 				if miss := energyError(t, k, result.Model); !(miss < 2e-3) || !(*result.Estimate < 4e-3) {
 					t.Errorf("%s: error %.1e, estimate %.1e", result.Ansatz.Type, miss, *result.Estimate)
@@ -200,7 +200,7 @@ func TestRayleighGivesTheLowestEigenpair(t *testing.T) {
 
 func TestAConstantEigenfunctionIsFound(t *testing.T) {
 	t.Parallel()
-	result := known{exact: "1", boundary: insulated, loss: losses.Rayleigh}.solve(t, train.Ansatz{}, train.Settings{})
+	result := known{exact: "1", boundary: insulated, loss: losses.Rayleigh}.solve(t, adaptiveKernel, train.Settings{})
 	if math.Abs(*result.Eigenvalue) > 1e-8 || *result.L2 > 1e-5 || result.Stop != train.ToleranceReached {
 		t.Errorf("eigenvalue %.1e, L2 error %.1e, %s", *result.Eigenvalue, *result.L2, result.Stop)
 	}
@@ -212,7 +212,7 @@ func TestCustomQuotientStartsFromZero(t *testing.T) {
 	loss := must(losses.Custom(losses.Problem{Domain: unitCube(1)}, []losses.Integral{
 		{Density: k.density("norm(grad(u))^2")}, {Density: k.density("1e6 * u^2"), Boundary: true}, {Density: k.density("u^2")},
 	}, func(v []graph.Expr) graph.Expr { return graph.Div(graph.Add(v[0], v[1]), v[2]) }))
-	result := must(train.Solve(t.Context(), loss, train.Ansatz{}, train.Settings{}))
+	result := must(train.Solve(t.Context(), loss, adaptiveKernel, train.Settings{}))
 	if math.Abs(result.Energy/(math.Pi*math.Pi)-1) > 1e-4 {
 		t.Errorf("the quotient's minimum is %v, want pi^2", result.Energy)
 	}

@@ -38,11 +38,13 @@ func TestResumingGivesTheSameBitsOnAnyNumberOfThreads(t *testing.T) {
 			wave, train.Ansatz{Layout: train.Greedy, Centers: 12, Basis: train.Orthonormal},
 			train.Settings{Methods: methods(train.Adam), Steps: []int{4}, Interior: 500, Boundary: 100},
 		},
-		"chain":      {wave, network(3), train.Settings{Methods: methods(train.Adam, train.LBFGS, train.Natural), Steps: []int{6, 30, 12}}},
-		"projection": {wave, train.Ansatz{Type: train.TwoLayer, Centers: 9}, train.Settings{Steps: []int{9}}},
-		"cg":         {wave, gridOf(16), train.Settings{Methods: methods(train.CG), Steps: []int{12}}},
-		"adaptive":   {corner, train.Ansatz{Centers: 100}, train.Settings{}},
-		"newton":     {cubic, train.Ansatz{Centers: 60}, train.Settings{Tolerance: 1e-9}},
+		"chain":              {wave, network(3), train.Settings{Methods: methods(train.Adam, train.LBFGS, train.Natural), Steps: []int{6, 30, 12}}},
+		"projection":         {wave, train.Ansatz{Type: train.TwoLayer, Centers: 9}, train.Settings{Steps: []int{9}}},
+		"cg":                 {wave, gridOf(16), train.Settings{Methods: methods(train.CG), Steps: []int{12}}},
+		"adaptive":           {corner, train.Ansatz{Centers: 100}, train.Settings{}},
+		"local":              {corner, train.Ansatz{Type: train.Local}, train.Settings{Tolerance: 1e-2}},
+		"local, then others": {rod, train.Ansatz{Type: train.Local}, train.Settings{Methods: methods(train.Adam, train.CG), Steps: []int{5, 3}}},
+		"newton":             {cubic, train.Ansatz{Centers: 60}, train.Settings{Tolerance: 1e-9}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			runtime.GOMAXPROCS(1)
@@ -136,7 +138,7 @@ func TestAnIndefiniteFormIsNeverSilent(t *testing.T) {
 		t.Errorf("adaptive centres outgrew the penalty: L2 error %.1e, warnings %q", *result.L2, result.Warnings)
 	}
 	// The lowest eigenvalue of the square is 19.7.
-	_, err := train.Solve(t.Context(), known{exact: "0", reaction: "-25", source: "1"}.build(), train.Ansatz{}, train.Settings{})
+	_, err := train.Solve(t.Context(), known{exact: "0", reaction: "-25", source: "1"}.build(), adaptiveKernel, train.Settings{})
 	if fault := new(losses.Error); !errors.As(err, &fault) || fault.Term != losses.TermReaction {
 		t.Errorf("got %v, want the reaction blamed", err)
 	}
@@ -170,7 +172,7 @@ func TestAutomaticMethodFollowsModelAndSize(t *testing.T) {
 		train.Ansatz
 		want []train.Method
 	}{
-		{train.Ansatz{}, methods(train.Direct)},
+		{adaptiveKernel, methods(train.Direct)},
 		{network(8), methods(train.Natural)},
 		{kinked, methods(train.Adam)},
 		{network(200), methods(train.Adam, train.LBFGS)},
@@ -192,7 +194,7 @@ func TestNoChoiceDependsOnTheExactSolution(t *testing.T) {
 func TestGradientCheckPassesAndTracesNaN(t *testing.T) {
 	t.Parallel()
 	loss := known{exact: wave.exact, energy: "norm(grad(u))^3/3 - u"}.build()
-	for _, ansatz := range []train.Ansatz{{}, network(5), {Type: train.TwoLayer, Centers: 9}} {
+	for _, ansatz := range []train.Ansatz{adaptiveKernel, network(5), {Type: train.TwoLayer, Centers: 9}} {
 		model := must(train.NewModel(t.Context(), loss, ansatz, train.Settings{}))
 		if miss := must(train.CheckGradient(t.Context(), loss, model)); miss > 1e-6 {
 			t.Errorf("%s: the gradient is off by %.1e", models.Describe(model), miss)

@@ -103,6 +103,8 @@ var (
 	corner = known{domain: must(domain.Sector(1, 1.5*math.Pi)), exact: "norm(X)^(2/3) * sin((atan2(-x - y, y - x) + 3*pi/4) * 2/3)"}
 )
 
+var adaptiveKernel = train.Ansatz{Type: train.Kernel}
+
 func gridOf(centers int) train.Ansatz {
 	return train.Ansatz{Layout: train.GridLayout, Centers: centers}
 }

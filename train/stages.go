@@ -2,6 +2,7 @@ package train
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 
@@ -26,6 +27,9 @@ func (r *run) solveStaged() (*Result, error) {
 			return nil, err
 		}
 		if err := r.runMethods(t); err != nil {
+			return nil, err
+		}
+		if err := r.pause(t); err != nil {
 			return nil, err
 		}
 		space.Set(t.at.X)
@@ -60,7 +64,7 @@ func (r *run) runStages(space adapt.Stages) error {
 		return err
 	}
 	r.state.StagesDone, r.state.PhaseStep = true, 0
-	return nil
+	return r.pause(s)
 }
 
 // stageStepper takes a stage for a step.
@@ -74,7 +78,8 @@ func (stageStepper) guard(float64, int, bool) error   { return nil }
 func (stageStepper) measure(*adapt.Stage, bool) error { return nil }
 
 func (s stageStepper) refine() (adapt.Stop, error) {
-	stop, err := s.space.Refine(s.run.ctx)
+	// A checkpoint can hold the stage only once it is refined, which takes far less than solving it did.
+	stop, err := s.space.Refine(context.WithoutCancel(s.run.ctx))
 	if stop != "" || err != nil {
 		return stop, err
 	}

@@ -63,7 +63,7 @@ func (r *run) place(x []float64) string {
 func (r *run) remedies(s adapt.Summary) (remedies []string) {
 	switch stop, a := r.state.Stop, r.ansatz; {
 	case s.Blind:
-		return []string{`model.type = "local": a global model can miss a slit, a gap, a small hole or a thin layer, or find another of several solutions`}
+		return []string{`model.type = "local": a global model can miss a slit, a gap, a small hole or a thin layer`}
 	case stop == StepLimit:
 		remedies = append(remedies, "more train.steps")
 	case stop == TimeLimit:

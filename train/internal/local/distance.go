@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -13,6 +14,8 @@ import (
 	"github.com/ritz-go/ritz/losses"
 	"github.com/ritz-go/ritz/models"
 	"github.com/ritz-go/ritz/train/internal/adapt"
+	"github.com/ritz-go/ritz/train/internal/local/hybrid"
+	"github.com/ritz-go/ritz/train/internal/local/piece"
 )
 
 // Comparison is what a local solution says of another model.
@@ -37,7 +40,7 @@ const comparedStages, comparedUnknowns, comparedMemory = 40, 6000, 3e8
 // against that, or its eigenvalues if there are any. Any error but ErrNoComparison and the
 // context's says that the problem has no solution.
 func Compare(ctx context.Context, loss *losses.Loss, model models.Model, eigenvalues []float64, tolerance float64) (c Comparison, err error) {
-	s, err := solveFor(ctx, loss.Consistent(), tolerance)
+	s, err := solveNear(ctx, loss.Consistent(), model, tolerance)
 	if err == nil && s.last.refusal != nil {
 		return c, s.last.refusal
 	}
@@ -53,11 +56,16 @@ func Compare(ctx context.Context, loss *losses.Loss, model models.Model, eigenva
 	return c, err
 }
 
-func solveFor(ctx context.Context, loss *losses.Loss, tolerance float64) (*Space, error) {
+// solveNear starts a nonlinear problem from the model: of several solutions, the nearest is meant.
+func solveNear(ctx context.Context, loss *losses.Loss, model models.Model, tolerance float64) (*Space, error) {
 	if err := Check(loss); err != nil {
 		return nil, err
 	}
 	s, err := Open(ctx, loss, Options{Tolerance: tolerance, Memory: comparedMemory, Engine: graph.Compiled}, nil)
+	if err == nil && s.form.Modes == 0 && (!s.form.Linear || s.form.Weights != nil) {
+		s.state.Starts = make([][]float64, 1)
+		s.state.Starts[0], err = s.mesh.Project(ctx, functionOf(s.form, model))
+	}
 	for count := 1; err == nil; count++ {
 		var stage adapt.Stage
 		if stage, err = s.Solve(ctx); err != nil || stage.Stop != "" || !(stage.Estimate > tolerance) ||
@@ -118,4 +126,33 @@ func (s *Space) problemWarnings(ctx context.Context) ([]adapt.Warning, error) {
 			"or where boundary data jump: the estimate stays large, however good the solution is elsewhere", s.place(places[0].Center))})
 	}
 	return all, err
+}
+
+// functionOf evaluates a model's first rows, with one program for each list of derivatives.
+func functionOf(form *hybrid.Form, model models.Model) hybrid.Function {
+	var lock sync.Mutex
+	programs := map[int]*graph.Program{}
+	return func(_ int, derivatives [][]int, points []float64) []float64 {
+		lock.Lock()
+		defer lock.Unlock()
+		count := len(points) / form.Inputs()
+		if programs[len(derivatives)] == nil {
+			set := graph.New().NewPointSet()
+			x := set.Input(form.Inputs())
+			u := set.Each(model.Value(x))
+			var rows []graph.Expr
+			for c := range form.Components {
+				for _, index := range derivatives {
+					rows = append(rows, set.Each(derivative(graph.Row(u, c), x, index)))
+				}
+			}
+			program, err := graph.Compile(graph.Compiled, rows...)
+			if err != nil {
+				return slices.Repeat([]float64{math.NaN()}, len(rows)*count)
+			}
+			programs[len(derivatives)] = program
+		}
+		results, _ := programs[len(derivatives)].Run(piece.Source(points, count)) // its one set has a source
+		return slices.Concat(results...)
+	}
 }
