@@ -11,9 +11,14 @@ import (
 	"github.com/ritz-go/ritz/losses/partition/internal/solid"
 )
 
-// ErrIntricate says that a domain in three dimensions, with its interfaces, cannot
-// be cut into cells. A global model may still do.
+// ErrIntricate says that a domain, with its interfaces, cannot be cut into cells.
+// A global model may still do.
 var ErrIntricate = solid.ErrIntricate
+
+// intricate makes an error an ErrIntricate, in its own words.
+type intricate struct{ error }
+
+func (intricate) Is(target error) bool { return target == ErrIntricate }
 
 // geometry returns the root box and what is in it.
 func geometry(ctx context.Context, d domain.Domain, o Options) (space, cut.Content, error) {
@@ -65,7 +70,11 @@ func contentOf(ctx context.Context, p *cut.Problem) (cut.Content, error) {
 	case p.Dim == 1:
 		return cut.NewLine(ctx, p)
 	case p.Dim == 2:
-		return planar.New(ctx, p)
+		content, err := planar.New(ctx, p)
+		if err != nil && ctx.Err() == nil {
+			err = intricate{err}
+		}
+		return content, err
 	}
 	return solid.New(ctx, p)
 }

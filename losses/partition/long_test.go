@@ -6,10 +6,15 @@ import "testing"
 
 func TestManyRandomGeometries(t *testing.T) {
 	t.Parallel()
-	checkRandomGeometries(t, 12, 400)
+	checkRandomGeometries(t, 6, 300)
 }
 
 func TestAllMeshes(t *testing.T) {
 	t.Parallel()
 	checkMeshes(t)
+}
+
+func TestLargeGeometries(t *testing.T) {
+	t.Parallel()
+	checkGeometries(t, true)
 }

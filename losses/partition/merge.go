@@ -2,6 +2,7 @@ package partition
 
 import (
 	"cmp"
+	"context"
 	"slices"
 
 	"github.com/ritz-go/ritz/losses/partition/internal/cut"
@@ -68,6 +69,9 @@ func (a *assembly) fits(sliver, host member, axis int) bool {
 	if depth < max(hair*box.Size(axis), 16*box.Ulp(axis)) {
 		return true
 	}
+	if a.unmerged && sliver.Volume > hair*host.Volume {
+		return false
+	}
 	for k := range a.dim {
 		if max(host.Bounds.Lo[k]-sliver.Bounds.Lo[k], sliver.Bounds.Hi[k]-host.Bounds.Hi[k]) > overhang*host.Bounds.Size(k) {
 			return false
@@ -76,4 +80,13 @@ func (a *assembly) fits(sliver, host member, axis int) bool {
 	// A corner that both touch would no longer be one of the cell's.
 	shared := slices.ContainsFunc(sliver.Corners, func(x cut.Vec) bool { return slices.Contains(host.Corners, x) })
 	return !shared || sliver.Volume < speck*host.Volume
+}
+
+// Unmerged returns the partition with slivers as cells of their own, as they stay in
+// its refinements. Each such cell lies within one cell of any partition with fewer
+// planes or interfaces, so a function on those can be integrated cell by cell.
+func (p *Partition) Unmerged(ctx context.Context) (*Partition, error) {
+	s := p.space
+	s.unmerged = true
+	return assemble(ctx, s, p.root, p)
 }

@@ -59,7 +59,7 @@ func checkMesh(t *testing.T, d domain.Domain, p *partition.Partition, resolution
 
 func TestMeshes(t *testing.T) {
 	t.Parallel()
-	checkMeshes(t, "slits", "slit disc", "holes", "gap", "crescent", "lens", "strip", "two rods")
+	checkMeshes(t, "slits", "gap", "lens", "two rods")
 }
 
 // checkMeshes tests the named geometries, or else all.

@@ -51,6 +51,7 @@ type space struct {
 	dim      int
 	bounds   cut.Box
 	periodic [3]bool
+	unmerged bool
 }
 
 // Cell is a connected set of one material.

@@ -70,3 +70,20 @@ func TestCoarsenUndoesRefine(t *testing.T) {
 		t.Errorf("cancelled: %v", err)
 	}
 }
+
+func TestUnmergedCellsAreNested(t *testing.T) {
+	t.Parallel()
+	random, d := rand.New(rand.NewPCG(7, 7)), less(square, disc(0.1, 0.2, 0.5))
+	p := shaken(t, shaken(t, must(partition.New(t.Context(), d, partition.Options{})), random), random)
+	finer := must(partition.Restore(t.Context(), d, partition.Options{Interfaces: levels("x + y/9 - 0.13")}, p.Tree()))
+	finer = shaken(t, must(finer.Unmerged(t.Context())), random)
+	check(t, d, finer, random)
+	locator := p.Locator()
+	for _, c := range finer.Cells {
+		for rule, i := c.Rule(3), 0; i < rule.Len(); i++ {
+			if locator.Locate(rule.At(i)) != locator.Locate(c.Inside) {
+				t.Fatalf("the cell at %g reaches into another at %g", c.Inside, rule.At(i))
+			}
+		}
+	}
+}

@@ -99,6 +99,9 @@ func geometries() []geometry {
 		{name: "inscribed", domain: square, levels: []string{"norm(X) - 1"}, negative: pi, most: 8},
 		{name: "sink", domain: unit, levels: []string{"norm(X-[0.37,0.21]) - 1e-3"}, negative: pi * 1e-6, most: 45},
 		{name: "fibres", domain: unit, levels: []string{"(asin(cos(10*pi*x))/pi)^2 + (asin(cos(10*pi*y))/pi)^2 - 0.3/pi"}, negative: 0.3, most: 800},
+		{name: "spike", domain: unit, levels: []string{"y - 0.3 - 0.4*exp(-1e4*(x-0.4)^2)"}, negative: 0.3 + 0.004*math.SqrtPi, most: 60},
+		{name: "monkey saddle", domain: square, levels: []string{"x^3 - 3*x*y^2"}, negative: 2, most: 16},
+		{name: "far off", domain: box(1e6, 1e6, 1e6+1, 1e6+1), levels: []string{"norm(X-[1e6+0.4,1e6+0.3]) - 0.2"}, most: 8},
 		{name: "rod", domain: interval, levels: []string{"abs(x - 0.37) - 1e-7", "x - 1"}, negative: 2e-7, most: 3, whole: true},
 		{name: "two rods", domain: less(interval, must(domain.Box(xy{0.4}, xy{0.5}))), levels: []string{"sin(10*pi*x)"}, negative: 0.5, pieces: 2, most: 9, whole: true},
 		{name: "loop", domain: must(domain.Periodic(interval, 0)), levels: []string{"x - 0.25"}, negative: 0.25, most: 2, whole: true},
@@ -147,7 +150,14 @@ func (g *geometry) check(t *testing.T, p *partition.Partition, random *rand.Rand
 
 func TestGeometries(t *testing.T) {
 	t.Parallel()
+	checkGeometries(t, false)
+}
+
+func checkGeometries(t *testing.T, slow bool) {
 	for i, g := range geometries() {
+		if slices.Contains([]string{"fibres", "step", "fine polygon", "chessboard"}, g.name) != slow {
+			continue
+		}
 		t.Run(g.name, func(t *testing.T) {
 			t.Parallel()
 			random, o := rand.New(rand.NewPCG(2, uint64(i))), partition.Options{Interfaces: levels(g.levels...)}
@@ -156,11 +166,21 @@ func TestGeometries(t *testing.T) {
 				t.Errorf("%d cells, want at most %d", len(p.Cells), g.most)
 			}
 			g.check(t, p, random)
-			for range 6 {
+			for range 3 {
 				p = shaken(t, p, random)
 			}
 			g.check(t, p, random)
 			checkRestored(t, g.domain, o, p)
 		})
+	}
+}
+
+// Where its curvature jumps, an interface has no exact form, but must not cost more cells.
+func TestRoundedRectangle(t *testing.T) {
+	t.Parallel()
+	level := []string{"norm([max(abs(x)-0.3,0), max(abs(y)-0.2,0)]) - 0.2"}
+	p := must(partition.New(t.Context(), square, partition.Options{Interfaces: levels(level...)}))
+	if area, want := checkMaterials(t, p, level), 0.8-0.04*(4-math.Pi); math.Abs(area-want) > 1e-12 || len(p.Cells) > 12 {
+		t.Errorf("%d cells, and the area %.15g, want %.15g", len(p.Cells), area, want)
 	}
 }

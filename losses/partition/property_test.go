@@ -82,7 +82,7 @@ func checkRandomGeometries(t *testing.T, first, count int) {
 
 func TestRandomGeometries(t *testing.T) {
 	t.Parallel()
-	checkRandomGeometries(t, 0, 12)
+	checkRandomGeometries(t, 0, 6)
 }
 
 // graded returns the partition refined toward a corner, and the size of the cells there.

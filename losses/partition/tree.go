@@ -59,7 +59,7 @@ func (g *grower) finish(n *node) error {
 		}
 		if g.boxes++; g.boxes > maxBoxes {
 			center := n.box.Center()
-			return fmt.Errorf("the geometry needs more than %d cells; it is intricate near %.6g", maxBoxes, center[:g.dim])
+			return intricate{fmt.Errorf("the geometry needs more than %d cells; it is intricate near %.6g", maxBoxes, center[:g.dim])}
 		}
 		*n = *n.divide(plane)
 	}

@@ -47,6 +47,9 @@ func (m *Model) Integrate(ctx context.Context, problem losses.Problem, integrals
 	} else if cells, err = partition.Restore(ctx, domain.Base(problem.Domain), optionsFor(loss, wanted), m.tree); err != nil {
 		return nil, err
 	}
+	if cells, err = cells.Unmerged(ctx); err != nil { // or a piece would be evaluated beyond its cell
+		return nil, err
+	}
 	if cells, _, err = seeData(ctx, wanted, cells, accuracy); err != nil {
 		return nil, err
 	}

@@ -86,12 +86,12 @@ func zero(low, high float64, f func(t float64) float64) float64 {
 	return Root(low, high, (low+high)/2, func(t float64) (float64, float64) { return sign * f(t), 0 })
 }
 
-// Monotone divides the arc where it turns back along an axis.
-func (c *Arc) Monotone() (pieces []Arc) {
+// Monotone divides the arc where it turns back along an axis by more than a tolerance.
+func (c *Arc) Monotone(tolerance float64) (pieces []Arc) {
 	const steps, flat = 32, 1e-8 // overshooting by flat^2 is below rounding
 	turns := []float64{-1, 1}
 	for k := 0; k < 2 && !c.Straight(); k++ {
-		last, lastSlope := 0.0, 0.0
+		last, lastSlope, before := 0.0, 0.0, c.A[k]
 		for i := range steps + 1 {
 			t := 2*float64(i)/steps - 1
 			slope := Unit(c.Velocity(t))[k]
@@ -99,7 +99,10 @@ func (c *Arc) Monotone() (pieces []Arc) {
 				continue
 			}
 			if slope*lastSlope < 0 {
-				turns = append(turns, zero(last, t, func(t float64) float64 { return c.Velocity(t)[k] }))
+				turn := zero(last, t, func(t float64) float64 { return c.Velocity(t)[k] })
+				if at := c.At(turn)[k]; min(math.Abs(at-before), math.Abs(at-c.B[k])) > tolerance {
+					turns, before = append(turns, turn), at
+				}
 			}
 			last, lastSlope = t, slope
 		}

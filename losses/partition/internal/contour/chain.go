@@ -2,7 +2,6 @@ package contour
 
 import (
 	"math"
-	"slices"
 
 	"github.com/ritz-go/ritz/losses/partition/internal/arc"
 	"github.com/ritz-go/ritz/losses/partition/internal/cut"
@@ -42,9 +41,14 @@ func (t *tracer) fitChain(curves []Curve, chain []point) []Curve {
 	if arcs == nil {
 		arcs = f.sections(points)
 	}
+	bound := 4 * max(f.worst, tight*f.size, f.rounding)
 	for i := range arcs {
-		for _, piece := range arcs[i].Monotone() {
-			curves = append(curves, Curve{piece, 4 * max(f.worst, tight*f.size, f.rounding)})
+		// What is left of a place that is not smooth only wiggles, which would cost many points.
+		if c := &arcs[i]; c.Chord() <= margin*f.size && c.At(0).Sub(c.A).Plus(-0.5, c.B.Sub(c.A)).Norm() <= 10*loose*f.size {
+			c.Bulge = nil
+		}
+		for _, piece := range arcs[i].Monotone(bound) {
+			curves = append(curves, Curve{piece, bound})
 		}
 	}
 	return curves
@@ -87,16 +91,25 @@ func (f *fitter) densify(points []point, p point) []point {
 
 // divide visits stretches that fit, in order, and those too short to try again with no arc.
 func (f *fitter) divide(points []point, tolerance float64, visit func(points []point, fit *arc.Arc)) {
-	a, b := points[0], points[len(points)-1]
-	if f.ctx.Err() != nil || f.short(point{}, extent(points)) {
-		visit(points, nil)
+	f.halve(points, f.try(points, tolerance), tolerance, visit)
+}
+
+// try returns the polynomial that fits, or nil.
+func (f *fitter) try(points []point, tolerance float64) *arc.Arc {
+	if f.ctx.Err() == nil && !f.short(point{}, extent(points)) {
+		if c, fits := f.polynomial(points, tolerance+f.rounding); fits {
+			return &c
+		}
+	}
+	return nil
+}
+
+func (f *fitter) halve(points []point, fit *arc.Arc, tolerance float64, visit func(points []point, fit *arc.Arc)) {
+	if fit != nil || f.ctx.Err() != nil || f.short(point{}, extent(points)) {
+		visit(points, fit)
 		return
 	}
-	if c, fits := f.polynomial(points, tolerance+f.rounding); fits {
-		visit(points, &c)
-		return
-	}
-	if len(points) == 2 {
+	if a, b := points[0], points[len(points)-1]; len(points) == 2 {
 		middle, found := f.between(a, b)
 		if !found || max(middle.Sub(a).Norm(), middle.Sub(b).Norm()) > 0.95*b.Sub(a).Norm() {
 			visit(points, nil)
@@ -114,127 +127,49 @@ func (f *fitter) divide(points []point, tolerance float64, visit func(points []p
 			half = i
 		}
 	}
-	tolerance = min(2*tolerance, loose*f.size)
-	f.divide(points[:half+1], tolerance, visit)
-	f.divide(points[half:], tolerance, visit)
+	first, second := f.try(points[:half+1], tolerance), f.try(points[half:], tolerance)
+	if first == nil && second == nil { // noise spoils both halves, and a place that is not smooth only one
+		tolerance = min(3*tolerance, loose*f.size)
+	}
+	f.halve(points[:half+1], first, tolerance, visit)
+	f.halve(points[half:], second, tolerance, visit)
 }
 
 // smooth returns arcs through points among which there should be no kink.
-func (f *fitter) smooth(points []point) []arc.Arc {
-	arcs := f.exact(points)
-	if arcs == nil {
-		f.divide(points, tight*f.size, func(points []point, fit *arc.Arc) {
-			if fit == nil {
-				fit = &arc.Arc{A: points[0], B: points[len(points)-1]}
-				f.lost = f.lost || fit.Chord() > max(10*margin*f.size, speck*f.step.Norm())
-			}
-			if fit.A != fit.B {
-				arcs = append(arcs, *fit)
-			}
-		})
+func (f *fitter) smooth(points []point) (arcs []arc.Arc) {
+	if arcs = f.exact(points); arcs != nil {
+		return arcs
 	}
-	return arcs
-}
-
-// kinks returns the chain with more points, and those of them at which it is not smooth.
-func (f *fitter) kinks(chain []point) (points, kinks []point) {
-	const leastTurn = 1e-3 // between two fits, which marks a kink that a point happens to hit
-	var fits []arc.Arc
-	points = chain[:1:1]
-	f.divide(chain, loose*f.size, func(stretch []point, fit *arc.Arc) {
-		if points = append(points, stretch[1:]...); fit == nil {
-			kinks = append(kinks, stretch[0], stretch[len(stretch)-1])
-		} else {
-			fits = append(fits, *fit)
+	// Halving leaves ever shorter stretches toward a place where the curvature jumps,
+	// as from a segment into a circle. They are put together again where they fit.
+	var run []point
+	var fitted []arc.Arc
+	f.divide(points, tight*f.size, func(stretch []point, fit *arc.Arc) {
+		if run != nil && fit != nil {
+			longer := append(run[:len(run):len(run)], stretch[1:]...)
+			if both := f.whole(longer); both != nil {
+				run, fitted = longer, both
+				return
+			}
+		}
+		if fit == nil {
+			fit = &arc.Arc{A: stretch[0], B: stretch[len(stretch)-1]}
+			f.lost = f.lost || fit.Chord() > max(10*margin*f.size, speck*f.step.Norm())
+		}
+		if fit.A != fit.B {
+			arcs, run, fitted = append(arcs, fitted...), stretch, []arc.Arc{*fit}
 		}
 	})
-	for i := range fits {
-		if next := &fits[(i+1)%len(fits)]; next.A == fits[i].B && math.Abs(arc.Angle(fits[i].Velocity(1), next.Velocity(-1))) > leastTurn {
-			kinks = append(kinks, next.A)
-		}
-	}
-	f.worst = 0
-	return points, kinks
+	return append(arcs, fitted...)
 }
 
-// roughen tells which points are within the margin of a kink, and adds some just beyond.
-func (f *fitter) roughen(chain, kinks []point) (points []point, rough []bool) {
-	reach := margin * f.size
-	for _, p := range chain {
-		near := slices.ContainsFunc(kinks, func(kink point) bool { return kink.Sub(p).Norm() <= reach })
-		if n := len(points) - 1; n >= 0 && near != rough[n] && p.Sub(points[n]).Norm() > 3*reach {
-			from, to := points[n], p
-			if near {
-				from, to = to, from
-			}
-			if q, found := f.project(from.Plus(reach, arc.Unit(to.Sub(from))), rightOf(points[n], p), reach); found {
-				points, rough = append(points, q), append(rough, false)
-			}
-		}
-		points, rough = append(points, p), append(rough, near)
+// whole returns a segment, a circle or one polynomial through the points, or nil.
+func (f *fitter) whole(points []point) []arc.Arc {
+	if arcs := f.exact(points); arcs != nil {
+		return arcs
 	}
-	return points, rough
-}
-
-// sections fits what lies between the kinks of a chain.
-func (f *fitter) sections(chain []point) (arcs []arc.Arc) {
-	points, rough := f.roughen(f.kinks(chain))
-	closed, first := points[0] == points[len(points)-1], slices.Index(rough, true)
-	if first < 0 || !slices.Contains(rough, false) {
-		return f.smooth(points)
+	if c, fits := f.polynomial(points, 4*tight*f.size+f.rounding); fits {
+		return []arc.Arc{c}
 	}
-	if closed { // begin where a smooth run does
-		for rough[first] {
-			first = (first + 1) % (len(points) - 1)
-		}
-		points, rough = slices.Concat(points[first:], points[1:first+1]), slices.Concat(rough[first:], rough[1:first+1])
-		rough[len(rough)-1] = false
-	}
-	var gap []point // from the last arc's end across a kink
-	for i := 0; i < len(points); {
-		j := i
-		for j < len(points) && !rough[j] {
-			j++
-		}
-		if gap = append(gap, points[i]); j-i < 2 {
-			i++
-			continue
-		}
-		run := f.smooth(points[i:j])
-		if len(arcs) == 0 || len(run) == 0 || !f.meet(&arcs[len(arcs)-1], &run[0]) {
-			arcs = append(arcs, f.bridge(gap)...)
-		}
-		arcs, gap, i = append(arcs, run...), []point{points[j-1]}, j
-	}
-	if !closed || len(arcs) < 2 || !f.meet(&arcs[len(arcs)-1], &arcs[0]) {
-		arcs = append(arcs, f.bridge(gap)...)
-	}
-	return arcs
-}
-
-func (f *fitter) bridge(gap []point) []arc.Arc {
-	if len(gap) < 2 {
-		return nil
-	}
-	return f.smooth(gap)
-}
-
-// meet lengthens two arcs to where they cross, if that is close to their ends.
-func (f *fitter) meet(c, d *arc.Arc) bool {
-	const leastAngle, farthest = 1e-4, 1.02 // of a curved arc's parameter
-	s, t := 1.0, -1.0
-	for range 6 {
-		p, u := c.Offset(c.B, s)
-		q, v := d.Offset(c.B, t)
-		if !(math.Abs(arc.Unit(u).Cross(arc.Unit(v))) > leastAngle) {
-			return false
-		}
-		s, t = s+q.Sub(p).Cross(v)/u.Cross(v), t+q.Sub(p).Cross(u)/u.Cross(v)
-	}
-	vertex := c.At(s)
-	if !(s > 0.9 && t < -0.9) || !c.Straight() && s > farthest || !d.Straight() && t < -farthest || vertex.Sub(d.At(t)).Norm() > loose*f.size+f.rounding {
-		return false
-	}
-	*c, *d = c.Between(-1, s, c.A, vertex), d.Between(t, 1, vertex, d.B)
-	return true
+	return nil
 }

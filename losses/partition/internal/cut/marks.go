@@ -87,10 +87,10 @@ func (m *Marks) Choose(dim int, b Box) Plane {
 	return Plane{longest, m.between(longest, b.Center()[longest], b.Size(longest)/5)}
 }
 
-// gap returns the distance from mark i to the next in a direction that is more than welcome.
+// gap returns the distance from mark i to the next in a direction. A required one minds only its like.
 func gap(marks []mark, i, step int) float64 {
 	for j := i + step; j >= 0 && j < len(marks); j += step {
-		if marks[j].rank != Welcome || marks[i].rank == Welcome {
+		if marks[j].rank >= Required || marks[i].rank < Required {
 			return math.Abs(marks[j].at - marks[i].at)
 		}
 	}
