@@ -178,9 +178,14 @@ func checkGeometries(t *testing.T, slow bool) {
 // Where its curvature jumps, an interface has no exact form, but must not cost more cells.
 func TestRoundedRectangle(t *testing.T) {
 	t.Parallel()
-	level := []string{"norm([max(abs(x)-0.3,0), max(abs(y)-0.2,0)]) - 0.2"}
-	p := must(partition.New(t.Context(), square, partition.Options{Interfaces: levels(level...)}))
-	if area, want := checkMaterials(t, p, level), 0.8-0.04*(4-math.Pi); math.Abs(area-want) > 1e-12 || len(p.Cells) > 12 {
+	p := must(partition.New(t.Context(), square, partition.Options{Interfaces: levels("norm([max(abs(x)-0.3,0), max(abs(y)-0.2,0)]) - 0.2")}))
+	area := 0.0
+	for _, c := range p.Cells {
+		if math.Hypot(max(math.Abs(c.Inside[0])-0.3, 0), max(math.Abs(c.Inside[1])-0.2, 0)) < 0.2 {
+			area += c.Volume
+		}
+	}
+	if want := 0.8 - 0.04*(4-math.Pi); math.Abs(area-want) > 1e-12 || len(p.Cells) > 12 {
 		t.Errorf("%d cells, and the area %.15g, want %.15g", len(p.Cells), area, want)
 	}
 }
