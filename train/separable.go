@@ -8,6 +8,7 @@ import (
 
 	"github.com/ritz-go/ritz/losses"
 	"github.com/ritz-go/ritz/train/internal/adapt"
+	"github.com/ritz-go/ritz/train/internal/estimate"
 	"github.com/ritz-go/ritz/train/internal/separable"
 )
 
@@ -60,9 +61,17 @@ func (separableType) resolve(loss *losses.Loss, a Ansatz, s Settings) (Ansatz, t
 }
 
 func (separableType) open(ctx context.Context, loss *losses.Loss, a Ansatz, s Settings, saved []byte) (adapt.Space, error) {
-	space, err := separable.Open(ctx, loss, separable.Options{
+	options := separable.Options{
 		Piece: separable.Piece(a.Piece), Degree: a.Degree, Rank: a.Rank, Tolerance: s.Tolerance, Seed: s.Seed, Exact: s.Exact,
-	}, saved)
+	}
+	if s.PaperErrorPoints || s.ErrorPoints != nil {
+		var err error
+		reference := estimate.Reference{Points: s.ErrorPoints, Paper: s.PaperErrorPoints, Seed: s.Seed}
+		if options.ErrorPoints, err = reference.Sample(loss.Problem().Domain); err != nil {
+			return nil, err
+		}
+	}
+	space, err := separable.Open(ctx, loss, options, saved)
 	return space, notSeparable(err)
 }
 

@@ -97,7 +97,7 @@ type Settings struct {
 	// PaperErrorPoints measures errors where Kleikamp and Wenzel do, and not by an
 	// accurate rule.
 	PaperErrorPoints bool
-	// ErrorPoints, if set, are where the errors of a global model are measured instead.
+	// ErrorPoints, if set, are where the errors of a global or separable model are measured instead.
 	ErrorPoints [][]float64
 	// NoEstimate leaves out the final error estimate, where training needs none.
 	NoEstimate bool

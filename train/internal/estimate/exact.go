@@ -96,8 +96,8 @@ func steepness(at losses.Point, f graph.Expr) graph.Expr {
 // paperErrorCount is how many random points Kleikamp and Wenzel use in ten dimensions.
 const paperErrorCount = 50_000
 
-func (r Reference) points(p *discrete.Problem) (quadrature.Set, error) {
-	d := p.Loss.Problem().Domain
+// Sample returns the points at which errors are measured, or nil where a Gauss rule is to serve.
+func (r Reference) Sample(d domain.Domain) (quadrature.Set, error) {
 	listed := func(points [][]float64) quadrature.Set {
 		return &quadrature.Points{Dim: d.Dim(), X: slices.Concat(points...), Weight: slices.Repeat([]float64{1}, len(points))}
 	}
@@ -122,6 +122,13 @@ func (r Reference) points(p *discrete.Problem) (quadrature.Set, error) {
 	if r.Paper {
 		grid, err := domain.ErrorGrid(d)
 		return listed(grid), err
+	}
+	return nil, nil
+}
+
+func (r Reference) points(p *discrete.Problem) (quadrature.Set, error) {
+	if set, err := r.Sample(p.Loss.Problem().Domain); set != nil || err != nil {
+		return set, err
 	}
 	// The rule must also follow the exact solution, into its singular points.
 	steep := func(at losses.Point) graph.Expr { return steepness(at, r.Exact(at)) }

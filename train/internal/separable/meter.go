@@ -21,15 +21,18 @@ type meter struct {
 	exact []float64
 }
 
-func newMeter(e *equation, exact losses.Density) (*meter, error) {
+func newMeter(e *equation, exact losses.Density, points quadrature.Set) (m *meter, err error) {
 	if exact == nil {
 		return nil, nil
 	}
-	sampler, err := quadrature.NewSampler(e.domain, meterPoints, 1)
-	if err != nil {
-		return nil, err
+	if points == nil {
+		sampler, err := quadrature.NewSampler(e.domain, meterPoints, 1)
+		if err != nil {
+			return nil, err
+		}
+		points = sampler.Sobol(1).Interior
 	}
-	m := &meter{equation: e, points: graph.Points(e.axes(), quadrature.Collect(sampler.Sobol(1).Interior, e.axes(), false).X)}
+	m = &meter{equation: e, points: graph.Points(e.axes(), quadrature.Collect(points, e.axes(), false).X)}
 	m.exact, err = m.sample(func(x graph.Expr) graph.Expr { return exact(losses.Point{X: x, Dim: e.dim}) })
 	return m, err
 }

@@ -140,3 +140,14 @@ func TestFallsBackWithoutLowRank(t *testing.T) {
 		t.Errorf("the run ended with %v, and the warning %q", err, warning)
 	}
 }
+
+func TestReportedErrors(t *testing.T) {
+	t.Parallel()
+	p, at := problem{dim: 4, exact: wave}, []float64{0.1, 0.9, 0.3, 0.5}
+	settings := train.Settings{Exact: p.density("exact"), ErrorPoints: [][]float64{at}}
+	result := must(train.Solve(t.Context(), p.loss(), train.Ansatz{Type: train.Separable, Degree: 2}, settings))
+	u, _, err := must(models.NewEvaluator(result.Model, 4)).At(at)
+	if want := math.Abs(u[0]/math.Sin(1.8) - 1); err != nil || math.Abs(*result.L2/want-1) > 1e-9 {
+		t.Errorf("l2 is %v, want %v (%v)", *result.L2, want, err)
+	}
+}

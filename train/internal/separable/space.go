@@ -10,6 +10,7 @@ import (
 
 	"github.com/ritz-go/ritz/graph/tt"
 	"github.com/ritz-go/ritz/losses"
+	"github.com/ritz-go/ritz/losses/quadrature"
 	"github.com/ritz-go/ritz/models"
 	"github.com/ritz-go/ritz/train/internal/adapt"
 	"github.com/ritz-go/ritz/train/optim"
@@ -33,8 +34,9 @@ type Options struct {
 	Degree, Rank int
 	Tolerance    float64
 	Seed         uint64
-	// Exact, if set, is what errors are reported against.
-	Exact losses.Density
+	// Exact, if set, is what errors are reported against: at the ErrorPoints, or else at Sobol points.
+	Exact       losses.Density
+	ErrorPoints quadrature.Set
 }
 
 // Space implements adapt.Space.
@@ -87,7 +89,7 @@ func Open(ctx context.Context, loss *losses.Loss, options Options, saved []byte)
 	if s.state.Axes = axes; s.model == nil {
 		s.model = s.zeroModel()
 	}
-	s.meter, err = newMeter(s.equation, options.Exact)
+	s.meter, err = newMeter(s.equation, options.Exact, options.ErrorPoints)
 	return s, err
 }
 
