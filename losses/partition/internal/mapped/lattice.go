@@ -43,7 +43,7 @@ func (l *lattice) bend(axis, i, j int) float64 {
 func (l *lattice) survey(noise float64) (s survey) {
 	const (
 		even  = 0.3 // the least step's share of the largest; less gives fewer pieces with more points
-		clear = 1.5 // steps between the zeros and a turning point
+		apart = 1.5 // steps between the zeros and a turning point
 	)
 	for i := range l {
 		for j := range l[i] {
@@ -64,7 +64,7 @@ func (l *lattice) survey(noise float64) (s survey) {
 					p, q := i+side*axis, j+side*(1-axis)
 					step := l.step(axis, p, q)
 					low[axis], high[axis] = min(low[axis], step), max(high[axis], step)
-					turns[axis] = turns[axis] || math.Abs(step) < clear*l.bend(axis, p, q)
+					turns[axis] = turns[axis] || math.Abs(step) < apart*l.bend(axis, p, q)
 				}
 			}
 		}

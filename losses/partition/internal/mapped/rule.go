@@ -9,12 +9,19 @@ import (
 	"github.com/ritz-go/ritz/losses/quadrature"
 )
 
-// accuracy bounds the error of a rule for Chebyshev polynomials of its full
-// degree, relative to the measure. Each digit costs about a tenth more points.
-const accuracy = 1e-12
+// accuracy bounds the error of a rule for Chebyshev polynomials up to the degree
+// strict, relative to the measure. Each digit costs about a tenth more points.
+// Higher ones, of which a resolved integrand has little, may miss by so many times more.
+const accuracy, strict, laxity = 1e-12, 10, 1e4
 
 func (t *Tile) orders(d *demand) [3]int {
-	n := [3]int{t.order(0, d), t.order(1, d), d.degree/2 + 1}
+	n, low, high := [3]int{2: d.degree/2 + 1}, *d, *d
+	low.degree, high.tolerance = min(d.degree, strict), laxity*d.tolerance
+	for axis := range 2 {
+		if n[axis] = t.order(axis, &low); d.degree > strict {
+			n[axis] = max(n[axis], t.order(axis, &high))
+		}
+	}
 	if t.Warp != nil {
 		n[2] = d.degree + 2
 	}

@@ -89,13 +89,13 @@ func Root(f func(float64) float64, a, b, fa, fb float64) float64 {
 		return b
 	}
 	const steps, patience = 100, 8 // after which every other step bisects
-	close := 0x1p-52 * (math.Abs(b-a) + min(math.Abs(a), math.Abs(b)))
+	enough := 0x1p-52 * (math.Abs(b-a) + min(math.Abs(a), math.Abs(b)))
 	for step := range steps {
 		x := b - fb*(b-a)/(fb-fa)
 		if step > patience && step%2 == 0 || !(x >= min(a, b) && x <= max(a, b)) {
 			x = (a + b) / 2
 		}
-		if step > 0 && math.Abs(x-b) <= close {
+		if step > 0 && math.Abs(x-b) <= enough {
 			return x
 		}
 		fx := f(x)

@@ -21,7 +21,7 @@ const (
 
 // keptShare returns the share of its points that a rule may keep, if the fit is to
 // repay itself. For few moments the work at each point counts, and for many the matrices.
-func keptShare(moments float64) float64 { return min(0.6, 0.13+70/moments) }
+func keptShare(moments float64) float64 { return min(0.6, 0.35+70/moments) }
 
 // thinned returns a rule with the moments of the fine one, and fewer points if it
 // can. It takes a coarse rule on the same tiles, and changes its weights as little

@@ -178,7 +178,7 @@ func (c *chunks) asBox(faces []face) (b cut.Box, is bool) {
 // lookout finds a point from which all of a closed surface is seen from behind.
 func (c *chunks) lookout(patches []patch) (apex cut.Vec, found bool) {
 	const (
-		clear = 0.02 // the least sine at which a bent patch is seen, so that it is between samples too
+		least = 0.02 // the least sine at which a bent patch is seen, so that it is between samples too
 		steps = 60   // of the relaxation method for linear inequalities
 	)
 	var flat, bent []mapped.Spot
@@ -201,7 +201,7 @@ func (c *chunks) lookout(patches []patch) (apex cut.Vec, found bool) {
 		for i, s := range spots {
 			here := s.Normal.Dot(x.Plus(-1, s.X)) - c.eps()/4
 			if i >= len(flat) {
-				here += clear*x.Plus(-1, s.X).Norm() + c.eps()
+				here += least*x.Plus(-1, s.X).Norm() + c.eps()
 			}
 			if here > excess {
 				excess, normal = here, s.Normal

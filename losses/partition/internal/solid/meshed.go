@@ -92,7 +92,8 @@ func (m *meshed) marks(interfaces, ends []*sheet) *cut.Marks {
 		for k, across := range e.Across {
 			if (across < 0 || m.elements[across].Material > e.Material) && !e.CurvedSide(k) {
 				side := e.side(k)
-				if axis := side.normal.Dominant(); side.points[0][axis] == side.points[1][axis] && side.points[0][axis] == side.points[2][axis] {
+				axis := side.normal.Dominant()
+				if a, b, c := side.points[0][axis], side.points[1][axis], side.points[2][axis]; min(a, b, c) == max(a, b, c) {
 					flats.add(cut.Plane{Axis: axis, At: side.points[0][axis]}, side)
 				}
 			}
