@@ -36,6 +36,12 @@ type Broken struct {
 	// Modes is the number of eigenvalues asked for, and Shift is below all of them.
 	Modes int
 	Shift float64
+	// Rivals[f][g] turns a square of the field g into one of f that has as much energy. It is 0 if
+	// the equations do not couple the two.
+	Rivals [][]float64
+	// DataShare multiplies the Dirichlet data of a nonlinear system, so that they can be applied in
+	// stages. It is 1, and nil for other losses.
+	DataShare *graph.Variable
 	// Motions can be added to a solution. The loads are balanced on them.
 	Motions []Motion
 }

@@ -59,10 +59,11 @@ func total(index []int) (order int) {
 	return order
 }
 
-func (l *Loss) newJetBuilder(kind int) *jetBuilder {
+func (l *Loss) newJetBuilder(kind int, dataShare *graph.Variable) *jetBuilder {
 	b := &jetBuilder{builder: l.formalBuilder(), kind: kind}
 	b.at = b.sites[[]int{interiorSite, boundarySite, kind - 1}[min(kind, boundaryKind)]]
 	s := b.boundary
+	b.dataShare = dataShare
 	b.inside, b.broken = s.Input(s.X.Rows()), true
 	if kind != faceKind {
 		b.gaps = b.conditions().gaps

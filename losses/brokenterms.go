@@ -1,7 +1,10 @@
 package losses
 
 import (
+	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/ritz-go/ritz/graph"
 )
@@ -34,9 +37,13 @@ func (l *Loss) broken(written *Loss) (*Broken, error) {
 	if l.name == rayleighName {
 		out.Modes, out.Shift = max(l.problem.Count, 1), l.traits.shift
 	}
+	if written == l && l.traits.staged {
+		out.DataShare = graph.NewVariable("share of the data", 1, 1)
+		out.DataShare.Data()[0] = 1
+	}
 	sites := make([]*JetSite, 3+len(written.points()))
 	for kind := range sites {
-		b := written.newJetBuilder(kind)
+		b := written.newJetBuilder(kind, out.DataShare)
 		var t jetTerms
 		switch {
 		case written != l:
@@ -60,10 +67,34 @@ func (l *Loss) broken(written *Loss) (*Broken, error) {
 	}
 	out.Cell, out.Face, out.Boundary, out.Points = sites[cellKind], sites[faceKind], sites[boundaryKind], sites[boundaryKind+1:]
 	out.Order = total(out.Cell.Derivatives[len(out.Cell.Derivatives)-1])
+	out.Rivals = l.rivals(out)
 	for _, h := range l.heldDerivatives() {
 		out.Held = append(out.Held, h.component*len(out.Face.Derivatives)+h.index)
 	}
 	return out, nil
+}
+
+func (l *Loss) rivals(out *Broken) [][]float64 {
+	fields := l.traits.fields
+	coupled := func(f, g field) bool {
+		return slices.ContainsFunc(append([]*JetSite{out.Cell, out.Boundary}, out.Points...), func(s *JetSite) bool {
+			of := func(list []graph.Expr, f field) []graph.Expr {
+				return list[f.first*len(s.Derivatives):][:f.size*len(s.Derivatives)]
+			}
+			return graph.Degree(sum(of(s.Variation, f)), of(s.Unknowns, g)...) > 0
+		})
+	}
+	lower, upper := l.problem.Domain.Bounds()
+	dim := len(lower) - l.problem.Parameters
+	length := floats.Distance(lower[:dim], upper[:dim], math.Inf(1))
+	weight := func(f field) float64 { return f.weight / math.Pow(length, 2*float64(l.normOrder(f))) }
+	rivals := make([][]float64, len(fields))
+	for i, f := range fields {
+		for j, g := range fields {
+			rivals[i] = append(rivals[i], boolean(i == j || coupled(f, g))*weight(g)/weight(f))
+		}
+	}
+	return rivals
 }
 
 // weights returns the derivative of the loss in each integral. An eigenvalue's is that of its numerator.
@@ -179,7 +210,9 @@ func (b *jetBuilder) localMass() graph.Expr {
 	case cellKind:
 		return b.mass(b.at)
 	case faceKind, boundaryKind:
-		return graph.Neg(where(b.gaps.held, b.fluxTerms(b.mass(b.at)).work(b.gaps)))
+		if mass := b.mass(b.at); b.at.order(mass) > 0 {
+			return b.joining(mass)
+		}
 	}
 	return b.graph.Scalar(0)
 }

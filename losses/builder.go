@@ -26,6 +26,9 @@ type builder struct {
 	// broken is set for the terms of cells.
 	broken bool
 
+	// dataShare, if set, multiplies the Dirichlet data.
+	dataShare *graph.Variable
+
 	// These are built when they are first needed.
 	energies map[*site]graph.Expr
 	sorted   *conditions

@@ -107,6 +107,9 @@ func (b *builder) condition(i int) condition {
 	if given.Dirichlet != nil {
 		c.dirichlet = b.datum(given.Dirichlet, p, rows, TermDirichlet, i)
 	}
+	if c.isDirichlet() && b.dataShare != nil {
+		c.dirichlet = graph.Mul(b.graph.Use(b.dataShare), c.dirichlet)
+	}
 	b.classify(&c)
 	if reason := b.objection(c); reason != "" {
 		term := TermOn

@@ -35,7 +35,10 @@ func (l *Loss) Flux(part string, component int) (Extra, error) {
 		return graph.Scale(boolean(!b.onCells()), b.conditions().holds[component][component])
 	})
 	sink := own(func(b *builder) graph.Expr {
-		return graph.Scale(boolean(!b.onCells()), graph.Row(graph.Grad(b.lagrangian(b.interior), b.interior.formal.U), component))
+		if b.onCells() {
+			return b.graph.Scalar(0)
+		}
+		return graph.Row(graph.Grad(b.lagrangian(b.interior), b.interior.formal.U), component)
 	})
 	return Extra{[]Integral{
 		{Density: outflow, Boundary: true, Part: part}, {Density: outflow, Boundary: true}, {Density: sink},

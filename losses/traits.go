@@ -17,6 +17,8 @@ type traits struct {
 	// ownNorm is set if the energy's stiffness at u = 0 is a norm, and lifted if Nitsche's terms
 	// must instead lift the gap into a nonlinear energy.
 	ownNorm, lifted bool
+	// staged is set for a nonlinear energy of a system that is stiff at u = 0, from where its data can grow.
+	staged bool
 	// equationWeights are those of the squared residuals.
 	equationWeights []float64
 	lowestReaction  float64
@@ -172,6 +174,7 @@ func (s sample) measureEnergy() error {
 	linear := inside.degree(inside.variation(s.lagrangian(inside), 1)) <= 1
 	stiff := !s.isSimple() && s.measureStiffness(inside.atRest)
 	t.ownNorm = s.hasEnergy() && (linear || stiff)
+	t.staged = s.hasEnergy() && stiff && !linear
 	t.lifted = s.hasEnergy() && !t.ownNorm && t.order == 1
 	if !stiff && !s.measureStiffness(inside.bind) && s.components > 1 {
 		return s.findIdleField()

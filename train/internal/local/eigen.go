@@ -17,11 +17,24 @@ func shifted(f *hybrid.Form) []hybrid.Term {
 	return []hybrid.Term{{Operator: f.Loss, Factor: 1}, {Operator: f.Mass, Factor: -f.Shift}}
 }
 
+// massProduct multiplies by the mass matrix, which joins cells only if the mass has derivatives.
+func massProduct(ctx context.Context, m *hybrid.Mesh) (func(dst, x []float64), error) {
+	if value, constant := m.Face.Mass.Constant(); constant && value == 0 {
+		return m.CellMatrix(ctx, m.Mass)
+	}
+	return func(dst, x []float64) {
+		// Only the context's end can fail, and the caller looks at that.
+		if _, product, err := m.Evaluate(ctx, m.Mass, x); err == nil {
+			copy(dst, product)
+		}
+	}, nil
+}
+
 // solveModes finds the lowest eigenpairs on the rich level. Their Ritz projections are the model's
 // modes, so the two need no matching, even where eigenvalues are equal.
 func (s *Space) solveModes(ctx context.Context, found *solution) error {
 	m := found.mesh
-	mass, err := m.CellMatrix(ctx, m.Mass)
+	mass, err := massProduct(ctx, m)
 	if err != nil {
 		return err
 	}

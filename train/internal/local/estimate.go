@@ -37,6 +37,9 @@ func (s *Space) measure(ctx context.Context, found *solution) (estimate, error) 
 			return e, err
 		}
 		norm, spreads := normOf(readings, weights), spreadsOf(m, rich, weights)
+		if m.Modes > 0 { // a rigid motion has no energy, but has the mass one
+			norm = max(norm, min(-m.Shift, found.eigenvalues[mode]-m.Shift))
+		}
 		square, shares := relativeErrors(m, readings, weights, norm, spreads)
 		if e.relative = max(e.relative, math.Sqrt(square)); mode == 0 {
 			e.readings, e.norm, e.spreads = slices.Clone(readings), norm, spreads
@@ -109,11 +112,22 @@ func spreadsOf(m *hybrid.Mesh, x, weights []float64) []float64 {
 		}
 	}
 	for field, spread := range spreads {
-		if spread < 1e6*rounding*rounding*floats.Max(sizes) {
+		if m.Modes > 0 { // a mode has no offset to ignore
+			spread = sizes[field]
+		}
+		if spreads[field] = spread; spread < 1e6*rounding*rounding*largestRival(m, field, sizes) {
 			spreads[field] = 0
 		}
 	}
 	return spreads
+}
+
+// largestRival returns the largest of the fields' squared sizes that rounding can carry into one, in that one's units.
+func largestRival(m *hybrid.Mesh, field int, squares []float64) (largest float64) {
+	for other, square := range squares {
+		largest = max(largest, m.Rivals[field][other]*square)
+	}
+	return largest
 }
 
 // box is the place of a cell.

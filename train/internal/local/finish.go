@@ -107,7 +107,7 @@ func (s *Space) solveGiven(ctx context.Context) (*hybrid.Mesh, error) {
 func (s *Space) remeasure(ctx context.Context, loss float64) (err error) {
 	last := s.last
 	if s.form.Modes > 0 {
-		mass, err := last.mesh.CellMatrix(ctx, s.form.Mass)
+		mass, err := massProduct(ctx, last.mesh)
 		if err != nil {
 			return err
 		}

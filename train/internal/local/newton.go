@@ -23,18 +23,30 @@ func illPosed(format string, args ...any) error {
 	return &losses.Error{Term: losses.TermSource, Err: fmt.Errorf("the equation "+format, args...)}
 }
 
+// An iteration moves x to a solution, and reports if it found none.
+type iteration = func(o *objective, x []float64) (*adapt.Warning, error)
+
 // solveNonlinear solves on the rich level, and then reaches the model's with the last factor.
 func (s *Space) solveNonlinear(rich, coarse *objective, found *solution) error {
-	start, err := s.startFor(rich)
-	if err != nil {
-		return err
-	}
 	minimises := s.form.Symmetric && !slices.Contains(s.form.Multiplier, true)
 	iterate := s.newton
 	if minimises {
 		iterate = s.minimise
 	}
+	start, err := s.startFor(rich)
+	if err != nil {
+		return err
+	}
 	x := rich.pack(start)
+	if rich.mesh.DataShare != nil {
+		if e, err := rich.Evaluate(x); err != nil {
+			return err
+		} else if !e.Finite() {
+			if x, err = s.inStages(rich, x, iterate); err != nil {
+				return err
+			}
+		}
+	}
 	if found.trouble, err = iterate(rich, x); err != nil {
 		return err
 	}
@@ -82,7 +94,7 @@ func (s *Space) firstGuess(ctx context.Context, o *objective) ([]float64, error)
 	x, ones := inverse(o.pack(load)), make([]float64, m.Len())
 	floats.Scale(-1, x)
 	e, err := o.Evaluate(x)
-	if err != nil || (e.Finite() && (floats.Norm(e.Gradient, 1) > 0 || o.isConvexAt(x))) {
+	if err != nil || (!e.Finite() && m.DataShare != nil && floats.Norm(x, 1) > 0) || (e.Finite() && (floats.Norm(e.Gradient, 1) > 0 || o.isConvexAt(x))) {
 		return o.unpack(x), err
 	}
 	for i := range m.Degrees {

@@ -91,9 +91,10 @@ func change(o *objective, step, x []float64) (largest float64) {
 			variations[field] = max(variations[field], floats.Norm(own[1:], math.Inf(1)), math.Abs(own[0]-m.Coefficients(x, 0, c)[0]), 1e-6*math.Abs(own[0]))
 		}
 	}
+	squares := floats.MulTo(make([]float64, fields), variations, variations)
 	for field, size := range steps {
 		// A field that is zero but for rounding has no size of its own, and the others decide.
-		if size != 0 && (fields == 1 || variations[field] > 1e-10*floats.Max(variations) || !m.Multiplier[slices.Index(m.Field, field)]) {
+		if size != 0 && (fields == 1 || squares[field] > 1e-20*largestRival(m, field, squares) || !m.Multiplier[slices.Index(m.Field, field)]) {
 			largest = max(largest, size/variations[field])
 		}
 	}
