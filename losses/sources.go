@@ -21,6 +21,9 @@ func (l *Loss) Sources(rule quadrature.Rule, sharpness []float64) []graph.Source
 	return sources
 }
 
+// Points returns the places of the integrals that are taken At some.
+func (l *Loss) Points() []*Points { return l.points() }
+
 // points lists the point sites.
 func (l *Loss) points() (all []*Points) {
 	for _, integral := range slices.Concat(l.integrals, l.extra().Integrals) {

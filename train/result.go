@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/ritz-go/ritz/models"
+	"github.com/ritz-go/ritz/train/internal/adapt"
 )
 
 // Stop says why training ended.
@@ -58,6 +59,9 @@ type Result struct {
 	Warnings []string
 	// WarningKinds has a fixed word for each warning, such as "tolerance".
 	WarningKinds []string
+
+	// space is nil for a global model.
+	space adapt.Space
 }
 
 // Record is the state at one step. The history has the first hundred steps, and

@@ -38,7 +38,9 @@ func (r *run) solveStaged() (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	return r.result(space.Model(), summary), nil
+	result := r.result(space.Model(), summary)
+	result.space = space
+	return result, nil
 }
 
 // runStages solves and enlarges a space until there is a reason to stop.

@@ -77,6 +77,7 @@ var knownExamples = map[string]known{
 	"kovasznay":     {tolerance: 1e-3, numbers: map[string]float64{"wake": 1 - math.Exp(5-math.Sqrt(25+pi*pi))}, settings: "train.tolerance=1e-3"},
 	"first-order":   {tolerance: 1e-3, numbers: map[string]float64{"peak": 1}, settings: "model.type=local"},
 	"cell":          {tolerance: 1e-5, numbers: map[string]float64{"conductivity": 2.415467380187}, settings: "train.tolerance=1e-3"},
+	"recovery":      {tolerance: 2e-2, box: cube(2, 0, 1), u: plane(func(x, y float64) float64 { return math.Sin(pi*x) * math.Sin(pi*y) }), settings: "train.tolerance=1e-2"},
 	"slanted":       {tolerance: 1e-3, box: cube(2, 0, 4), u: plane(func(x, y float64) float64 { return x*y + x + 2*y })},
 	"smooth":        {tolerance: 1e-4, box: cube(2, 0, 1), u: plane(func(x, y float64) float64 { return 1 - x*x - y*y })},
 	"soap-film":     {tolerance: 1e-3, box: cube(2, -1, 1), u: plane(func(x, y float64) float64 { return math.Log(math.Cos(y) / math.Cos(x)) })},

@@ -1,6 +1,7 @@
 package command
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"maps"
@@ -92,9 +93,14 @@ func printSummary(out io.Writer, r experiments.Result) error {
 	figure("estimate", "%.1e (of the relative error in the energy norm)", r.Estimate)
 	figure("L2 error", "%.2e (relative)", r.L2)
 	figure("H1 error", "%.2e (relative)", r.H1)
-	for _, name := range slices.Sorted(maps.Keys(r.Fitted)) {
-		row(name, "%.10g (fitted)", r.Fitted[name])
+	for _, name := range slices.SortedFunc(maps.Keys(r.Fitted), byEntry) {
+		if standard, known := r.StandardErrors[name]; known {
+			row(name, "%.10g (fitted, standard error %.2g)", r.Fitted[name], standard)
+		} else {
+			row(name, "%.10g (fitted)", r.Fitted[name])
+		}
 	}
+	figure("misfit", "%.4g", r.Misfit)
 	for _, name := range slices.Sorted(maps.Keys(r.Outputs)) {
 		row(name, "%.10g", r.Outputs[name])
 	}
@@ -130,4 +136,11 @@ func counted(n int, noun string) string {
 func exists(path string) bool {
 	_, err := os.Stat(path)
 	return err == nil
+}
+
+// byEntry orders names, with c[2] before c[10].
+func byEntry(a, b string) int {
+	first, _, _ := strings.Cut(a, "[")
+	second, _, _ := strings.Cut(b, "[")
+	return cmp.Or(strings.Compare(first, second), len(a)-len(b), strings.Compare(a, b))
 }

@@ -7,7 +7,7 @@ import (
 	"sync"
 )
 
-//go:embed examples/*.toml examples/*.msh
+//go:embed examples/*.toml examples/*.msh examples/*.csv
 var embedded embed.FS
 
 // Example is a built-in problem.

@@ -25,7 +25,8 @@ type Input struct {
 	Choices         []Fact // what each auto became
 	History         []Record
 	Solution        Solution
-	Course          *Course  // of a problem in time
+	Course          *Course // of a problem in time
+	Fit             *Fit
 	Files           []string // in the page's folder
 	Problem         string   // the problem file
 }
@@ -34,6 +35,9 @@ type Input struct {
 func HTML(w io.Writer, in Input) error {
 	p := page.Page{Title: in.Title, Subtitle: in.Subtitle, Facts: in.Headline, Warnings: in.Warnings}
 	p.Sections = appendFacts(p.Sections, "Outputs", in.Outputs)
+	if in.Fit != nil {
+		p.Sections = append(p.Sections, in.Fit.section())
+	}
 	heading := "Solution"
 	if in.Course != nil {
 		section, err := in.Course.section(in.Solution)

@@ -35,7 +35,7 @@ func (j *job) draw(ctx context.Context, r Result, trained *train.Result, problem
 			in.Outputs = append(in.Outputs, report.Fact{Name: output.Name, Value: fmt.Sprintf("%.10g", value), Note: output.Text})
 		}
 	}
-	for _, name := range slices.Sorted(maps.Keys(r.Fitted)) {
+	for _, name := range slices.Sorted(maps.Keys(j.setup.Fitted())) {
 		in.Outputs = append(in.Outputs, report.Fact{Name: name, Value: fmt.Sprintf("%.10g", r.Fitted[name]), Note: "fitted"})
 	}
 	for _, key := range slices.Sorted(maps.Keys(r.Choices)) {
@@ -49,7 +49,7 @@ func (j *job) draw(ctx context.Context, r Result, trained *train.Result, problem
 	if trained.Evolution != nil {
 		j.drawInTime(ctx, trained.Evolution, &in)
 	}
-	in.Warnings = j.warnings
+	in.Warnings, in.Fit = j.warnings, j.fitReport()
 	j.tryWrite(ReportFile, func(w io.Writer) error { return report.HTML(w, in) })
 }
 

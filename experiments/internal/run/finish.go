@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/ritz-go/ritz/experiments/internal/atomicfile"
+	"github.com/ritz-go/ritz/experiments/internal/fit"
 	"github.com/ritz-go/ritz/experiments/internal/problem"
 	"github.com/ritz-go/ritz/experiments/internal/store"
 	"github.com/ritz-go/ritz/models"
@@ -92,15 +93,17 @@ func (j *job) result(ctx context.Context, t *train.Result, choices []problem.Ove
 	if err := j.setup.Extrapolation(t.Model); err != nil {
 		j.warnAs("table", err.Error())
 	}
-	r.Outputs, r.Fitted = j.outputs(ctx, t.Model), j.setup.Fitted()
+	r.Outputs, r.Fitted = j.outputs(ctx, t), j.setup.Fitted()
+	j.addFit(&r)
 	return r
 }
 
 // outputs leaves out, with a warning, an output that has no finite value: the model is still good.
-func (j *job) outputs(ctx context.Context, model models.Model) map[string]float64 {
-	values := map[string]float64{}
+func (j *job) outputs(ctx context.Context, trained *train.Result) map[string]float64 {
+	values, model := map[string]float64{}, trained.Model
+	derive := fit.Deriver(j.setup, trained, func(warning string) { j.warnAs("derivative", warning) })
 	for _, output := range j.setup.Outputs {
-		if value, err := output.Value(ctx, model); err != nil {
+		if value, err := output.Deriving(derive).Value(ctx, model); err != nil {
 			j.warnAs("output", fmt.Sprintf("the output %q is left out: %v", output.Name, err))
 		} else {
 			values[output.Name] = value

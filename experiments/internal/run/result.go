@@ -29,8 +29,11 @@ type Result struct {
 	Eigenvalue  *float64           `json:"eigenvalue,omitempty"`
 	Eigenvalues []float64          `json:"eigenvalues,omitempty"`
 	Outputs     map[string]float64 `json:"outputs,omitempty"`
-	// Fitted holds the trained values of [trainable].
+	// Fitted holds the trained values of [trainable], and the constants of [fit].
 	Fitted map[string]float64 `json:"fitted,omitempty"`
+	// StandardErrors has those that a fit's data give, and Misfit is its least value.
+	StandardErrors map[string]float64 `json:"standard_errors,omitempty"`
+	Misfit         *float64           `json:"misfit,omitempty"`
 	// Condition is the condition number of the linear system, if one was solved.
 	Condition *float64 `json:"condition,omitempty"`
 

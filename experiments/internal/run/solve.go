@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/ritz-go/ritz/experiments/internal/atomicfile"
+	"github.com/ritz-go/ritz/experiments/internal/fit"
 	"github.com/ritz-go/ritz/experiments/internal/problem"
 	"github.com/ritz-go/ritz/experiments/internal/setup"
 	"github.com/ritz-go/ritz/experiments/internal/store"
@@ -101,6 +102,7 @@ type job struct {
 	cpuOffset float64
 	warnings  []string
 	kinds     map[string]string
+	fit       *fit.Result
 }
 
 func (j *job) warn(message string) {
@@ -127,6 +129,9 @@ func (j *job) warningKinds() (kinds []string) {
 func (j *job) solve(ctx context.Context) (Result, error) {
 	for _, warning := range j.setup.Warnings {
 		j.warnAs("input", warning)
+	}
+	if err := j.fitConstants(ctx); err != nil {
+		return Result{}, err
 	}
 	settings := j.setup.Settings
 	settings.OnStep, settings.OnWarning = j.onStep(), j.warn

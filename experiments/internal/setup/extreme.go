@@ -21,7 +21,7 @@ import (
 func pointwise(p losses.Problem, model models.Model, density losses.Density, columns int) (graph.PointSet, graph.Expr) {
 	set := graph.New().NewPointSet()
 	at := losses.Point{X: set.Input(p.Domain.Dim()), Dim: p.Domain.Dim() - p.Parameters}
-	if at.U = graph.Slice(model.Value(at.X), 0, p.Components()); columns > 0 {
+	if at.U = graph.Field(graph.Slice(model.Value(at.X), 0, p.Components())); columns > 0 {
 		at.Columns = set.Input(columns)
 	}
 	return set, density(at)
@@ -117,8 +117,8 @@ func startingPoints(p losses.Problem, density losses.Density) ([]peak, error) {
 	}
 	var starts []peak
 	for _, rule := range rules {
-		for _, set := range []quadrature.Set{rule.Interior, rule.Boundary} {
-			for x := range slices.Chunk(quadrature.Collect(set, dim, false).X, dim) {
+		for site, set := range []quadrature.Set{rule.Interior, rule.Boundary} {
+			for x := range slices.Chunk(quadrature.Collect(set, dim, site > 0).X, dim) {
 				starts = append(starts, peak{x: x, step: 2 * math.Pow(sampled, -1/float64(dim))})
 			}
 		}

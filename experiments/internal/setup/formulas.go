@@ -2,6 +2,7 @@ package setup
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/ritz-go/ritz/experiments/internal/problem"
@@ -20,11 +21,14 @@ type formulas struct {
 	parameters  []string
 	fields      []formula.Field
 	domain      domain.Domain
-	// lookup reads the tables.
-	lookup    func(table, column string, x, value graph.Expr) (graph.Expr, error)
-	trainable []*graph.Variable
+	tables      *tables
+	trainable   []*graph.Variable
 	// clock is nil for a steady problem.
 	clock *losses.Clock
+	// further, if set, adds names to a density's scope.
+	further func(p losses.Point, add func(name string, value graph.Expr))
+	// checked is set if the same formulas have passed for other constants.
+	checked bool
 }
 
 func newFormulas(f *problem.File, d domain.Domain) formulas {
@@ -46,7 +50,12 @@ func (fs formulas) density(f problem.Formula, build func(formula.Scope, losses.P
 			scope.Names[problem.TimeName] = fs.clock.At(p)
 		}
 		scope.Region = func(name string, x graph.Expr) (graph.Expr, error) { return losses.Region(fs.domain, name, x) }
-		scope.Lookup = fs.lookup
+		if scope.Lookup = fs.tables.lookup; fs.further != nil {
+			names := map[string]graph.Expr{}
+			maps.Copy(names, scope.Names)
+			fs.further(p, func(name string, value graph.Expr) { names[name] = value })
+			scope.Names = names
+		}
 		value, err := build(scope, p)
 		if err != nil {
 			return p.X.Graph().Fail(fs.file.Errorf(f.Key, "%w", err))
@@ -103,6 +112,8 @@ func (fs formulas) integral(key string, found formula.Integral) (losses.Integral
 	switch found.Kind {
 	case formula.Integrate:
 		return integral, nil
+	case formula.TableMean:
+		return fs.tableMean(key, found)
 	case formula.At:
 		point, err := found.Point.Numbers(fs.definitions)
 		integral.At = &losses.Points{X: [][]float64{point}}

@@ -21,17 +21,41 @@ type Output struct {
 	problem    losses.Problem
 	reductions []reduction
 	split      *formula.Split
+	derive     Deriver
 	trainable  []*graph.Variable
 }
 
 // reduction gives one number of a Split: a function of integrals, or the extreme value of the first one's density.
 type reduction struct {
 	losses.Extra
-	kind formula.Reduction
+	kind       formula.Reduction
+	derivative Derivative
 }
 
 // Value returns the output for a trained model, or an error if it is not finite. Of several modes it takes the first.
 func (o Output) Value(ctx context.Context, model models.Model) (value float64, err error) {
+	values, err := o.values(ctx, model)
+	if err != nil {
+		return 0, err
+	}
+	if value, err = o.number(values); err == nil && (math.IsNaN(value) || math.IsInf(value, 0)) {
+		err = fmt.Errorf("its value is %v", value)
+	}
+	return value, err
+}
+
+func (o Output) number(values []float64) (float64, error) {
+	for _, v := range o.trainable {
+		values = append(values, v.Data()[0])
+	}
+	if time := o.problem.Time; time != nil {
+		values = append(values, time.Clock.Now())
+	}
+	return o.split.Number(values)
+}
+
+// values returns that of each reduction.
+func (o Output) values(ctx context.Context, model models.Model) (_ []float64, err error) {
 	var wanted []losses.Integral
 	for _, r := range o.reductions {
 		if r.kind == formula.Integrate || r.kind == formula.Flux {
@@ -41,7 +65,7 @@ func (o Output) Value(ctx context.Context, model models.Model) (value float64, e
 	var integrals []float64
 	if len(wanted) > 0 {
 		if integrals, err = train.Integrate(ctx, o.problem, model, wanted); err != nil {
-			return 0, err
+			return nil, err
 		}
 	}
 	values := make([]float64, len(o.reductions))
@@ -51,23 +75,18 @@ func (o Output) Value(ctx context.Context, model models.Model) (value float64, e
 			values[i], integrals = r.combine(integrals[:len(r.Integrals)]), integrals[len(r.Integrals):]
 		case formula.Maximum, formula.Minimum:
 			values[i], err = extreme(ctx, o.problem, model, r.Integrals[0].Density, r.kind == formula.Maximum)
+		case formula.Derivative:
+			if err = errors.New("derivative needs the solve itself"); o.derive != nil {
+				values[i], err = o.derive(ctx, r.derivative)
+			}
 		default:
 			values[i], err = meanAt(o.problem, model, r.Integrals[0])
 		}
 		if err != nil {
-			return 0, err
+			return nil, err
 		}
 	}
-	for _, v := range o.trainable {
-		values = append(values, v.Data()[0])
-	}
-	if time := o.problem.Time; time != nil {
-		values = append(values, time.Clock.Now())
-	}
-	if value, err = o.split.Number(values); err == nil && (math.IsNaN(value) || math.IsInf(value, 0)) {
-		err = fmt.Errorf("its value is %v", value)
-	}
-	return value, err
+	return values, nil
 }
 
 func (r reduction) combine(integrals []float64) float64 {
@@ -105,6 +124,8 @@ func (s *Setup) buildOutput(fs formulas, given problem.Named) (o Output, err err
 	for _, found := range o.split.Integrals {
 		r := reduction{kind: found.Kind}
 		switch found.Kind {
+		case formula.Derivative:
+			r.derivative, err = s.derivative(fs, given.Key, found)
 		case formula.Flux:
 			r.Extra, err = s.flux(found, fs.fields[0])
 		case formula.Maximum, formula.Minimum:
@@ -117,6 +138,9 @@ func (s *Setup) buildOutput(fs formulas, given problem.Named) (o Output, err err
 			return o, s.File.Errorf(given.Key, "%w", err)
 		}
 		o.reductions, all = append(o.reductions, r), slices.Concat(all, r.Integrals)
+	}
+	if fs.checked {
+		return o, nil
 	}
 	return o, fs.check(given.Key, all)
 }

@@ -39,8 +39,9 @@ type Setup struct {
 	quantities quantity.Set
 	trained    []*graph.Variable
 	// idle lists the keys that lose their effect through what auto chooses.
-	idle   []string
-	tables *tables
+	idle     []string
+	tables   *tables
+	formulas formulas
 	// trainable holds the entries of [trainable] that training changes.
 	trainable []*graph.Variable
 }
@@ -55,7 +56,8 @@ func Build(f *problem.File) (*Setup, error) {
 	if s.tables, err = readTables(f, d); err != nil {
 		return nil, err
 	}
-	fs.lookup = s.tables.lookup
+	fs.tables = s.tables
+	s.formulas = fs
 	if s.Exact, err = s.buildExact(fs); err != nil {
 		return nil, err
 	}
@@ -74,8 +76,8 @@ func Build(f *problem.File) (*Setup, error) {
 	if s.Ansatz, err = s.buildAnsatz(fs); err != nil {
 		return nil, err
 	}
-	if f.Fit.Misfit.Given() {
-		return nil, f.Errorf("fit", "is not available yet")
+	if err := s.checkMisfit(); err != nil {
+		return nil, err
 	}
 	s.shareTrainables(fs)
 	s.Settings = s.buildSettings()

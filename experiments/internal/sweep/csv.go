@@ -3,8 +3,10 @@ package sweep
 import (
 	"encoding/csv"
 	"io"
+	"maps"
 	"math"
 	"path"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -77,8 +79,11 @@ func (t *Table) fields() []field {
 		// The singular keeps the column apart from a swept formula, whose key is outputs.NAME.
 		number("output."+name, output(name).of)
 	}
-	for _, t := range t.base.Trainable {
-		number("fitted."+t.Name, fitted(t.Name))
+	for _, name := range t.fittedNames() {
+		number("fitted."+name, fitted(name))
+	}
+	if t.base.Fit.Misfit.Given() {
+		number("misfit", misfit.of)
 	}
 	number("condition", func(r *Row) float64 { return orNaN(r.Result.Condition) })
 	add("method", func(r *Row) string { return r.Result.Method })
@@ -124,6 +129,23 @@ func formatFull(x float64) string {
 		return strconv.FormatFloat(x, 'f', -1, 64)
 	}
 	return strconv.FormatFloat(x, 'g', -1, 64)
+}
+
+var misfit = measure{"misfit", "%.4g", true, func(r *Row) float64 { return orNaN(r.Result.Misfit) }}
+
+// fittedNames lists the trained numbers, and then the fitted constants of all rows.
+func (t *Table) fittedNames() (names []string) {
+	for _, trainable := range t.base.Trainable {
+		names = append(names, trainable.Name)
+	}
+	for _, row := range t.solved() {
+		for _, name := range slices.Sorted(maps.Keys(row.Result.Fitted)) {
+			if !slices.Contains(names, name) {
+				names = append(names, name)
+			}
+		}
+	}
+	return names
 }
 
 func fitted(name string) func(*Row) float64 {

@@ -53,6 +53,12 @@ func (t *Table) rank(ctx context.Context, progress func(pool.Progress)) error {
 		assignRanks(rows, 1, l2Error)
 		return nil
 	}
+	// Each fit ends with constants of its own, so their energies have no common loss.
+	if !slices.ContainsFunc(rows, func(r *Row) bool { return r.Result.Misfit == nil }) {
+		t.ranking = ranking{by: misfit, groups: 1}
+		assignRanks(rows, 1, misfit)
+		return nil
+	}
 	groups, err := t.byLoss(rows)
 	if err != nil {
 		return err
@@ -133,6 +139,8 @@ func (r ranking) explanation() string {
 	switch {
 	case r.by.name == l2Error.name:
 		return "Runs are ranked by their relative L2 error against the exact solution."
+	case r.by.name == misfit.name:
+		return "Runs are ranked by the misfit that their fit leaves."
 	case r.groups > 1:
 		return common + fmt.Sprintf(" These runs minimise %d different losses, and each is ranked only among those with the same loss.", r.groups)
 	}
@@ -144,6 +152,8 @@ func (t *Table) measures() []measure {
 	switch {
 	case t.ranking.by.name == l2Error.name:
 		return t.present(l2Error, h1Error)
+	case t.ranking.by.name == misfit.name:
+		return t.present(misfit, estimate)
 	case t.ranking.groups > 1:
 		return t.present(estimate)
 	}
