@@ -3,6 +3,7 @@ package partition
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/ritz-go/ritz/losses/domain"
 	"github.com/ritz-go/ritz/losses/internal/body"
@@ -49,6 +50,9 @@ func geometry(ctx context.Context, d domain.Domain, o Options) (space, cut.Conte
 			}
 		}
 	}
+	if slices.ContainsFunc(o.Layers, func(depth float64) bool { return !(depth > 0) }) {
+		return s, nil, fmt.Errorf("the depths of layers must be positive, not %g", o.Layers)
+	}
 	levels, err := cut.NewLevels(s.dim, o.Interfaces)
 	if err != nil {
 		return s, nil, err
@@ -58,7 +62,7 @@ func geometry(ctx context.Context, d domain.Domain, o Options) (space, cut.Conte
 		return s, nil, err
 	}
 	problem := &cut.Problem{Dim: s.dim, Body: shape, Regions: body.RegionsOf(d), Bounds: s.bounds, Periodic: s.periodic,
-		Levels: levels, BoundaryLevels: boundaryLevels, Points: points}
+		Levels: levels, BoundaryLevels: boundaryLevels, Points: points, Layers: o.Layers}
 	content, err := contentOf(ctx, problem)
 	return s, content, err
 }

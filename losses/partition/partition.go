@@ -30,6 +30,9 @@ type Options struct {
 	Interfaces, BoundaryInterfaces func(x graph.Expr) []graph.Expr
 	// Points become corners of cells.
 	Points [][]float64
+	// Layers are ascending depths at which cells in the plane are cut along slanted and curved
+	// stretches of the boundary, as far as those are few and much longer.
+	Layers []float64
 }
 
 // Partition is a set of cells that tile a domain.

@@ -189,3 +189,11 @@ func TestRoundedRectangle(t *testing.T) {
 		t.Errorf("%d cells, and the area %.15g, want %.15g", len(p.Cells), area, want)
 	}
 }
+
+func TestLayers(t *testing.T) {
+	t.Parallel()
+	// A half disc's straight side is along an axis, and gets no layer.
+	d := must(domain.Intersection(disc(0, 0, 1), box(-2, 0, 2, 2)))
+	g := geometry{domain: d, levels: []string{"norm(X) - 0.99", "norm(X) - 0.97"}, negative: math.Pi * 0.99 * 0.99 / 2}
+	g.check(t, must(partition.New(t.Context(), d, partition.Options{Layers: []float64{0.01, 0.03}})), rand.New(rand.NewPCG(8, 8)))
+}

@@ -115,7 +115,7 @@ func optionsFor(all ...*losses.Loss) partition.Options {
 			return append(graph.Interfaces(x, data...), graph.Layers(x, lower, upper, layerLattice, data...)...)
 		}
 	}
-	options := partition.Options{Interfaces: levels(false), BoundaryInterfaces: levels(true)}
+	options := partition.Options{Interfaces: levels(false), BoundaryInterfaces: levels(true), Layers: boundaryLayers(problem)}
 	// A point load is a singularity, and best a corner. Many points are data, which need not be resolved so.
 	const mostCorners = 16
 	if problem.Extra != nil {

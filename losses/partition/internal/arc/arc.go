@@ -40,6 +40,15 @@ func FromSeries(a, b Point, series []Point) Arc {
 	return c
 }
 
+// Series undoes FromSeries. Only its terms of second and higher order are the arc's.
+func (c *Arc) Series() []Point {
+	series := make([]Point, len(c.Bulge)+2)
+	for k, r := range c.Bulge {
+		series[k], series[k+2] = series[k].Sub(r), r
+	}
+	return series
+}
+
 // Straight reports whether the arc is a segment.
 func (c *Arc) Straight() bool { return len(c.Bulge) == 0 }
 
@@ -94,10 +103,7 @@ func (c *Arc) Between(from, to float64, a, b Point) Arc {
 	if c.Straight() || from == -1 && to == 1 {
 		return Arc{A: a, B: b, Bulge: c.Bulge}
 	}
-	series := make([]Point, len(c.Bulge)+2)
-	for k, r := range c.Bulge {
-		series[k], series[k+2] = series[k].Sub(r), r
-	}
+	series := c.Series()
 	middle, half := (from+to)/2, (to-from)/2
 	for i, scale := 0, 1.0; i < len(series); i, scale = i+1, scale*half {
 		for k := len(series) - 2; k >= i; k-- { // Taylor shift

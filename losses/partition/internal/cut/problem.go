@@ -14,6 +14,8 @@ type Problem struct {
 	Regions *body.Regions
 	// Points must become corners of parts.
 	Points []Vec
+	// Layers are depths at which to cut along the boundary, in two dimensions.
+	Layers []float64
 }
 
 // Brick returns the content of a problem whose body is a box, and that has no levels.

@@ -89,6 +89,9 @@ func New(ctx context.Context, p *cut.Problem) (cut.Content, error) {
 			a.splitBoundary(i, level)
 		}
 	}
+	for _, e := range layers(a.edges, p.Layers) {
+		a.add(e, 0)
+	}
 	if p.Regions != nil {
 		for _, c := range p.Regions.Seams() {
 			a.add(edge{Arc: arcOf(&c), kind: seam}, fitted)
