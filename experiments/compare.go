@@ -10,17 +10,19 @@ import (
 type CompareOptions struct {
 	BatchOptions
 	Sizes []int // parameter counts to come near; none: three from about 50 to 500
-	Seeds int   // runs of each model at each size; 0 means 1
+	// Models are values of model.type; none: kernel, two-layer and mlp.
+	Models []string
+	Seeds  int // runs of each model at each size; 0 means 1
 }
 
-// Compare is a [Sweep] over flat kernel, two-layered kernel and MLP at matched parameter counts.
+// Compare is a [Sweep] over families of models at matched parameter counts.
 // The summary of its result names the best at each size.
 func Compare(ctx context.Context, nameOrPath string, settings []string, options CompareOptions) (SweepResult, error) {
 	file, err := load(nameOrPath, settings)
 	if err != nil {
 		return SweepResult{}, err
 	}
-	table, err := sweep.PlanComparison(file, options.Sizes, options.Seeds)
+	table, err := sweep.PlanComparison(file, options.Sizes, options.Seeds, options.Models...)
 	if err != nil {
 		return SweepResult{}, err
 	}

@@ -12,12 +12,13 @@ import (
 func compareCommand() *cli.Command {
 	return &cli.Command{
 		Name:        "compare",
-		Usage:       "set flat kernel, two-layered kernel and MLP side by side, at matched parameter counts",
+		Usage:       "set families of models side by side, at matched parameter counts",
 		ArgsUsage:   "PROBLEM",
 		Description: "ritz compare singular --sizes 100,400 --seeds 3",
 		Flags: append([]cli.Flag{
 			setFlag(),
 			&cli.StringSliceFlag{Name: "sizes", Usage: "compare near the parameter counts `A,B,C` (default: three from about 50 to 500)"},
+			&cli.StringSliceFlag{Name: "models", Usage: "compare the model types `A,B,C` (default: kernel,two-layer,mlp)"},
 			&cli.IntFlag{Name: "seeds", Value: 1, Usage: "take the median of `N` seeds"},
 		}, batchFlags("runs/NAME-compare")...),
 		Action: compare,
@@ -37,6 +38,9 @@ func compare(c *cli.Context) error {
 			}
 			options.Sizes = append(options.Sizes, size)
 		}
+	}
+	for _, list := range c.StringSlice("models") {
+		options.Models = append(options.Models, strings.Split(strings.Trim(list, "[] "), ",")...)
 	}
 	return runSweep(c, func(name string, batch experiments.BatchOptions) (experiments.SweepResult, error) {
 		options.BatchOptions = batch

@@ -2,11 +2,9 @@ package sweep
 
 import (
 	"fmt"
-	"math"
 	"slices"
-	"strconv"
+	"strings"
 
-	"github.com/ritz-go/ritz/experiments/internal/page"
 	"github.com/ritz-go/ritz/experiments/internal/problem"
 )
 
@@ -18,13 +16,13 @@ const (
 	unreachable = 1e-12
 )
 
-var modelTypes = []string{"kernel", "two-layer", "mlp"}
+var paperFamilies = []string{"kernel", "two-layer", "mlp"}
 
 // network is the shape of an MLP but for its width.
-type network struct{ inputs, depth int }
+type network struct{ inputs, fourier, depth int }
 
 func (n network) parameters(width int) int {
-	return (n.inputs+1)*width + n.depth*(width+1)*width + width + 1
+	return (n.inputs+n.fourier+1)*width + n.depth*(width+1)*width + width + 1
 }
 
 // widthFor returns the width whose number of parameters is nearest to size.
@@ -45,44 +43,29 @@ func (n network) defaultSizes() []int {
 	return []int{matrix + 50, matrix + 160, matrix + 480}
 }
 
-// PlanComparison returns the table of flat kernel, two-layered kernel and MLP at each size, for so many seeds.
-// The network comes as near to a size as a whole width allows, and the kernels get exactly its parameter count.
-// No sizes means three default ones. The file's other settings hold for every run; its [sweep] table is not used.
-func PlanComparison(f *problem.File, sizes []int, seeds int) (*Table, error) {
+// PlanComparison returns the table of some families of models at each size, for so many seeds.
+// The network comes as near to a size as a whole width allows, the kernels get exactly its parameter count, and a
+// registered family comes as near to that as it can. A family that chooses its own size runs once.
+// No sizes means three default ones, and no families the paper's three. The file's other settings hold for every
+// run; its [sweep] table is not used.
+func PlanComparison(f *problem.File, sizes []int, seeds int, families ...string) (*Table, error) {
 	if err := checkComparison(f, sizes, seeds); err != nil {
 		return nil, err
 	}
-	d, err := inputs(f)
+	c, err := newComparison(f, families)
 	if err != nil {
 		return nil, err
 	}
-	if f.Train.Tolerance == 0 {
-		if f, err = f.With(problem.Override{Key: toleranceKey, Value: problem.Number(unreachable)}); err != nil {
+	if len(sizes) == 0 {
+		sizes = c.net.defaultSizes()
+	}
+	for _, size := range slices.Sorted(slices.Values(sizes)) {
+		if err := c.addSize(size); err != nil {
 			return nil, err
 		}
 	}
-	net := network{inputs: d, depth: defaultDepth}
-	if f.Model.Depth != nil {
-		net.depth = *f.Model.Depth
-	}
-	if len(sizes) == 0 {
-		sizes = net.defaultSizes()
-	}
-	var over problem.Sweep
-	var warnings []string
-	for _, size := range slices.Sorted(slices.Values(sizes)) {
-		width := net.widthFor(size)
-		count := net.parameters(width)
-		over.Cases = append(over.Cases, kernelCase(f, "kernel", count))
-		if count > d*d {
-			over.Cases = append(over.Cases, kernelCase(f, "two-layer", count-d*d))
-		} else {
-			warnings = append(warnings, fmt.Sprintf("there is no two-layered kernel with %d parameters: its matrix alone has %d", count, d*d))
-		}
-		over.Cases = append(over.Cases, []problem.Override{
-			{Key: typeKey, Value: problem.Text("mlp")}, {Key: "model.depth", Value: problem.Int(net.depth)}, {Key: "model.width", Value: problem.Int(width)},
-		})
-	}
+	c.addUnsized()
+	over := problem.Sweep{Cases: c.cases}
 	if seeds > 1 {
 		axis := problem.Axis{Key: seedKey}
 		for i := range seeds {
@@ -90,13 +73,110 @@ func PlanComparison(f *problem.File, sizes []int, seeds int) (*Table, error) {
 		}
 		over.Axes = []problem.Axis{axis}
 	}
-	t, err := PlanOver(f, over)
+	if len(over.Cases) == 0 {
+		return nil, problem.Invalid("%s", strings.Join(c.warnings, "; "))
+	}
+	t, err := PlanOver(c.file, over)
 	if err != nil {
 		return nil, err
 	}
-	t.Warnings = append(t.Warnings, slices.Compact(warnings)...)
-	t.setSizes(net)
+	t.Warnings, t.families = append(t.Warnings, slices.Compact(c.warnings)...), c.families
+	for i := range t.Rows {
+		t.Rows[i].Size = c.sizeOf(t, t.Rows[i])
+	}
 	return t, nil
+}
+
+// comparison collects cases, and the size that each stands for.
+type comparison struct {
+	file     *problem.File
+	families []string
+	// ownTolerance is set if the user gave one.
+	ownTolerance bool
+	net          network
+	cases        [][]problem.Override
+	sizes        []int
+	warnings     []string
+}
+
+func newComparison(f *problem.File, families []string) (c *comparison, err error) {
+	c = &comparison{file: f, ownTolerance: f.Train.Tolerance > 0, net: network{depth: defaultDepth * max(f.Model.Ansatz.Skip, 1)}}
+	for _, family := range families {
+		if family = strings.ToLower(strings.TrimSpace(family)); !slices.Contains(problem.ModelTypes(), family) {
+			return nil, problem.Invalid("--models: unknown model %q%s", problem.Clip(family), problem.Suggest(family, problem.ModelTypes()))
+		} else if !slices.Contains(c.families, family) {
+			c.families = append(c.families, family)
+		}
+	}
+	if c.families == nil {
+		c.families = paperFamilies
+	}
+	if f.Model.Depth != nil {
+		c.net.depth = *f.Model.Depth
+	}
+	if c.net.inputs, err = featureCount(f); err != nil {
+		return nil, err
+	}
+	if c.net.fourier = f.Model.Ansatz.Fourier; !c.ownTolerance {
+		c.file, err = f.With(problem.Override{Key: toleranceKey, Value: problem.Number(unreachable)})
+	}
+	return c, err
+}
+
+func (c *comparison) add(size int, family string, settings ...problem.Override) {
+	c.cases = append(c.cases, append([]problem.Override{{Key: typeKey, Value: problem.Text(family)}}, settings...))
+	c.sizes = append(c.sizes, size)
+}
+
+func (c *comparison) addSize(size int) error {
+	width, matrix := c.net.widthFor(size), c.net.inputs*c.net.inputs
+	if slices.Contains(c.families, "mlp") {
+		size = c.net.parameters(width)
+	}
+	for _, family := range c.families {
+		switch key := sizeKey(family); {
+		case family == "kernel":
+			c.add(size, family, kernelCase(c.file, family, size)...)
+		case family == "two-layer" && size > matrix:
+			c.add(size, family, kernelCase(c.file, family, size-matrix)...)
+		case family == "two-layer":
+			c.warnings = append(c.warnings, fmt.Sprintf("there is no two-layered kernel with %d parameters: its matrix alone has %d", size, matrix))
+		case family == "mlp":
+			c.add(size, family, problem.Override{Key: "model.depth", Value: problem.Int(c.net.depth)}, problem.Override{Key: "model.width", Value: problem.Int(width)})
+		case key != "":
+			value, err := c.nearestSetting(family, key, size)
+			if err != nil {
+				return err
+			}
+			c.add(size, family, problem.Override{Key: "model." + key, Value: problem.Int(value)})
+		}
+	}
+	return nil
+}
+
+// addUnsized gives the families that choose their own size the usual tolerance.
+func (c *comparison) addUnsized() {
+	for _, family := range c.families {
+		switch {
+		case slices.Contains(paperFamilies, family) || sizeKey(family) != "":
+		case c.ownTolerance:
+			c.add(0, family)
+		default:
+			c.add(0, family, problem.Override{Key: toleranceKey, Value: problem.Text("auto")})
+		}
+	}
+}
+
+func (c *comparison) sizeOf(t *Table, row Row) int {
+	differs := func(setting problem.Override) bool {
+		return t.Value(row, setting.Key) != strings.Trim(setting.Value.String(), `"`)
+	}
+	for i, settings := range c.cases {
+		if !slices.ContainsFunc(settings, differs) {
+			return c.sizes[i]
+		}
+	}
+	return 0
 }
 
 func checkComparison(f *problem.File, sizes []int, seeds int) error {
@@ -118,98 +198,10 @@ func checkComparison(f *problem.File, sizes []int, seeds int) error {
 
 // kernelCase fixes the number of centres, which the default adaptive layout would choose by itself.
 func kernelCase(f *problem.File, kind string, centres int) []problem.Override {
-	settings := []problem.Override{{Key: typeKey, Value: problem.Text(kind)}, {Key: "model.centers", Value: problem.Int(centres)}}
+	settings := []problem.Override{{Key: "model.centers", Value: problem.Int(centres)}}
 	layout := f.Model.Layout
 	if layout == "" || layout == "adaptive" && kind != "kernel" {
 		layout = "greedy"
 	}
 	return append(settings, problem.Override{Key: "model.layout", Value: problem.Text(layout)})
-}
-
-func (t *Table) setSizes(net network) {
-	for i := range t.Rows {
-		row := &t.Rows[i]
-		centres, _ := strconv.Atoi(t.Value(*row, "model.centers"))
-		width, _ := strconv.Atoi(t.Value(*row, "model.width"))
-		row.Size = map[string]int{"kernel": centres, "two-layer": centres + net.inputs*net.inputs, "mlp": net.parameters(width)}[t.Value(*row, typeKey)]
-	}
-}
-
-func (t *Table) isComparison() bool { return len(t.Rows) > 0 && t.Rows[0].Size > 0 }
-
-// contest is the models of one size.
-type contest struct {
-	size    int
-	solved  map[string]setting // by model type
-	without map[string]string  // the status of a type that has no result
-}
-
-func (t *Table) contests() []contest {
-	var contests []contest
-	for i := range t.Rows {
-		row := &t.Rows[i]
-		if len(contests) == 0 || contests[len(contests)-1].size != row.Size {
-			contests = append(contests, contest{row.Size, map[string]setting{}, map[string]string{}})
-		}
-		c, kind := contests[len(contests)-1], t.Value(*row, typeKey)
-		if row.Status == OK {
-			c.solved[kind] = append(c.solved[kind], row)
-		} else if c.without[kind] != string(Pending) {
-			c.without[kind] = string(row.Status)
-		}
-	}
-	return contests
-}
-
-// winner returns the type with the lowest median; none while a run is pending, or if the losses differ.
-func (c contest) winner(by measure) string {
-	best, least, group := "", math.Inf(1), 0
-	for _, kind := range modelTypes {
-		s := c.solved[kind]
-		if c.without[kind] == string(Pending) || len(s) > 0 && group != 0 && s[0].Group != group {
-			return ""
-		}
-		if len(s) > 0 {
-			group = s[0].Group
-		}
-		if median := s.spread(by).Median; median < least {
-			best, least = kind, median
-		}
-	}
-	return best
-}
-
-func (c contest) cell(kind string, by measure) page.Cell {
-	s := c.solved[kind]
-	if len(s) == 0 {
-		return page.Text(c.without[kind])
-	}
-	cell := page.Number(by.format, s.spread(by).Median)
-	if count := int(s.spread(parameters).Median); count != c.size {
-		cell.Text += fmt.Sprintf(" (only %d)", count)
-	}
-	cell.Mark = kind == c.winner(by)
-	return cell
-}
-
-// sizeSection names the best model at each size of a comparison.
-func (t *Table) sizeSection() page.Section {
-	if !t.isComparison() {
-		return page.Section{}
-	}
-	by := t.ranking.by
-	columns := []column[contest]{{"parameters", func(c contest) page.Cell { return page.Number("%.0f", float64(c.size)) }}}
-	for _, kind := range modelTypes {
-		columns = append(columns, column[contest]{kind, func(c contest) page.Cell { return c.cell(kind, by) }})
-	}
-	columns = append(columns, column[contest]{"best", func(c contest) page.Cell { return page.Text(c.winner(by)) }})
-	heading := "The " + by.name + " at each size"
-	if n := len(t.levels(seedKey)); n > 1 {
-		heading += fmt.Sprintf(", as the median of %d seeds", n)
-	}
-	section := page.Section{Heading: heading, Tables: []page.Table{tabulate(t.contests(), columns)}}
-	if t.base.Model.Layout == "" {
-		section.Text = "The centres are spread evenly. With up to three inputs, --set model.layout=adaptive may suit the flat kernel far better."
-	}
-	return section
 }

@@ -41,7 +41,7 @@ func (t *Table) Write(ctx context.Context, dir string, progress func(pool.Progre
 func (t *Table) page() page.Page {
 	report := page.Page{Title: t.Title, Subtitle: "A sweep over " + cmp.Or(strings.Join(t.Keys, ", "), "a single case"), Facts: t.headline(), Warnings: t.Notices()}
 	if t.isComparison() {
-		report.Subtitle = "Flat kernel, two-layered kernel and MLP at matched parameter counts"
+		report.Subtitle = "At matched parameter counts: " + strings.Join(t.families, ", ")
 	}
 	for _, section := range []page.Section{
 		t.sizeSection(), t.costSection(), t.heatSection(), t.rateSection(), t.seedSection(), t.runSection(), t.remarkSection(),

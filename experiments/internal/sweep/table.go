@@ -17,6 +17,9 @@ const (
 
 // Table is a sweep over one problem file.
 type Table struct {
+	// families are those of a comparison.
+	families []string
+
 	Title    string
 	Keys     []string // the swept keys
 	Rows     []Row    // one for each distinct case, in the order of the sweep
