@@ -9,10 +9,10 @@ import (
 	"testing"
 )
 
-// extendingBlocks returns the code blocks of one language in docs/extending.md.
-func extendingBlocks(t *testing.T, language string) []string {
+// codeBlocks returns the code blocks of one language in a page of the manual.
+func codeBlocks(t *testing.T, name, language string) []string {
 	t.Helper()
-	page, err := os.ReadFile("../docs/extending.md")
+	page, err := os.ReadFile("../docs/" + name + ".md")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -20,14 +20,14 @@ func extendingBlocks(t *testing.T, language string) []string {
 	for _, match := range regexp.MustCompile("(?s)```"+language+"\r?\n(.*?)```").FindAllStringSubmatch(string(page), -1) {
 		blocks = append(blocks, match[1])
 	}
-	if len(blocks) < 2 {
+	if len(blocks) == 0 {
 		t.Fatalf("found %d blocks of %s", len(blocks), language)
 	}
 	return blocks
 }
 
 func TestExtendingPageSolvesTheObstacleProblem(t *testing.T) {
-	blocks, dir := extendingBlocks(t, "toml"), t.TempDir()
+	blocks, dir := codeBlocks(t, "extending", "toml")[1:], t.TempDir()
 	solve := func(name, text string, settings ...string) Result {
 		t.Helper()
 		path := filepath.Join(dir, name+".toml")
@@ -53,7 +53,7 @@ func TestExtendingPageSolvesTheObstacleProblem(t *testing.T) {
 	}
 }
 
-func TestExtendingPageQuotesTheExamples(t *testing.T) {
+func TestGoPageQuotesTheExamples(t *testing.T) {
 	squeeze := func(code string) string {
 		return strings.Join(strings.Fields(regexp.MustCompile("//.*").ReplaceAllString(code, "")), " ")
 	}
@@ -67,7 +67,7 @@ func TestExtendingPageQuotesTheExamples(t *testing.T) {
 		examples += squeeze(string(code))
 	}
 	asExample := strings.NewReplacer("package main", "", "func main", "func Example")
-	for _, block := range extendingBlocks(t, "go") {
+	for _, block := range codeBlocks(t, "go", "go") {
 		if !strings.Contains(examples, squeeze(asExample.Replace(block))) {
 			t.Errorf("no example holds\n%s", block)
 		}
