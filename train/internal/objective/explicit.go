@@ -53,17 +53,48 @@ func (o *Objective) explicitUses() *explicit {
 	x.twins = x.used.Twins()
 	total = x.used.Exchange(total, x.twins)
 	x.quadratic = x.quadratic && graph.Degree(total, append(usesOf(total.Graph(), x.twins), blanks...)...) <= 2
-	x.gradient = Lazily(graph.Compiled, func() []graph.Expr {
+	for k := range integrals {
+		integrals[k] = x.used.Exchange(integrals[k], x.twins)
 		for i, blank := range blanks {
-			total = graph.Replace(total, blank, fields[i])
+			integrals[k] = graph.Replace(integrals[k], blank, fields[i])
 		}
+	}
+	x.gradient = o.twinGradient(x, integrals)
+	return x
+}
+
+// twinGradient takes the integrals in a pass of their own, since their weights may depend on them.
+func (o *Objective) twinGradient(x *explicit, integrals []graph.Expr) Program {
+	g := integrals[0].Graph()
+	values, stand := make(Parameters, len(integrals)), make([]graph.Expr, len(integrals))
+	for i := range values {
+		values[i] = graph.NewVariable("integral", 1, 1)
+		stand[i] = g.Use(values[i])
+	}
+	// At the measured values, this has the loss's gradient.
+	outer, linearized := x.used.Exchange(o.Form.Combine(stand), x.twins), g.Scalar(0)
+	for i, integral := range integrals {
+		linearized = graph.Add(linearized, graph.Mul(graph.Grad(outer, stand[i]), graph.Sub(integral, stand[i])))
+	}
+	measure := Lazily(graph.Compiled, func() []graph.Expr { return integrals })
+	differentiate := Lazily(graph.Compiled, func() []graph.Expr {
+		total := graph.Add(outer, linearized)
 		gradient := graph.Gradient(total, x.twins)
-		if slices.ContainsFunc(gradient, func(e graph.Expr) bool { return o.Variables.Degree(e) > 0 }) {
+		if o.factors != nil || slices.ContainsFunc(gradient, func(e graph.Expr) bool { return o.Variables.Degree(e) > 0 }) {
 			gradient = append(gradient, graph.Gradient(total, o.Variables)...)
 		}
 		return gradient
 	})
-	return x
+	return func(sources []graph.Source) ([][]float64, error) {
+		if o.factors != nil {
+			measured, err := measure(sources)
+			if err != nil {
+				return nil, err
+			}
+			values.Set(slices.Concat(measured...))
+		}
+		return differentiate(sources)
+	}
 }
 
 // Quadratic reports that the loss is a polynomial of degree two in u, and in the
