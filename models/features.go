@@ -38,15 +38,16 @@ type Wave struct {
 	Phase     float64   `json:"phase"`
 }
 
-// RandomWaves returns Rahimi and Recht's random Fourier features for dim inputs: each frequency
-// is normal with the standard deviation spread, and each phase is uniform.
-func RandomWaves(count, dim int, spread float64, seed uint64) []Wave {
-	waves, rng := make([]Wave, count), rand.New(rand.NewPCG(seed, 0x77617665))
-	for i := range waves {
-		waves[i] = Wave{make([]float64, dim), 2 * math.Pi * rng.Float64()}
-		for k := range dim {
-			waves[i].Frequency[k] = spread * rng.NormFloat64()
+// RandomWaves returns Rahimi and Recht's random Fourier features for dim inputs: the sine and the
+// cosine of each of count frequencies, which are normal with the standard deviation spread.
+func RandomWaves(count, dim int, spread float64, seed uint64) (waves []Wave) {
+	rng := rand.New(rand.NewPCG(seed, 0x77617665))
+	for range count {
+		frequency := make([]float64, dim)
+		for k := range frequency {
+			frequency[k] = spread * rng.NormFloat64()
 		}
+		waves = append(waves, Wave{frequency, 0}, Wave{frequency, math.Pi / 2})
 	}
 	return waves
 }
@@ -148,7 +149,7 @@ func (f *Features) summary() (text string) {
 		text += ", periodic"
 	}
 	if len(f.Waves) > 0 {
-		text += fmt.Sprintf(", with %d Fourier features", len(f.Waves))
+		text += fmt.Sprintf(", with %d Fourier inputs", len(f.Waves))
 	}
 	return text
 }

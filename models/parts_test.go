@@ -35,7 +35,7 @@ func extended() []models.Model {
 	given := &models.Features{Formula: expression("[x, sin(k*y), 1]"), Origin: []float64{0, 1, 0}, Unit: []float64{1, 2, 3}}
 	twoLayer := ok(models.NewTwoLayer(matern, centers, 1))
 	twoLayer.UseFrame(models.Frame{Features: given})
-	fourier := ok(models.NewResidual(7, 4, 3, 2, tanh, 1))
+	fourier := ok(models.NewResidual(12, 4, 3, 2, tanh, 1))
 	fourier.Features = &models.Features{Waves: models.RandomWaves(5, 2, 3, 1)}
 	return append(periodic(), randomize(twoLayer), fourier,
 		randomize(ok(models.NewFlat(ok(models.ParseKernel(`multiquadric{"power":-1}`, 2, 2)), centers, 1))),

@@ -56,6 +56,9 @@ func (a *Ansatz) resolveNetwork(dim int) (err error) {
 	if dim > 32 {
 		width = 8
 	}
+	if a.Fourier > 0 { // the first layer alone then has hundreds of weights for each value
+		width = 4
+	}
 	a.Depth, a.Width = cmp.Or(a.Depth, new(2*max(a.Skip, 1))), cmp.Or(a.Width, width)
 	if a.Skip < 0 || a.Skip > 0 && (*a.Depth < a.Skip || *a.Depth%a.Skip != 0) {
 		return badSetting("model.skip", "the depth %d is no whole number of blocks of %d layers", *a.Depth, a.Skip)
@@ -63,7 +66,7 @@ func (a *Ansatz) resolveNetwork(dim int) (err error) {
 	if *a.Depth < 0 || *a.Depth > maxDepth {
 		return badSetting("model.depth", "must be from 0 to %d, not %d", maxDepth, *a.Depth)
 	}
-	if w := float64(a.Width); w < 1 || w*(float64(dim+a.Fourier+2)+float64(*a.Depth)*(w+1)) > maxParameters {
+	if w := float64(a.Width); w < 1 || w*(float64(dim+2*a.Fourier+2)+float64(*a.Depth)*(w+1)) > maxParameters {
 		return badSetting("model.width", "must be positive and give at most %d parameters, not %d", maxParameters, a.Width)
 	}
 	if a.Activation.IsZero() {

@@ -104,10 +104,13 @@ func (a Ansatz) perceptron(inputs int, frame models.Frame, seed uint64) (m *mode
 	} else {
 		m, err = models.NewMLP(inputs, *a.Depth, a.Width, a.Activation, seed)
 	}
-	if err == nil {
-		m.Frame = frame
+	if err != nil {
+		return nil, err
 	}
-	return m, err
+	if m.Frame = frame; frame.Features != nil && len(frame.Features.Waves) > 0 {
+		quietWaves(m, len(frame.Features.Waves))
+	}
+	return m, nil
 }
 
 // keepsCenters allows for a grid that had fewer centres than it was granted.

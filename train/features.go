@@ -11,9 +11,17 @@ import (
 	"github.com/ritz-go/ritz/losses/quadrature"
 	"github.com/ritz-go/ritz/models"
 	"github.com/ritz-go/ritz/train/internal/cells"
+	"github.com/ritz-go/ritz/train/internal/scale"
 )
 
-const maxFourier = 10_000
+const (
+	maxFourier = 10_000
+	// waveHeadroom lets small weights carry the solution, so that the activations stay nearly linear.
+	// With less they make harmonics that the rule misses, and with more the network is slow to use them.
+	waveHeadroom = 16
+	// mostPilotFourier keeps the pilot's dense matrix small.
+	mostPilotFourier = 512
+)
 
 // usesKernels reports whether the resolved ansatz has centres.
 func (a Ansatz) usesKernels() bool { return a.Type == Kernel || a.Type == TwoLayer }
@@ -92,7 +100,7 @@ func (a Ansatz) checkFeaturesOfFrom(d domain.Domain) error {
 		f = *given
 	}
 	if a.Features != nil && (f.Formula == nil || f.Formula.Formula.String() != a.Features.Formula.String()) ||
-		a.Fourier > 0 && !a.usesKernels() && a.Fourier != len(f.Waves) || f.Formula == nil && len(f.Circles) != len(domain.PeriodicAxes(d)) {
+		a.Fourier > 0 && !a.usesKernels() && 2*a.Fourier != len(f.Waves) || f.Formula == nil && len(f.Circles) != len(domain.PeriodicAxes(d)) {
 		return badSetting("model.from", "has other features or periodic axes than the model asked for")
 	}
 	return nil
@@ -123,4 +131,34 @@ func sampleInside(d domain.Domain, f func(x graph.Expr) graph.Expr) (values []fl
 		return nil, 0, err
 	}
 	return results[0], len(points) / d.Dim(), nil
+}
+
+// quietWaves starts a network as it would without its last inputs, the waves. Random weights on
+// those give it a steep gradient, which many steps would go into undoing.
+func quietWaves(m *models.MLP, waves int) {
+	weights, biases := m.Parameters()[0], m.Parameters()[1]
+	_, inputs := weights.Dims()
+	gain := math.Sqrt(float64(inputs) / float64(inputs-waves))
+	for row := range slices.Chunk(weights.Data(), inputs) {
+		floats.Scale(gain, row[:inputs-waves])
+		clear(row[inputs-waves:])
+	}
+	floats.Scale(gain, biases.Data())
+}
+
+// measureWaves lets the pilot see what Fourier features are asked for to resolve.
+func (r *run) measureWaves(scales *scale.Scales) (err error) {
+	a, d := r.ansatz, r.loss.Problem().Domain
+	if a.Fourier == 0 || a.Fourier > mostPilotFourier || a.usesKernels() || a.From != nil || !*a.Normalize || r.loss.Components() > 1 ||
+		r.loss.Problem().Count > 0 || r.loss.Name() == "rayleigh" || d.Dim() > gramDim {
+		return nil
+	}
+	frame := a.frame(d, *scales)
+	if frame.Features, err = a.features(d, r.settings.Seed); err != nil {
+		return err
+	}
+	if err = scales.MeasureWaves(r.ctx, r.loss, frame); a.Type == MLP {
+		scales.Amplitude *= waveHeadroom
+	}
+	return err
 }

@@ -40,6 +40,9 @@ func (r *run) measureScales() error {
 		if r.state.Scales = &scales; err != nil {
 			return err
 		}
+		if err := r.measureWaves(r.state.Scales); err != nil {
+			return err
+		}
 		return r.ansatz.scaleInner(r.loss.Problem().Domain, r.state.Scales)
 	}
 	if len(r.state.Scales.Unit) != r.loss.Problem().Domain.Dim() {

@@ -185,7 +185,7 @@ type Ansatz struct {
 
 	// Features, if set, is a vector that a global model takes in place of the coordinates.
 	Features *models.Expression
-	// Fourier is a number of random Fourier features, which a network or a registered model takes as
+	// Fourier is a number of random frequencies, whose sines and cosines a network or a registered model takes as
 	// further inputs. FourierScale is the standard deviation of their frequencies, in waves across
 	// the domain.
 	Fourier      int

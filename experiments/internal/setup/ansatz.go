@@ -78,8 +78,8 @@ func (s *Setup) hardConstraint(fs formulas) (*hard.Constraint, error) {
 	p := losses.Problem{Domain: s.Domain, Parameters: len(s.File.Parameters), Reaction: losses.Constant(1)}
 	var data []*models.Expression
 	for _, entry := range s.File.Boundary {
-		if entry.On.Given() || s.Loss.Components() > 1 {
-			return nil, errors.New("holds the values of one scalar field: with several, or with on, write the constraint as model.ansatz")
+		if entry.On.Given() || len(s.Loss.Problem().Fields) > 1 {
+			return nil, errors.New("holds the values of one whole field: with several, or with on, write the constraint as model.ansatz")
 		}
 		if used := fs.usedBy(entry.Dirichlet); len(used) > 0 {
 			return nil, fmt.Errorf("%s uses the trainable number %q: write such a constraint as model.ansatz", entry.Dirichlet.Key, used[0].Name())

@@ -117,7 +117,7 @@ func newComparison(f *problem.File, families []string) (c *comparison, err error
 	if c.net.inputs, err = featureCount(f); err != nil {
 		return nil, err
 	}
-	if c.net.fourier = f.Model.Ansatz.Fourier; !c.ownTolerance {
+	if c.net.fourier = 2 * f.Model.Ansatz.Fourier; !c.ownTolerance {
 		c.file, err = f.With(problem.Override{Key: toleranceKey, Value: problem.Number(unreachable)})
 	}
 	return c, err
