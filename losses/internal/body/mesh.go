@@ -66,6 +66,7 @@ func NewMesh(nodes [][3]float64, tetrahedra []Tetrahedron, materials []int, patc
 		t := &tetrahedra[i]
 		element := t.simplex(nodes, 0, 1, 2, 3)
 		m.elements = append(m.elements, Element{Corners: [4]int32(t[:4]), Material: materials[i], simplex: element})
+		m.elements[i].prepare()
 		for number, s := range sides {
 			corners := [3]int32{t[s[0]], t[s[1]], t[s[2]]}
 			slices.Sort(corners[:])
@@ -209,7 +210,7 @@ func (m *Mesh) find(x []float64, slack float64) (found *Element) {
 	for _, again := range [...]bool{false, true} {
 		if m.index.any(1, &p, func(i int32) bool {
 			if found = &m.elements[i]; !again {
-				return found.contains(p, cell.Vec{0.25, 0.25, 0.25, 0.25}, slack)
+				return found.holds(p, slack)
 			}
 			return found.Curved() && found.contains(p, found.nearest(p), slack)
 		}) {
