@@ -118,3 +118,26 @@ func TestMeshesOfARod(t *testing.T) {
 		}
 	}
 }
+
+func TestLargeRulesAreThinnedAndKeepTheirMoments(t *testing.T) {
+	t.Parallel()
+	p := must(partition.New(t.Context(), mesh("rod-curved"), partition.Options{}))
+	const degree = 12
+	f, rule, inside, around := probe{p.Cells[0], [3]int{4, 4, 5}}, p.Cells[0].Rule(degree), 0.0, 0.0
+	for i, w := range rule.Weight {
+		_, gradient, _ := f.at(rule.At(i), nil)
+		if inside += w * gradient[2]; w <= 0 {
+			t.Fatalf("a weight is %g", w)
+		}
+	}
+	for _, face := range p.Faces {
+		points, _ := face.Rule(degree + 1)
+		for i, w := range points.Weight {
+			value, _, _ := f.at(points.At(i), nil)
+			around += w * value * points.Normal[3*i+2]
+		}
+	}
+	if len(p.Cells) != 1 || rule.Len() > 10_000 || math.Abs(inside-around) > 1e-8 {
+		t.Errorf("%d cells, %d points, and %.12g inside for %.12g around", len(p.Cells), rule.Len(), inside, around)
+	}
+}

@@ -77,6 +77,9 @@ func TestSolids(t *testing.T) {
 			random := rand.New(rand.NewPCG(1, 2))
 			p := must(partition.New(t.Context(), c.d, partition.Options{Interfaces: levels(c.levels...)}))
 			checkSolid(t, c, p, random)
+			if len(p.Cells) >= 20 && solidEffort == 1 {
+				return
+			}
 			for len(p.Cells) < 20 {
 				p = shaken(t, p, random)
 			}

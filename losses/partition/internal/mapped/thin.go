@@ -28,9 +28,11 @@ func keptShare(moments float64) float64 { return min(0.6, 0.35+70/moments) }
 // as possible. That rule is nearly right already, so they can stay positive.
 func thinned(tiles []Tile, d *demand, fine *quadrature.Points) *quadrature.Points {
 	const (
-		sparsest, denser = 0.36, 1.2 // points for each degree across the frame, where Gauss has 0.5
-		spare            = 3.5       // points for each moment; with fewer there is rarely a positive fit
-		attempts         = 2
+		// A coarse rule has so many points for each degree across the frame, where Gauss has 0.5.
+		// Higher degrees need more for a positive fit.
+		sparsest, rise, denser = 0.26, 0.018, 1.2
+		spare                  = 3.5 // points for each moment; with fewer there is rarely a positive fit
+		attempts               = 2
 	)
 	if d.degree > maxFitted || d.degree < 3 || fine.Len() <= manyPoints {
 		return fine
@@ -38,7 +40,7 @@ func thinned(tiles []Tile, d *demand, fine *quadrature.Points) *quadrature.Point
 	basis := legendre{degree: d.degree, gauges: d.gauges}
 	size, moments := float64(basis.size()), sync.OnceValue(func() []float64 { return basis.moments(fine) })
 	least, most, tried := spare*size, min(keptShare(size)*float64(fine.Len()), maxEntries/size), 0
-	for density := sparsest; density < 1 && least < most && tried < attempts; density *= denser {
+	for density := sparsest + rise*float64(d.degree); density < 1 && least < most && tried < attempts; density *= denser {
 		coarse := &quadrature.Points{Dim: 3}
 		for i := range tiles {
 			var n [3]int
