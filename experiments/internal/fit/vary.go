@@ -32,12 +32,16 @@ type solution struct {
 }
 
 func newSolution(s *setup.Setup, trained *train.Result) *solution {
+	s.Follow(trained.Evolution)
 	return &solution{s, trained, map[bool]*train.Linearization{}}
 }
 
 func solve(ctx context.Context, s *setup.Setup) (*solution, error) {
 	trained, err := train.Solve(ctx, s.Loss, s.Ansatz, s.Settings)
-	return newSolution(s, trained), err
+	if err != nil {
+		return nil, err
+	}
+	return newSolution(s, trained), nil
 }
 
 // measure takes some numbers from a problem's solution.

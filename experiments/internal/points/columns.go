@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 )
 
 // A Column is one column of a table with a header.
@@ -37,6 +38,12 @@ func ReadColumns(r io.Reader, inputs Inputs, cells int) (columns []Column, lines
 	header := make([]string, t.width())
 	copy(header, t.header.cells)
 	named := names.coordinates(header)
+	for i, input := range named {
+		// Beside the time t, a column T is a temperature.
+		if input >= inputs.Dim && !strings.HasPrefix(header[i], inputs.Parameters[input-inputs.Dim]) {
+			named[i] = extra
+		}
+	}
 	if err := t.checkNames(named, inputs); err != nil {
 		return nil, nil, fmt.Errorf("line %d: %w", t.header.line, err)
 	}

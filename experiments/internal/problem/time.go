@@ -45,8 +45,8 @@ func (d *decoder) time(n node) (t Time) {
 	switch {
 	case d.Loss.Formula.Given():
 		d.fail(n, "needs an [equation], and cannot stand beside loss.formula: write the integrand as equation.energy")
-	case d.Fit.Misfit.Given() || len(d.Trainable) > 0:
-		d.fail(n, "cannot stand beside [fit] or [trainable], which need a steady problem: sweep the constant instead")
+	case len(d.Trainable) > 0:
+		d.fail(n, "cannot stand beside [trainable], which needs a steady problem: use [fit] instead")
 	}
 	return t
 }

@@ -1,9 +1,11 @@
 package report
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
@@ -53,23 +55,25 @@ func (r Residuals) figure() chart.Figure {
 	const mostMarks = 1000
 	byLine := chart.Series{Line: chart.NoLine, Marker: chart.Circle, Color: chart.NthColor(0)}
 	ranked, sorted := byLine, slices.Sorted(slices.Values(r.Values))
-	for first, step := 0, 1+(len(sorted)-1)/mostMarks; first < len(sorted); first += step {
-		i := first
-		for k := first; k < min(first+step, len(sorted)); k++ { // of a run of rows, the worst shows
-			if math.Abs(r.Values[k]) > math.Abs(r.Values[i]) {
-				i = k
-			}
+	lowest, highest := floats.MinIdx(r.Values), floats.MaxIdx(r.Values)
+	step, note := 1+(len(sorted)-1)/mostMarks, ""
+	if step > 1 {
+		note = fmt.Sprintf("One row in %d is drawn, and the two extremes.", step)
+	}
+	for i, v := range r.Values {
+		if i%step == 0 || i == lowest || i == highest {
+			byLine.X, byLine.Y = append(byLine.X, float64(r.Lines[i])), append(byLine.Y, v)
 		}
-		byLine.X, byLine.Y = append(byLine.X, float64(r.Lines[i])), append(byLine.Y, r.Values[i])
-		rank := first * (len(sorted) - 1) / max((len(sorted)-1)/step*step, 1)
-		ranked.X, ranked.Y = append(ranked.X, distuv.UnitNormal.Quantile((float64(rank)+0.5)/float64(len(sorted)))), append(ranked.Y, sorted[rank])
+		if i%step == 0 || i == len(sorted)-1 {
+			ranked.X, ranked.Y = append(ranked.X, distuv.UnitNormal.Quantile((float64(i)+0.5)/float64(len(sorted)))), append(ranked.Y, sorted[i])
+		}
 	}
 	guide := func(x []float64, y func(float64) float64) chart.Series {
 		ends := []float64{x[0], x[len(x)-1]}
 		return chart.Series{X: ends, Y: []float64{y(ends[0]), y(ends[1])}, Guide: true, Line: chart.Dashed, Color: chart.NthColor(1)}
 	}
 	spread, residual := stat.PopStdDev(sorted, nil), chart.Axis{Label: "residual"}
-	return chart.Figure{Width: panelWidth, Panels: []chart.Panel{
+	return chart.Figure{Note: note, Width: panelWidth, Panels: []chart.Panel{
 		chart.XY{
 			Title: "Residuals of " + r.Table, X: chart.Axis{Label: "line of the table", Integer: true}, Y: residual,
 			Series: []chart.Series{byLine, guide(byLine.X, func(float64) float64 { return 0 })},

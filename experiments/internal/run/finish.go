@@ -101,6 +101,7 @@ func (j *job) result(ctx context.Context, t *train.Result, choices []problem.Ove
 // outputs leaves out, with a warning, an output that has no finite value: the model is still good.
 func (j *job) outputs(ctx context.Context, trained *train.Result) map[string]float64 {
 	values, model := map[string]float64{}, trained.Model
+	j.setup.Follow(trained.Evolution)
 	derive := fit.Deriver(j.setup, trained, func(warning string) { j.warnAs("derivative", warning) })
 	for _, output := range j.setup.Outputs {
 		if value, err := output.Deriving(derive).Value(ctx, model); err != nil {

@@ -175,3 +175,22 @@ func TestGlobalModelsFitToo(t *testing.T) {
 		near(t, "g", result.Fitted["g"], 3, 1e-3)
 	}
 }
+
+func TestTablesFollowTheTime(t *testing.T) {
+	t.Parallel()
+	const mode = "[time]\ninitial = 'sin(pi*x/2)'\nend = 1\n[constants]\nk = 0.5\n"
+	table := "t (s),x,T\n"
+	for _, at := range [][2]float64{{0.2, 1}, {0.5, 0.5}, {0.9, 0.8}} {
+		table += fmt.Sprintf("%v,%v,%v\n", at[0], at[1], math.Exp(-0.6*math.Pi*math.Pi/4*at[0])*math.Sin(math.Pi*at[1]/2))
+	}
+	const fit = "[equation]\ndiffusion = 'k'\n[fit]\nconstants = 'k'\nmisfit = 'table_mean((u - T)^2, \"t\")'"
+	near(t, "the diffusivity", solveBar(t, mode+fit, table).Fitted["k"], 0.6, 1e-3)
+	f, _ := withTable(t, mode+fit, table+"1.5,1,0\n")
+	mustRefuse(t, f, Options{Dir: t.TempDir()}, "line 5: the time 1.5")
+
+	// With the source x and the flux t, u is x t.
+	const driven = "[[boundary]]\nneumann = 'lookup(\"t\", \"q\")'\n[equation]\nsource = 'x'\n[time]\ninitial = 0\nend = 2\n[outputs]\nend = 'at(u, 1)'"
+	near(t, "u(1) at the end", solveBar(t, driven, "t,q\n0,0\n2,2\n").Outputs["end"], 2, 1e-4)
+	f, _ = withTable(t, driven, "t,q\n0,0\n1,1\n")
+	mustRefuse(t, f, Options{Dir: t.TempDir()}, "line 3 (t = 1)")
+}

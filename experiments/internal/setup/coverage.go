@@ -35,6 +35,19 @@ func (b beyond) Sample(order int, x []float64, count, stride int, dst []float64)
 
 // checkCoverage refuses a table that the loss reads at a point beyond its rows.
 func (s *Setup) checkCoverage() error {
+	if !s.File.InTime() {
+		return s.checkCoverageAt(0)
+	}
+	for _, t := range []float64{0, s.File.Time.End} { // the clock must end at the end
+		s.At(t)
+		if err := s.checkCoverageAt(t); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *Setup) checkCoverageAt(time float64) error {
 	anyModel := func(x graph.Expr) graph.Expr {
 		ones := slices.Repeat([]float64{1}, s.Loss.Components())
 		return graph.Mul(x.Graph().Vector(ones...), graph.Shift(2, graph.Scale(1e-3, graph.Sin(graph.Sum(x)))))
@@ -45,7 +58,7 @@ func (s *Setup) checkCoverage() error {
 	}
 	at := make([]float64, len(r.Axes))
 	for k, axis := range r.Axes {
-		at[k] = x[max(axis.Input, 0)]
+		at[k] = append(x[:len(x):len(x)], time)[max(axis.Input, 0)]
 	}
 	fault := fmt.Errorf("does not cover the domain: it is read at %s, and the nearest row is %s", r.Place(at), r.Nearest(at))
 	if r.byValue {

@@ -50,7 +50,13 @@ func (fs formulas) density(f problem.Formula, build func(formula.Scope, losses.P
 			scope.Names[problem.TimeName] = fs.clock.At(p)
 		}
 		scope.Region = func(name string, x graph.Expr) (graph.Expr, error) { return losses.Region(fs.domain, name, x) }
-		if scope.Lookup = fs.tables.lookup; fs.further != nil {
+		scope.Lookup = func(table, column string, x, value graph.Expr) (graph.Expr, error) {
+			if fs.clock != nil {
+				x = graph.Stack(x, scope.Names[problem.TimeName])
+			}
+			return fs.tables.lookup(table, column, x, value)
+		}
+		if fs.further != nil {
 			names := map[string]graph.Expr{}
 			maps.Copy(names, scope.Names)
 			fs.further(p, func(name string, value graph.Expr) { names[name] = value })

@@ -2,8 +2,6 @@ package setup
 
 import (
 	"fmt"
-	"slices"
-	"strings"
 
 	"github.com/ritz-go/ritz/experiments/internal/points"
 	"github.com/ritz-go/ritz/experiments/internal/problem"
@@ -11,6 +9,7 @@ import (
 	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/losses"
 	"github.com/ritz-go/ritz/losses/domain"
+	"github.com/ritz-go/ritz/models"
 )
 
 // tables holds a file's [tables].
@@ -20,6 +19,8 @@ type tables struct {
 	inputs points.Inputs
 	byName map[string]*table.Table
 	sites  map[string]*losses.Points
+	// evolution is the solution of a problem in time, once there is one.
+	evolution *models.Evolution
 	// watch, if set, sees each lookup and may add to its value.
 	watch func(reading) graph.Expr
 }
@@ -29,6 +30,9 @@ func readTables(f *problem.File, d domain.Domain) (*tables, error) {
 	ts.sites = map[string]*losses.Points{}
 	for _, p := range f.Parameters {
 		ts.inputs.Parameters = append(ts.inputs.Parameters, p.Name)
+	}
+	if f.InTime() {
+		ts.inputs.Parameters = append(ts.inputs.Parameters, problem.TimeName)
 	}
 	for _, given := range f.Tables {
 		data, err := f.Read(given.File)
@@ -44,6 +48,9 @@ func readTables(f *problem.File, d domain.Domain) (*tables, error) {
 
 // TableText returns the content that a table's file had when the problem was built.
 func (s *Setup) TableText(name string) []byte { return s.tables.byName[name].Text }
+
+// Follow gives table_mean the solution at the times in a table's rows. It may be nil.
+func (s *Setup) Follow(evolution *models.Evolution) { s.tables.evolution = evolution }
 
 // find also returns a function that puts the table's path before a fault.
 func (ts *tables) find(name string) (t *table.Table, blame func(error) error, err error) {
@@ -95,66 +102,4 @@ func (ts *tables) lookup(name, column string, x, value graph.Expr) (graph.Expr, 
 		return graph.Add(r.Of(r.at), ts.watch(r)), nil
 	}
 	return r.Of(r.at), nil
-}
-
-// rows returns the points of a table for table_mean, and the name of each of their Columns. The
-// formula must be able to tell those from the names that are taken.
-func (ts *tables) rows(name string, uses []string, taken func(name string) bool) (*losses.Points, []string, error) {
-	t, blame, err := ts.find(name)
-	if err != nil {
-		return nil, nil, err
-	}
-	var names []string
-	var columns []int
-	for i, c := range t.Columns {
-		if c.Input >= 0 {
-			continue
-		}
-		if used := slices.Contains(uses, table.Name(c)); used && taken(table.Name(c)) {
-			return nil, nil, blame(fmt.Errorf("%q is a column, and also has a meaning in formulas: rename the column", table.Name(c)))
-		} else if _, err := t.Find(table.Name(c)); used && err != nil {
-			return nil, nil, blame(err)
-		}
-		names, columns = append(names, table.Name(c)), append(columns, i)
-	}
-	if ts.sites[name] == nil {
-		if ts.sites[name], err = ts.place(t, columns); err != nil {
-			return nil, nil, blame(err)
-		}
-	}
-	return ts.sites[name], names, nil
-}
-
-func (ts *tables) place(t *table.Table, columns []int) (*losses.Points, error) {
-	axes := t.Axes()
-	for k, name := range ts.inputs.Names() {
-		if k >= len(axes) || t.Columns[axes[k]].Input != k {
-			return nil, fmt.Errorf("no column is named %s, and table_mean needs the whole point of each row", name)
-		}
-	}
-	x, err := t.Rows(axes)
-	if err != nil {
-		return nil, err
-	}
-	p := &losses.Points{X: x}
-	for i, point := range x {
-		if !ts.domain.Contains(point) {
-			return nil, fmt.Errorf("line %d: the point %s lies outside the domain", t.Lines[i], writePoint(point))
-		}
-		if len(columns) > 0 {
-			p.Columns = append(p.Columns, make([]float64, len(columns)))
-		}
-		for k, c := range columns {
-			p.Columns[i][k] = t.Columns[c].Values[i]
-		}
-	}
-	return p, nil
-}
-
-func writePoint(x []float64) string {
-	coordinates := make([]string, len(x))
-	for k, v := range x {
-		coordinates[k] = fmt.Sprintf("%.8g", v)
-	}
-	return problem.Clip("(" + strings.Join(coordinates, ", ") + ")")
 }

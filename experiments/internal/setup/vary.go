@@ -104,27 +104,3 @@ func (s *Setup) derivative(fs formulas, key string, found formula.Integral) (Der
 	}
 	return d, err
 }
-
-// tableMean builds table_mean, whose integrand may use the table's columns.
-func (fs formulas) tableMean(key string, found formula.Integral) (losses.Integral, error) {
-	taken := func(name string) bool {
-		return fs.definitions[name] != nil || slices.Contains([]string{"X", "n", "pi"}, name) ||
-			slices.ContainsFunc(fs.fields, func(f formula.Field) bool { return f.Name == name }) || slices.Contains(namesOf(fs.trainable), name)
-	}
-	points, names, err := fs.tables.rows(found.Table, found.Integrand.Names(fs.definitions), taken)
-	if fs.clock != nil && slices.Contains(names, problem.TimeName) {
-		err = fmt.Errorf("table_mean is taken at the end, and cannot follow the column t of %q: give the rows of that time, without it", found.Table)
-	}
-	outer := fs.further
-	fs.further = func(p losses.Point, add func(string, graph.Expr)) {
-		if outer != nil {
-			outer(p, add)
-		}
-		for i, name := range names {
-			if !taken(name) {
-				add(name, graph.Row(p.Columns, i))
-			}
-		}
-	}
-	return losses.Integral{Density: fs.scalar(problem.Formula{Key: key, Parsed: found.Integrand}), At: points}, err
-}
