@@ -12,6 +12,9 @@ import (
 // these bounds. A tighter one would find smaller misjudgements, and take longer.
 const crossCheckSlack, tightestCrossCheck, loosestCrossCheck = 2, 1e-6, 1e-2
 
+// disagreement is the ratio up to which two estimates say the same.
+const disagreement = 1.5
+
 // crossCheck compares a global model with a local solution. The model's own estimate has test
 // functions as global as itself, and so shares its blind spots: slits, gaps, small holes, thin
 // layers. The local model knows those, and also finds a problem that is ill-posed.
@@ -32,7 +35,7 @@ func (r *run) crossCheck(model models.Model, s *adapt.Summary) error {
 	}
 	s.Warnings = append(s.Warnings, c.Warnings...)
 	// The error is at least this, if the local estimate is off by no more than its own tests allow.
-	if least := c.Distance - crossCheckSlack*c.Uncertainty; least > s.Estimate {
+	if least := c.Distance - crossCheckSlack*c.Uncertainty; least > disagreement*s.Estimate {
 		s.Blind = least > nearMiss*s.Estimate
 		if s.Estimate, s.Worst = c.Distance, c.Worst; r.state.Stop == ToleranceReached && c.Distance > r.settings.Tolerance {
 			r.state.Stop = NoProgress
