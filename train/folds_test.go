@@ -55,15 +55,14 @@ func TestFoldsResolveTheKinkAtAJumpInTheDiffusion(t *testing.T) {
 	}
 }
 
-func TestFoldsLetTheEstimateSeeAKinkThatTheModelLacks(t *testing.T) {
+func TestTheEstimateSeesAKinkThatTheModelLacks(t *testing.T) {
 	t.Parallel()
 	k := known{diffusion: "if(x < 0.37, 1, 10)", exact: "min(x - 0.37, (x - 0.37)/10)"}
 	ansatz := gridOf(100)
-	blind := *k.solve(t, ansatz, train.Settings{}).Estimate
 	ansatz.Folds = k.folds(k.diffusion)
 	result := k.solve(t, ansatz, train.Settings{})
-	if actual := energyError(t, k, result.Model); math.Abs(*result.Estimate-actual) > math.Abs(blind-actual)/2 {
-		t.Errorf("the error is %.3g, and its estimate %.3g with folds and %.3g without", actual, *result.Estimate, blind)
+	if actual := energyError(t, k, result.Model); math.Abs(*result.Estimate/actual-1) > 0.15 {
+		t.Errorf("the error is %.3g, and its estimate %.3g", actual, *result.Estimate)
 	}
 	if folds := models.Describe(result.Model).Folds; folds != nil {
 		t.Errorf("a grid of centres got %d folds", len(folds))

@@ -98,6 +98,9 @@ func (r *run) saveLatest() (int, error) {
 
 // copyOf returns a model as it is now, or nil for one that cannot be stored.
 func (r *run) copyOf(model models.Model) func() models.Model {
+	if r.ctx.Err() != nil || r.state.Step == 0 { // it will not change again, or is of no interest
+		return func() models.Model { return model }
+	}
 	encoded, err := models.Encode(model)
 	return func() models.Model {
 		if err != nil {

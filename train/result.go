@@ -108,7 +108,7 @@ func (e *DivergedError) Error() string {
 type InterruptedError struct {
 	Err error
 	// These are as in a Result, at the last checkpoint. They are nil without Settings.Save
-	// or before the first step, and Model is also for one that cannot be stored.
+	// or before the first step, and Model may be for one that cannot be stored.
 	Model   models.Model
 	Terms   []string
 	History []Record
