@@ -61,3 +61,17 @@ func (e *Elimination) SolveMatrix(x *mat.Dense) {
 		swapSlices(v.row(j), v.row(e.colSwaps[j]))
 	}
 }
+
+// AddMulLower is AddLower on the calling thread.
+func AddMulLower(dst, a, b *mat.Dense) {
+	p := product{c: squareView(dst), a: viewOf(a), b: viewOf(b).transposed(), alpha: 1, wanted: lower}
+	mustFit(p.a.rows == p.c.rows && p.b.cols == p.c.cols && p.a.cols == p.b.rows)
+	p.runSerial()
+}
+
+// AddLowerMul adds l b to dst for lower-triangular l, on the calling thread.
+func AddLowerMul(dst, l, b *mat.Dense) {
+	p := product{c: viewOf(dst), a: squareView(l), b: viewOf(b), alpha: 1, lowerA: true}
+	mustFit(p.a.rows == p.c.rows && p.b.cols == p.c.cols && p.a.cols == p.b.rows)
+	p.runSerial()
+}

@@ -72,7 +72,7 @@ func OpenEvolving(ctx context.Context, loss *losses.Loss, options Options, saved
 	}
 	if form.Inputs() > 1 {
 		// Each stage of each step pays for a cell's degree, so it stays lower than in a steady problem.
-		e.steady.highest = firstDegree + form.Order - 2 + int(math.Round(-math.Log10(min(options.Tolerance, 0.1))))
+		e.steady.highest = e.steady.firstDegree() - 1 + int(math.Round(-math.Log10(min(options.Tolerance, 0.1))))
 	}
 	e.stages, e.gauge = newStages(e), newGauges(form, e.time)
 	for _, given := range []losses.Density{e.time.Initial, e.time.Velocity} {

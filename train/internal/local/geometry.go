@@ -8,7 +8,6 @@ import (
 	"github.com/ritz-go/ritz/losses"
 	"github.com/ritz-go/ritz/losses/domain"
 	"github.com/ritz-go/ritz/losses/partition"
-	"github.com/ritz-go/ritz/train/internal/local/hybrid"
 	"github.com/ritz-go/ritz/train/internal/local/piece"
 )
 
@@ -132,7 +131,7 @@ func optionsFor(all ...*losses.Loss) partition.Options {
 // too many, it returns a point of a cell that is still in doubt.
 func seeData(ctx context.Context, loss *losses.Loss, p *partition.Partition, tolerance float64) (*partition.Partition, []float64, error) {
 	// Features below this share of the tolerance, beside the data's mean size, do not count.
-	const share, mostCells, nodes = 0.01, 6000, firstDegree + hybrid.Enrichment + 2
+	const share, mostCells, nodes = 0.01, 6000, 8
 	unseen, err := loss.Unseen(share * tolerance)
 	if err != nil {
 		return nil, nil, err

@@ -150,11 +150,11 @@ func (s *Space) minimise(o *objective, x []float64) (*adapt.Warning, error) {
 
 // enough is the change at which a stage's iteration may end: well below the error that the stage can have.
 func (s *Space) enough() float64 {
-	goal := s.Tolerance
+	last := 1.0
 	if n := len(s.state.Estimates); n > 0 {
-		goal = max(goal, negligible*s.state.Estimates[n-1])
+		last = s.state.Estimates[n-1]
 	}
-	return 10 * negligible * goal
+	return 10 * negligible * max(s.Tolerance, min(last, 0.1)/gain)
 }
 
 func unconverged(cause string) *adapt.Warning {

@@ -38,34 +38,57 @@ func (s *Space) plan(level float64) []plan {
 		}
 		needed := math.Sqrt(level / share)
 		if plans[i].raise = s.degreesToAdd(i, needed); plans[i].raise == 0 {
-			plans[i] = s.divide(i, needed)
+			if plans[i] = s.divide(i, needed); plans[i].split.Axes != 0 {
+				plans[i].raise = -s.degreesToDrop(i, needed)
+			}
 		}
 	}
 	return plans
 }
 
+const (
+	// Over two degrees, the coefficients beside a singularity fall below this, and those at one do not.
+	analytic = 0.1
+	// Those of waves fall more slowly at first, but each time by this much faster.
+	quickening = 0.7
+)
+
+// isSmooth reports whether a cell's coefficients fall so that a higher degree pays.
+func isSmooth(r hybrid.Reading, cell *partition.Cell) bool {
+	waves := r.Decay < quickening*min(r.Earlier, 1) && len(cell.Corners) == 0
+	return (r.Decay < analytic || waves) && r.Jumps < r.Tail
+}
+
 // degreesToAdd returns how many cut a cell's error by the needed factor, or 0 if it should be divided.
 func (s *Space) degreesToAdd(i int, needed float64) int {
-	const (
-		// Over two degrees, the coefficients beside a singularity fall below this, and those at one do not.
-		analytic = 0.1
-		// Those of waves fall more slowly at first, but ever faster.
-		resolved = 0.4
-		// mostAtOnce bounds how far a decay is extrapolated.
-		mostAtOnce = 3
-	)
+	// mostAtOnce bounds how far a decay is extrapolated.
+	const mostAtOnce = 4
 	m, r := s.last.mesh, s.last.readings[i]
-	room := s.maxDegree(m.Partition.Cells[i].Whole) - m.Degrees[i]
-	inParameters := floats.MaxIdx(r.Variation) >= m.Dim
-	smooth := (r.Decay < analytic || (r.Decay < resolved && r.Decay < r.Earlier)) && r.Jumps < r.Tail
-	if s.Degree > 0 || room <= 0 || (!smooth && !inParameters) {
+	cell := m.Partition.Cells[i]
+	room, inParameters := s.maxDegree(cell.Whole)-m.Degrees[i], floats.MaxIdx(r.Variation) >= m.Dim
+	if s.Degree > 0 || room <= 0 || (!isSmooth(r, cell) && !inParameters) {
 		return 0
 	}
-	degrees := int(math.Ceil(2 * math.Log(needed) / math.Log(min(r.Decay, resolved))))
+	degrees := int(math.Ceil(2 * math.Log(needed) / math.Log(min(r.Decay, quickening))))
 	if degrees > room+1 && room < 2 && !inParameters {
 		return 0
 	}
-	return min(max(degrees, 1), mostAtOnce, room)
+	return min(max(degrees, 1), max(mostAtOnce+2-m.Inputs(), 2), mostAtOnce, room)
+}
+
+// degreesToDrop returns how many the halves of a cell can do without. Where it is smooth, halving
+// gains a factor of two for each degree; where it is not, its last degrees were of no use.
+func (s *Space) degreesToDrop(i int, needed float64) int {
+	m, r := s.last.mesh, s.last.readings[i]
+	spare := max(m.Degrees[i]-s.firstDegree(), 0)
+	switch {
+	case s.Degree > 0 || m.Inputs() > m.Dim:
+		return 0
+	case !isSmooth(r, m.Partition.Cells[i]):
+		return min(1, spare)
+	}
+	excess := needed * math.Pow(2, float64(m.Degrees[i]-2))
+	return min(max(int(2*math.Log(excess)/-math.Log(r.Decay/4)), 0), spare)
 }
 
 const (

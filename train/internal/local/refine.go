@@ -13,11 +13,9 @@ import (
 )
 
 const (
-	// firstDegree is the lowest at which the decay of a cell's coefficients can be read.
-	firstDegree = 4
 	// gain is by how much a stage sets out to cut the error. More saves stages, but trusts the
 	// readings of a coarser mesh.
-	gain = 16
+	gain = 40
 	// aim is the share of the tolerance that the last stage sets out to reach.
 	aim = 0.7
 )
@@ -137,12 +135,18 @@ func (s *Space) inherit(cell *partition.Cell, p plan) (int, descent) {
 	const slope = 0.25
 	halvings := math.Log2(parent.Volume/cell.Volume) / float64(countBits(p.split.Axes))
 	if s.Degree == 0 {
-		degree = max(degree-int(slope*halvings), min(degree, firstDegree+s.form.Order-1))
+		degree = max(degree-int(slope*halvings), min(degree, s.firstDegree()))
 	}
 	if halvings < float64(line.Levels)-1.5 {
 		return degree, descent{}
 	}
 	return degree, line
+}
+
+// firstDegree is about the lowest at which the decay of a cell's coefficients can be read. In
+// space, where each degree costs far more, it is one less.
+func (s *Space) firstDegree() int {
+	return min(3+s.form.Order-s.form.Inputs()/3, s.maxDegree(false))
 }
 
 // maxDegree keeps a cell's matrices small, and on a cut cell the basis well conditioned.

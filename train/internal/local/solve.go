@@ -55,13 +55,17 @@ func (s *Space) solveLinear(rich, coarse *objective, found *solution) error {
 	if err != nil {
 		return err
 	}
-	for k, o := range []*objective{rich, coarse} {
-		x := inverses[k](o.pack(load))
-		if _, err := s.correct(o, inverses[k], x); err != nil {
+	x, y := inverses[0](rich.pack(load)), inverses[1](coarse.pack(load))
+	first := slices.Clone(x)
+	if _, err := s.correct(rich, inverses[0], x); err != nil {
+		return err
+	}
+	if floats.Sub(first, x); change(rich, first, x) > negligible*s.Tolerance {
+		if _, err := s.correct(coarse, inverses[1], y); err != nil {
 			return err
 		}
-		*[]*[][]float64{&found.rich, &found.coarse}[k] = [][]float64{o.unpack(x)}
 	}
+	found.rich, found.coarse = [][]float64{rich.unpack(x)}, [][]float64{coarse.unpack(y)}
 	return s.checkStability(rich, inverses[0], found)
 }
 

@@ -111,7 +111,7 @@ func Open(ctx context.Context, loss *losses.Loss, options Options, saved []byte)
 		return nil, err
 	}
 	if saved == nil {
-		degree := cmp.Or(s.Degree, min(firstDegree+s.form.Order-1, s.maxDegree(false)))
+		degree := cmp.Or(s.Degree, s.firstDegree())
 		var unseen []float64
 		if p, unseen, err = seeData(ctx, loss, p, s.Tolerance); err != nil {
 			return nil, err

@@ -7,7 +7,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/ritz-go/ritz/graph/dense"
 	"github.com/ritz-go/ritz/losses/partition"
 	"github.com/ritz-go/ritz/train/internal/local/piece"
 )
@@ -41,6 +40,9 @@ type element struct {
 	// sides are those of the patch between cells, in its order.
 	sides []side
 
+	// shape is the same for whole cells with the same tables.
+	shape digest
+
 	keep       bool
 	tableBytes int
 	tables     []table
@@ -57,12 +59,6 @@ type patch struct {
 	gauge []float64
 }
 
-// table holds the basis and its derivatives, each of which is still to be multiplied by its scale.
-type table struct {
-	*mat.Dense
-	scales []float64
-}
-
 func (w *worker) newElement(key string, cell *partition.Cell, degree int, sides []side, points []patch) (*element, error) {
 	f := w.mesh.Form
 	e := &element{key: key, frame: piece.Frame{Center: cell.Center, Axes: cell.Axes}.Extruded(f.Lower, f.Upper), whole: cell.Whole, degree: degree}
@@ -73,20 +69,25 @@ func (w *worker) newElement(key string, cell *partition.Cell, degree int, sides 
 		points := cell.Rule(exactness(degree))
 		r := f.extruded(ruleOf(points, points.X), degree)
 		e.patches[inside].rule, e.volume = r, floats.Sum(r.weights)
-		e.basis = piece.Orthonormal(f.Inputs(), degree, e.frame.Tabulate(f.Family, degree, [][]int{nil}, r.rows), r.weights)
 	}
 	e.sides = slices.DeleteFunc(slices.Clone(sides), func(s side) bool { return s.values == nil })
 	e.patches[between] = f.facePatch(e.frame, e.sides)
 	e.patches[outside] = f.facePatch(e.frame, slices.DeleteFunc(slices.Clone(sides), func(s side) bool { return s.values != nil }))
+	if e.tables = e.tabulate(f); !e.whole {
+		p := e.patches[inside]
+		e.basis = piece.Orthonormal(f.Inputs(), degree, columns(e.tables[inside].Dense, 0, p.count), p.weights)
+		for kind := range e.tables {
+			e.tables[kind].basis = e.basis
+		}
+	}
 	e.number(f)
-	e.tables = e.tabulate(f)
-	for kind, t := range e.tables {
-		if t.Dense != nil && (kind != inside || !e.whole) {
+	for _, t := range e.tables {
+		if t.Dense != nil && !e.whole {
 			e.tableBytes += 8 * len(t.RawMatrix().Data)
 		}
 	}
 	err := w.setSharpness(e)
-	if w.mesh.tabulated.Add(int64(e.tableBytes)) > tableBudget {
+	if w.mesh.tabulated.Add(int64(e.tableBytes)) > tableBudget && !e.whole {
 		e.tables = nil
 	}
 	return e, err
@@ -179,16 +180,24 @@ func (e *element) number(f *Form) {
 }
 
 func (e *element) tabulate(f *Form) []table {
-	all := make([]table, len(e.patches))
+	all, shape := make([]table, len(e.patches)), digest(0).with(e.reaches(f)...).with(float64(e.degree))
 	for kind, p := range e.patches {
 		switch derivatives := sitesOf(f.Broken)[kind].Derivatives; {
 		case kind == inside && e.whole:
-			all[kind] = table{f.reference(e.degree).table, e.frame.Scales(derivatives)}
+			all[kind] = table{Dense: f.reference(e.degree).table, scales: e.frame.Scales(derivatives)}
+		case p.count > 0 && e.whole:
+			var points digest
+			all[kind], points = f.boxTable(e, derivatives, p.rows[:f.Inputs()*p.count])
+			shape = shape.with(float64(kind)).and(points)
 		case p.count > 0:
 			plain := e.frame.Tabulate(f.Family, e.degree, derivatives, p.rows[:f.Inputs()*p.count])
-			all[kind] = table{e.basis.Apply(plain), slices.Repeat([]float64{1}, len(derivatives))}
+			all[kind] = table{plain, slices.Repeat([]float64{1}, len(derivatives)), e.basis}
 		}
 	}
+	for _, s := range e.sides {
+		shape = shape.and(s.shape)
+	}
+	e.shape = shape
 	return all
 }
 
@@ -251,7 +260,7 @@ func (e *element) gaugeSmallParts(f *Form) {
 // traceConstant returns the largest ratio of a slope's square on the faces, times the width, to its
 // square in the cell, by the power method.
 func (e *element) traceConstant(f *Form) float64 {
-	const iterations = 12
+	const iterations = 8
 	n := e.basis.Size(e.degree - 1)
 	v, next, constant := make([]float64, n), make([]float64, n), 0.0
 	for i := range v {
@@ -265,11 +274,11 @@ func (e *element) traceConstant(f *Form) float64 {
 			if p.count == 0 {
 				continue
 			}
-			values, at := block(e.tables[kind].Dense, 0, n, 0, p.count), make([]float64, p.count)
-			dense.AddMulVecT(at, 1, values, v)
+			at := make([]float64, p.count)
+			e.tables[kind].evaluate(at, v)
 			floats.Mul(at, p.weights)
 			floats.Div(at, p.row(2*f.Inputs()+sharpnessRow))
-			dense.AddMulVec(next, 1/e.volume, values, at)
+			e.tables[kind].test(next, 1/e.volume, at)
 		}
 		v, next, constant = next, v, floats.Norm(next, 2)
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -44,21 +45,36 @@ type condensed struct {
 // Factor condenses the cells. Each level's sparse factor is made when it is first used.
 func (m *Mesh) Factor(ctx context.Context, s System) (*Factor, error) {
 	f := &Factor{mesh: m, kind: s.Kind, condensed: make([]*condensed, len(m.elements))}
+	var congruent sync.Map
 	err := m.each(ctx, func(w *worker, i int) error {
 		e, lasting := m.elements[i], s.X == nil && s.Pins[i] == nil
 		if known := e.condensed; lasting && known != nil && known.kind == s.Kind && slices.Equal(known.terms, s.Terms) {
 			f.condensed[i] = known
 			return nil
 		}
-		a, err := w.tangent(s.Terms, w.load(i, s.X))
+		all, err := w.allCouplings(s.Terms, w.load(i, s.X))
 		if err != nil {
 			return err
 		}
+		key, shares := e.shape, lasting && e.whole
+		for _, c := range all {
+			for k := 0; k < len(c.rows) && shares; k++ {
+				key = key.with(c.rows[k]...)
+			}
+		}
+		if twin, found := congruent.Load(key); shares && found {
+			f.condensed[i], e.condensed = twin.(*condensed), twin.(*condensed)
+			return nil
+		}
+		a := w.assemble(all)
 		for _, vector := range s.Pins[i] {
 			pin(block(a, 0, e.size, 0, e.size), vector[m.starts[i]:m.starts[i+1]])
 		}
 		if f.condensed[i], err = w.condense(a, s); lasting {
 			e.condensed = f.condensed[i]
+		}
+		if shares && err == nil {
+			congruent.Store(key, e.condensed)
 		}
 		return err
 	})
@@ -249,8 +265,15 @@ func (m *Mesh) Load(ctx context.Context, o *Operator) ([]float64, error) {
 // Bytes is about the memory that the mesh and a factor take.
 func (m *Mesh) Bytes(kind dense.Kind) int64 {
 	var numbers, tables int64
+	counted, uniform := map[digest]bool{}, m.uniform()
 	for _, e := range m.elements {
+		numbers += m.CellBytes(e.degree-Enrichment) / 8
+		shared := uniform && e.whole && counted[e.shape]
+		counted[e.shape] = true
 		for _, unknowns := range e.levels {
+			if shared {
+				break
+			}
 			own, all := int64(len(unknowns.cell)), int64(len(unknowns.all))
 			if numbers += own*all + (all-own)*(all-own); kind == dense.General {
 				numbers += own * all

@@ -38,11 +38,11 @@ func (m *Mesh) InertiaTimes(ctx context.Context, inertia *Operator, x, v []float
 		p := w.element.patches[inside]
 		for c := 0; c < m.Components && err == nil; c++ {
 			if own := m.Coefficients(v, i, c); capacities[c] != nil {
-				basis, values := block(w.tables[inside].Dense, 0, len(own), 0, p.count), zeroed(&w.weighted, p.count)
-				dense.AddMulVecT(values, 1, basis, own)
+				values := zeroed(&w.weighted, p.count)
+				w.tables[inside].evaluate(values, own)
 				floats.Mul(values, p.weights)
 				floats.Mul(values, capacities[c])
-				dense.AddMulVec(m.Coefficients(product, i, c), 1, basis, values)
+				w.tables[inside].test(m.Coefficients(product, i, c), 1, values)
 			}
 		}
 		return err

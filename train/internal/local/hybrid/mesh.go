@@ -6,6 +6,8 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/losses"
 	"github.com/ritz-go/ritz/losses/partition"
@@ -48,6 +50,8 @@ type Form struct {
 	// compiling guards the graphs, and references the tables that whole cells share.
 	compiling  sync.Mutex
 	references sync.Map
+	boxTables  shelf[*mat.Dense]
+	faceBases  shelf[faceBasis]
 }
 
 // NewForm compiles each operator when it is first used.
@@ -86,8 +90,9 @@ func (f *Form) diagonal(s *losses.JetSite) Weak {
 
 // CellBytes is the least memory that a cell of a degree takes.
 func (f *Form) CellBytes(degree int) int64 {
-	n := int64(f.Components * piece.Count(f.Inputs(), degree+Enrichment))
-	return 8 * n * n
+	// It has some vectors and its rule, even if it shares its matrices.
+	const vectors = 30
+	return 8 * vectors * int64(f.Components*piece.Count(f.Inputs(), degree+Enrichment))
 }
 
 // Inputs counts the coordinates and the parameters.
@@ -206,7 +211,7 @@ func (m *Mesh) number() {
 	for i, e := range m.elements {
 		m.starts = append(m.starts, m.starts[i]+e.size)
 		bytes += e.tableBytes
-		if e.keep = bytes < tableBudget; !e.keep {
+		if e.keep = e.whole || bytes < tableBudget; !e.keep {
 			e.tables = nil
 		}
 	}

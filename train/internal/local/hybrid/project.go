@@ -25,7 +25,7 @@ func (m *Mesh) Project(ctx context.Context, f Function) ([]float64, error) {
 		for c := range m.Components {
 			part, weighted := local[e.starts[c]:e.starts[c+1]], values[c*p.count:][:p.count]
 			floats.Mul(weighted, p.weights)
-			dense.AddMulVec(part, 1/e.volume, block(w.tables[inside].Dense, 0, len(part), 0, p.count), weighted)
+			w.tables[inside].test(part, 1/e.volume, weighted)
 		}
 		if p = e.patches[between]; p.count > 0 {
 			jets := f(i, m.Face.Derivatives, p.rows[:m.Inputs()*p.count])

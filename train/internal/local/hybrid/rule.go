@@ -2,10 +2,13 @@ package hybrid
 
 import (
 	"slices"
+	"sync"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/integrate/quad"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/ritz-go/ritz/graph/dense"
 	"github.com/ritz-go/ritz/losses"
 	"github.com/ritz-go/ritz/losses/partition"
 	"github.com/ritz-go/ritz/losses/quadrature"
@@ -71,6 +74,23 @@ type reference struct {
 	rule
 	basis piece.Basis
 	table *mat.Dense
+	// products holds a matrix for each pair of derivatives.
+	products sync.Map
+}
+
+// product returns the means of derivative j of one function times derivative k of another.
+func (r *reference) product(j, k int) *mat.Dense {
+	if known, ok := r.products.Load([2]int{j, k}); ok {
+		return known.(*mat.Dense)
+	}
+	n := len(r.basis.Degrees)
+	product, weighted := mat.NewDense(n, n, nil), mat.NewDense(n, r.count, nil)
+	for i := range n {
+		floats.MulTo(weighted.RawRowView(i), r.table.RawRowView(i)[k*r.count:][:r.count], r.weights)
+	}
+	dense.AddMul(product, 1, columns(r.table, j*r.count, r.count), weighted.T())
+	r.products.Store([2]int{j, k}, product)
+	return product
 }
 
 func (f *Form) reference(degree int) *reference {
@@ -142,9 +162,8 @@ type face struct {
 	normals []float64
 	patch   int
 	shift   []float64
-	// values has a row for each polynomial of the held values, and is nil on the boundary.
-	values  *mat.Dense
-	degrees []int
+	// faceBasis is zero on the boundary.
+	faceBasis
 }
 
 // side is a face as one of its cells sees it.
@@ -166,17 +185,14 @@ func (f *Form) newFace(given *partition.Face, key faceKey) *face {
 	if given.Cells[1] < 0 {
 		return out
 	}
-	inputs := f.Inputs() - 1
-	if inputs == 0 {
+	if f.Inputs() == 1 {
 		out.values, out.degrees = mat.NewDense(1, 1, []float64{1}), []int{0}
 		return out
 	}
 	for range f.Lower {
 		charted = charted.times(nodes(key.degree), -1, 1)
 	}
-	table := piece.Polynomials{}.Tabulate(inputs, key.degree, [][]int{nil}, charted.rows)
-	basis := piece.Orthonormal(inputs, key.degree, table, out.weights)
-	out.values, out.degrees = basis.Apply(table), basis.Degrees
+	out.faceBasis = f.faceBasis(key.degree, charted.rows, out.weights)
 	return out
 }
 

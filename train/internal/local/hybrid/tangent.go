@@ -30,7 +30,10 @@ func (w *worker) coupling(terms []Term, kind int, local []float64) (coupling, er
 	p := w.element.patches[kind]
 	c := coupling{unknowns: len(sitesOf(w.mesh.Broken)[kind].Unknowns)}
 	c.rows = make([][]float64, c.unknowns*c.unknowns)
-	room := zeroed(&w.weighted, len(c.rows)*p.count)
+	for len(w.couplings) <= kind {
+		w.couplings = append(w.couplings, nil)
+	}
+	room := w.couplings[kind][:0]
 	for _, term := range terms {
 		list, err := w.compute(term.Operator, kind, tangentJob, local)
 		if err != nil {
@@ -38,11 +41,15 @@ func (w *worker) coupling(terms []Term, kind int, local []float64) (coupling, er
 		}
 		for k, row := range list {
 			if slices.ContainsFunc(row, func(v float64) bool { return v != 0 }) {
-				c.rows[k] = room[k*p.count:][:p.count]
+				if c.rows[k] == nil {
+					room = append(room, make([]float64, p.count)...)
+					c.rows[k] = room[len(room)-p.count:]
+				}
 				floats.AddScaled(c.rows[k], term.Factor, row)
 			}
 		}
 	}
+	w.couplings[kind] = room
 	for k, row := range c.rows {
 		if a, b := k/c.unknowns, k%c.unknowns; w.mesh.Symmetric && b < a {
 			c.rows[k] = c.rows[b*c.unknowns+a]
@@ -55,25 +62,40 @@ func (w *worker) coupling(terms []Term, kind int, local []float64) (coupling, er
 
 // tangent returns the element's matrix, which is valid until the next call.
 func (w *worker) tangent(terms []Term, local []float64) (*mat.Dense, error) {
+	all, err := w.allCouplings(terms, local)
+	if err != nil {
+		return nil, err
+	}
+	return w.assemble(all), nil
+}
+
+func (w *worker) allCouplings(terms []Term, local []float64) (all []coupling, err error) {
+	all = make([]coupling, len(w.element.patches))
+	for kind := 0; kind < len(all) && err == nil; kind++ {
+		if w.element.patches[kind].count > 0 {
+			all[kind], err = w.coupling(terms, kind, local)
+		}
+	}
+	return all, err
+}
+
+func (w *worker) assemble(all []coupling) *mat.Dense {
 	e := w.element
 	a := mat.NewDense(e.total, e.total, zeroed(&w.matrix, e.total*e.total))
-	for kind, p := range e.patches {
-		if p.count == 0 {
+	for kind, c := range all {
+		if c.rows == nil {
 			continue
 		}
-		c, err := w.coupling(terms, kind, local)
-		if err != nil {
-			return nil, err
-		}
+		t := w.tables[kind].changed()
 		for test := range w.mesh.Components {
 			for trial := range w.mesh.Components {
 				if trial <= test || !w.mesh.Symmetric {
-					w.addCellBlock(a, c, kind, test, trial)
+					w.addCellBlock(a, c, t, kind, test, trial)
 				}
 			}
 		}
 		if kind == between {
-			w.addFaceBlocks(a, c)
+			w.addFaceBlocks(a, c, t)
 		}
 	}
 	if w.mesh.Symmetric {
@@ -83,7 +105,7 @@ func (w *worker) tangent(terms []Term, local []float64) (*mat.Dense, error) {
 			}
 		}
 	}
-	return a, nil
+	return a
 }
 
 // combine sets each row of dst to the sum of a function's derivatives, each times its factors. It
@@ -117,26 +139,47 @@ func (w *worker) scratch(rows, cols int) *mat.Dense {
 }
 
 // addCellBlock couples two components of the cell.
-func (w *worker) addCellBlock(a *mat.Dense, c coupling, kind, test, trial int) {
-	e, t := w.element, w.tables[kind]
+func (w *worker) addCellBlock(a *mat.Dense, c coupling, t table, kind, test, trial int) {
+	e := w.element
 	count, jet := e.patches[kind].count, len(t.scales)
 	rows, cols := e.starts[test+1]-e.starts[test], e.starts[trial+1]-e.starts[trial]
 	target, sum := block(a, e.starts[test], rows, e.starts[trial], cols), w.scratch(cols, count)
 	for j, scale := range t.scales {
-		if !combine(sum, t, scale, func(k int) []float64 { return c.at(test*jet+j, trial*jet+k) }) {
+		if !combine(sum, t, scale, func(k int) []float64 {
+			// A constant coefficient on a whole cell multiplies a matrix of the reference cell.
+			if row := c.at(test*jet+j, trial*jet+k); row == nil || kind != inside || !e.whole || !proportional(row, e.patches[inside].weights) {
+				return row
+			}
+			product, factor := w.mesh.reference(e.degree).product(j, k), floats.Sum(c.at(test*jet+j, trial*jet+k))*scale*t.scales[k]
+			for i := range rows {
+				floats.AddScaled(target.RawRowView(i), factor, product.RawRowView(i)[:cols])
+			}
+			return nil
+		}) {
 			continue
 		}
 		if tests := block(t.Dense, 0, rows, j*count, count); test == trial && w.mesh.Symmetric {
-			dense.AddLower(target, tests, sum)
+			dense.AddMulLower(target, tests, sum)
 		} else {
 			dense.AddMul(target, 1, tests, sum.T())
 		}
 	}
 }
 
+// proportional reports whether a is a multiple of b, but for the rounding of that product.
+func proportional(a, b []float64) bool {
+	ratio := a[0] / b[0]
+	for q, v := range a {
+		if !(math.Abs(v-ratio*b[q]) <= 0x1p-50*math.Abs(v)) {
+			return false
+		}
+	}
+	return true
+}
+
 // addFaceBlocks couples the held values with the cell and with each other.
-func (w *worker) addFaceBlocks(a *mat.Dense, c coupling) {
-	e, t, held := w.element, w.tables[between], len(w.mesh.Held)
+func (w *worker) addFaceBlocks(a *mat.Dense, c coupling, t table) {
+	e, held := w.element, len(w.mesh.Held)
 	count, jet := e.patches[between].count, len(t.scales)
 	first := w.mesh.Components * jet
 	for h := range held {
@@ -169,7 +212,7 @@ func (w *worker) addFaceBlocks(a *mat.Dense, c coupling) {
 			own(func(s side, point, unknown int) {
 				n := len(s.degrees)
 				sum := w.scratch(n, s.count)
-				combine(sum, table{s.values, []float64{1}}, 1, func(int) []float64 { return factors[point:][:s.count] })
+				combine(sum, table{Dense: s.values, scales: []float64{1}}, 1, func(int) []float64 { return factors[point:][:s.count] })
 				dense.AddMul(block(a, unknown, n, unknown+(other-h)*n, n), 1, s.values, sum.T())
 			})
 		}

@@ -61,7 +61,8 @@ func (m *Mesh) TransferFrom(ctx context.Context, old *Mesh) (*Transfer, error) {
 // overlap integrates the present element's functions against another's, over some of its points.
 func (w *worker) overlap(other *element, members []int) *mat.Dense {
 	m, e, n := w.mesh, w.element, len(members)
-	p, own := e.patches[inside], w.tables[inside].Dense
+	p := e.patches[inside]
+	own := w.tables[inside].values(p.count)
 	rows, _ := own.Dims()
 	points, weighted := make([]float64, m.Inputs()*n), mat.NewDense(rows, n, nil)
 	for c, q := range members {

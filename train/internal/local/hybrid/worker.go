@@ -22,6 +22,7 @@ type worker struct {
 	owner *job
 	// These are scratch space.
 	local, weighted, left, matrix []float64
+	couplings                     [][]float64
 }
 
 // each visits every cell.
@@ -95,8 +96,7 @@ func (w *worker) jets(kind int, local []float64) []float64 {
 	width := len(t.scales) * count
 	jets := zeroed(&w.source.unknowns, components*width+held*count)
 	for c := range components {
-		coefficients := local[e.starts[c]:e.starts[c+1]]
-		dense.AddMulVecT(jets[c*width:][:width], 1, block(t.Dense, 0, len(coefficients), 0, width), coefficients)
+		t.evaluate(jets[c*width:][:width], local[e.starts[c]:e.starts[c+1]])
 		for j, scale := range t.scales {
 			if scale != 1 {
 				floats.Scale(scale, jets[c*width+j*count:][:count])
@@ -174,8 +174,7 @@ func (w *worker) test(kind int, rows [][]float64, dst []float64) {
 		}
 	}
 	for c := range components {
-		part := dst[e.starts[c]:e.starts[c+1]]
-		dense.AddMulVec(part, 1, block(t.Dense, 0, len(part), 0, width), weighted[c*width:][:width])
+		t.test(dst[e.starts[c]:e.starts[c+1]], 1, weighted[c*width:][:width])
 	}
 	if kind == between {
 		e.eachSide(len(w.mesh.Held), func(s side, point, h, unknown int) {

@@ -89,9 +89,13 @@ func (f Frame) Scales(derivatives [][]int) []float64 {
 
 // Tabulate is Family.Tabulate in the frame. With each derivative, the list must hold all of its order.
 func (f Frame) Tabulate(family Family, degree int, derivatives [][]int, points []float64) *mat.Dense {
-	inputs := len(f.Center)
-	table, count := family.Tabulate(inputs, degree, derivatives, f.Reference(points)), len(points)/inputs
-	rows, _ := table.Dims()
+	return f.fromReference(family.Tabulate(len(f.Center), degree, derivatives, f.Reference(points)), derivatives)
+}
+
+// fromReference turns derivatives in the reference cell into those in the coordinates. It may change the table.
+func (f Frame) fromReference(table *mat.Dense, derivatives [][]int) *mat.Dense {
+	rows, width := table.Dims()
+	count := width / len(derivatives)
 	if f.Aligned() {
 		for j, scale := range f.Scales(derivatives) {
 			for i := 0; i < rows && scale != 1; i++ {

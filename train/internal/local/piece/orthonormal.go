@@ -60,10 +60,11 @@ func Orthonormal(inputs, degree int, values *mat.Dense, weights []float64) Basis
 	return b
 }
 
+// gramOf fills the lower triangle.
 func gramOf(rows *mat.Dense) *mat.Dense {
 	n, _ := rows.Dims()
 	gram := mat.NewDense(n, n, nil)
-	dense.AddMul(gram, 1, rows, rows.T())
+	dense.AddMulLower(gram, rows, rows)
 	return gram
 }
 
@@ -108,9 +109,13 @@ func (b Basis) Apply(table *mat.Dense) *mat.Dense {
 	if b.Change == nil {
 		return table
 	}
-	_, cols := table.Dims()
+	rows, cols := table.Dims()
 	changed := mat.NewDense(len(b.Degrees), cols, nil)
-	dense.AddMul(changed, 1, b.Change, table)
+	if rows == len(b.Degrees) {
+		dense.AddLowerMul(changed, b.Change, table)
+	} else {
+		dense.AddMul(changed, 1, b.Change, table)
+	}
 	return changed
 }
 

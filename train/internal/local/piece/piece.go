@@ -49,13 +49,19 @@ type Piece struct {
 	Coefficients [][]float64 `json:"coefficients"`
 }
 
-// At returns a row for each component and derivative, component by component.
+// At returns a row for each component and derivative, component by component. With each derivative,
+// the list must hold all of its order.
 func (p Piece) At(family Family, derivatives [][]int, points []float64) []float64 {
-	table := p.Tabulate(family, p.Degree, derivatives, points)
-	_, width := table.Dims()
-	values := make([]float64, len(p.Coefficients)*width)
-	for c, coefficients := range p.Coefficients {
-		dense.AddMulVecT(values[c*width:][:width], 1, table.Slice(0, len(coefficients), 0, width).(*mat.Dense), coefficients)
+	inputs, xi := len(p.Center), p.Reference(points)
+	count := len(points) / inputs
+	sums := mat.NewDense(len(p.Coefficients), len(derivatives)*count, nil)
+	if polynomials, ok := family.(Polynomials); ok {
+		polynomials.sum(sums, inputs, p.Degree, derivatives, xi, p.Coefficients)
+	} else {
+		table := family.Tabulate(inputs, p.Degree, derivatives, xi)
+		for c, coefficients := range p.Coefficients {
+			dense.AddMulVecT(sums.RawRowView(c), 1, table.Slice(0, len(coefficients), 0, len(derivatives)*count).(*mat.Dense), coefficients)
+		}
 	}
-	return values
+	return p.fromReference(sums, derivatives).RawMatrix().Data
 }

@@ -2,6 +2,7 @@ package piece
 
 import (
 	"math"
+	"slices"
 	"sync"
 
 	"gonum.org/v1/gonum/floats"
@@ -17,35 +18,88 @@ type Polynomials struct{}
 // MaxDegree keeps Gauss rules below 26 points, for which gonum has wrong weights.
 func (Polynomials) MaxDegree() int { return 22 }
 
-// Tabulate implements Family.
-func (Polynomials) Tabulate(inputs, degree int, derivatives [][]int, points []float64) *mat.Dense {
-	count, order := len(points)/inputs, 0
+// factors holds each axis's Legendre polynomials and their derivatives at some points.
+type factors struct {
+	rows          [][]float64
+	degree, count int
+}
+
+func newFactors(inputs, degree int, derivatives [][]int, points []float64) factors {
+	f, order := factors{degree: degree, count: len(points) / inputs}, 0
 	for _, index := range derivatives {
 		order = max(order, Order(index))
 	}
-	factors := make([][]float64, inputs)
-	for k := range factors {
-		factors[k] = legendre(degree, order, points[k*count:][:count])
+	for k := range inputs {
+		f.rows = append(f.rows, legendre(degree, order, points[k*f.count:][:f.count]))
 	}
-	exponents := Exponents(inputs, degree)
-	table := mat.NewDense(len(exponents), len(derivatives)*count, nil)
+	return f
+}
+
+// of returns polynomial n of an axis, under that axis's part of a derivative.
+func (f factors) of(axis, n int, derivative []int) []float64 {
+	if axis < len(derivative) {
+		n += derivative[axis] * (f.degree + 1)
+	}
+	return f.rows[axis][n*f.count:][:f.count]
+}
+
+// Tabulate implements Family.
+func (Polynomials) Tabulate(inputs, degree int, derivatives [][]int, points []float64) *mat.Dense {
+	f, exponents := newFactors(inputs, degree, derivatives, points), Exponents(inputs, degree)
+	table := mat.NewDense(len(exponents), len(derivatives)*f.count, nil)
 	for i, exponent := range exponents {
 		for j, index := range derivatives {
-			row := table.RawRowView(i)[j*count:][:count]
-			for k, n := range exponent {
-				at := n
-				if k < len(index) {
-					at += index[k] * (degree + 1)
-				}
-				if factor := factors[k][at*count:][:count]; k == 0 {
-					copy(row, factor)
-				} else if at > 0 {
-					floats.Mul(row, factor)
-				}
+			row := table.RawRowView(i)[j*f.count:][:f.count]
+			copy(row, f.of(0, exponent[0], index))
+			for k := 1; k < inputs; k++ {
+				floats.Mul(row, f.of(k, exponent[k], index))
 			}
 		}
 	}
 	return table
+}
+
+// sum adds to each row of dst the polynomial with that row's coefficients. It sums along the first
+// axis before it multiplies by the others, and needs no table.
+func (Polynomials) sum(dst *mat.Dense, inputs, degree int, derivatives [][]int, points []float64, coefficients [][]float64) {
+	f, exponents := newFactors(inputs, degree, derivatives, points), Exponents(inputs, degree)
+	line := make([]float64, f.count)
+	for _, members := range lines(inputs, degree) {
+		for c, own := range coefficients {
+			for j := 0; j < len(derivatives) && members[0] < len(own); j++ {
+				clear(line)
+				for n, i := range members {
+					if i < len(own) {
+						floats.AddScaled(line, own[i], f.of(0, n, derivatives[j]))
+					}
+				}
+				for k := 1; k < inputs; k++ {
+					floats.Mul(line, f.of(k, exponents[members[0]][k], derivatives[j]))
+				}
+				floats.Add(dst.RawRowView(c)[j*f.count:][:f.count], line)
+			}
+		}
+	}
+}
+
+var knownLines sync.Map
+
+// lines groups the polynomials that differ only in their degree along the first axis, which rises.
+func lines(inputs, degree int) [][]int {
+	if known, ok := knownLines.Load([2]int{inputs, degree}); ok {
+		return known.([][]int)
+	}
+	var all [][]int
+	exponents := Exponents(inputs, degree)
+	for i, exponent := range exponents {
+		at := slices.IndexFunc(all, func(line []int) bool { return slices.Equal(exponents[line[0]][1:], exponent[1:]) })
+		if at < 0 {
+			at, all = len(all), append(all, nil)
+		}
+		all[at] = append(all[at], i)
+	}
+	knownLines.Store([2]int{inputs, degree}, all)
+	return all
 }
 
 var exponents sync.Map
