@@ -61,7 +61,7 @@ func isSmooth(r hybrid.Reading, cell *partition.Cell) bool {
 
 // degreesToAdd returns how many cut a cell's error by the needed factor, or 0 if it should be divided.
 func (s *Space) degreesToAdd(i int, needed float64) int {
-	// mostAtOnce bounds how far a decay is extrapolated.
+	// mostAtOnce bounds how far a decay is extrapolated. In space, where degrees cost more, it is half.
 	const mostAtOnce = 4
 	m, r := s.last.mesh, s.last.readings[i]
 	cell := m.Partition.Cells[i]
@@ -73,7 +73,7 @@ func (s *Space) degreesToAdd(i int, needed float64) int {
 	if degrees > room+1 && room < 2 && !inParameters {
 		return 0
 	}
-	return min(max(degrees, 1), max(mostAtOnce+2-m.Inputs(), 2), mostAtOnce, room)
+	return min(max(degrees, 1), mostAtOnce/(1+m.Inputs()/3), room)
 }
 
 // degreesToDrop returns how many the halves of a cell can do without. Where it is smooth, halving
@@ -99,6 +99,8 @@ const (
 	undiminished = 0.95
 	// pointlike is the share of the domain's size below which it is taken for the second.
 	pointlike = 1e-11
+	// leaning is how far from the middle the error of a cell lies, at least, if it comes from one side.
+	leaning = 0.3
 )
 
 // divide halves a cell along the axes in which its error varies. Where that has kept to one corner
@@ -122,7 +124,7 @@ func (s *Space) divide(i int, needed float64) plan {
 		return plan{singular: true}
 	}
 	toward := focus(r, cell, b, axes)
-	if line.Axes != axes || toward == nil {
+	if line.Axes&axes != axes || toward == nil {
 		return p
 	}
 	levels := min(2*float64(line.Levels)+1, mostLevels)
@@ -136,11 +138,12 @@ func (s *Space) divide(i int, needed float64) plan {
 }
 
 func axesOf(r hybrid.Reading, dim int) (axes uint8) {
-	// An axis with less than this share of the most variation is left whole.
-	const share = 0.06
+	// An axis with less than this share of the most variation is left whole. One along which the
+	// error leans needs less, since a singularity at a corner takes all axes.
+	const share, leaningShare = 0.2, 0.05
 	most := floats.Max(r.Variation[:dim])
 	for k, variation := range r.Variation[:dim] {
-		if !(variation < share*most) {
+		if !(variation < share*most) || (variation > leaningShare*most && math.Abs(r.Lean[k]) > leaning) {
 			axes |= 1 << k
 		}
 	}
@@ -149,7 +152,7 @@ func axesOf(r hybrid.Reading, dim int) (axes uint8) {
 
 // focus returns the corner or the side towards which a cell's error leans, or nil.
 func focus(r hybrid.Reading, cell *partition.Cell, b box, axes uint8) []float64 {
-	const leaning, near = 0.3, 0.7
+	const near = 0.75
 	var nearest []float64
 	best := near
 	for _, corner := range cell.Corners {
