@@ -54,9 +54,14 @@ const (
 )
 
 // isSmooth reports whether a cell's coefficients fall so that a higher degree pays.
-func isSmooth(r hybrid.Reading, cell *partition.Cell) bool {
+func (s *Space) isSmooth(i int) bool {
+	r, cell, limit := s.last.readings[i], s.last.mesh.Partition.Cells[i], analytic
+	// The first few fall fast in any case, so at the lowest degrees one-sided error needs more proof.
+	if r.Earlier == 0 && floats.Norm(r.Lean, math.Inf(1)) > leaning {
+		limit *= 0.6
+	}
 	waves := r.Decay < quickening*min(r.Earlier, 1) && len(cell.Corners) == 0
-	return (r.Decay < analytic || waves) && r.Jumps < r.Tail
+	return (r.Decay < limit || waves) && r.Jumps < r.Tail
 }
 
 // degreesToAdd returns how many cut a cell's error by the needed factor, or 0 if it should be divided.
@@ -66,7 +71,7 @@ func (s *Space) degreesToAdd(i int, needed float64) int {
 	m, r := s.last.mesh, s.last.readings[i]
 	cell := m.Partition.Cells[i]
 	room, inParameters := s.maxDegree(cell.Whole)-m.Degrees[i], floats.MaxIdx(r.Variation) >= m.Dim
-	if s.Degree > 0 || room <= 0 || (!isSmooth(r, cell) && !inParameters) {
+	if s.Degree > 0 || room <= 0 || (!s.isSmooth(i) && !inParameters) {
 		return 0
 	}
 	degrees := int(math.Ceil(2 * math.Log(needed) / math.Log(min(r.Decay, quickening))))
@@ -84,7 +89,7 @@ func (s *Space) degreesToDrop(i int, needed float64) int {
 	switch {
 	case s.Degree > 0 || m.Inputs() > m.Dim:
 		return 0
-	case !isSmooth(r, m.Partition.Cells[i]):
+	case !s.isSmooth(i):
 		return min(1, spare)
 	}
 	excess := needed * math.Pow(2, float64(m.Degrees[i]-2))
