@@ -47,7 +47,7 @@ func Eval(ctx context.Context, w io.Writer, runOrModel string, o EvalOptions) er
 	if o.Warn == nil {
 		o.Warn = func(string) {}
 	}
-	if err := o.checkFile(); err != nil {
+	if err := o.checkFile(runOrModel); err != nil {
 		return err
 	}
 	saved, err := run.Open(runOrModel)
@@ -79,7 +79,7 @@ func Eval(ctx context.Context, w io.Writer, runOrModel string, o EvalOptions) er
 	return write(w)
 }
 
-func (o EvalOptions) checkFile() error {
+func (o EvalOptions) checkFile(runOrModel string) error {
 	if o.File == "" {
 		return nil
 	}
@@ -87,6 +87,8 @@ func (o EvalOptions) checkFile() error {
 	switch {
 	case err == nil && !info.Mode().IsRegular():
 		return problem.Invalid("--out %s: give the name of a file", o.File)
+	case run.Holds(runOrModel, o.File):
+		return problem.Invalid("--out %s would replace a file of the run that is being read: choose another", o.File)
 	case err == nil && !o.Force:
 		return problem.Invalid("%s exists; choose another --out, or add --force", o.File)
 	}

@@ -31,7 +31,7 @@ func Export(runOrModel string, o ExportOptions) error {
 	if err != nil {
 		return err
 	}
-	if err := (EvalOptions{File: o.File, Force: o.Force}).checkFile(); err != nil {
+	if err := (EvalOptions{File: o.File, Force: o.Force}).checkFile(runOrModel); err != nil {
 		return err
 	}
 	return atomicfile.Stream(o.File, func(w io.Writer) error {

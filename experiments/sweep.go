@@ -173,3 +173,6 @@ func sweepResult(table *sweep.Table, dir string, outcome sweep.Outcome, summary 
 	}
 	return result
 }
+
+// GrantedCores returns the cores that Slurm granted to this process, or 0 outside a job.
+func GrantedCores() int { return slurm.Cores() }

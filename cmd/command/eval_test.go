@@ -116,3 +116,13 @@ func checkEvalFile(t *testing.T, run string) {
 		}
 	}
 }
+
+func TestEvalNeverReplacesTheRunThatItReads(t *testing.T) {
+	run := solvedRamp(t)
+	model := filepath.Join(run, "model.json")
+	for _, source := range []string{run, model} {
+		if status, _, stderr := evalOn(t.Context(), nil, source, "--grid", "2", "-o", model, "--force"); status != 2 || !strings.Contains(stderr, "being read") {
+			t.Errorf("status %d: %s", status, stderr)
+		}
+	}
+}

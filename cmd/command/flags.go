@@ -4,6 +4,8 @@ import (
 	"runtime"
 
 	"github.com/urfave/cli/v2"
+
+	"github.com/ritz-go/ritz/experiments"
 )
 
 // maxThreads is far above any machine, and keeps a slip of the finger from exhausting memory.
@@ -28,7 +30,7 @@ func forceFlag() cli.Flag {
 func quietFlag() cli.Flag { return switchFlag("quiet", "show no progress", "q") }
 
 func threadsFlag() cli.Flag {
-	return &cli.IntFlag{Name: "threads", Usage: "use `N` cores", DefaultText: "all"}
+	return &cli.IntFlag{Name: "threads", Usage: "use `N` cores", DefaultText: "all, or those that Slurm granted"}
 }
 
 func switchFlag(name, usage string, aliases ...string) cli.Flag {
@@ -37,6 +39,9 @@ func switchFlag(name, usage string, aliases ...string) cli.Flag {
 
 func limitThreads(c *cli.Context) error {
 	if !c.IsSet("threads") {
+		if granted := experiments.GrantedCores(); granted > 0 && granted < runtime.GOMAXPROCS(0) {
+			runtime.GOMAXPROCS(granted)
+		}
 		return nil
 	}
 	threads := c.Int("threads")

@@ -28,7 +28,7 @@ func newNames(inputs Inputs) names {
 	for i := range inputs.Dim {
 		n.loose[fmt.Sprint("x", i+1)] = i
 		if i < 3 {
-			n.loose["xyz"[i:i+1]], n.loose[fmt.Sprint("points:", i)] = i, i // the second is ParaView's
+			n.loose["xyz"[i:i+1]], n.loose[fmt.Sprint("points", i)] = i, i // the second is ParaView's
 		}
 	}
 	return n
@@ -36,7 +36,7 @@ func newNames(inputs Inputs) names {
 
 var (
 	unitSuffix = regexp.MustCompile(`\s*(\(.*\)|\[\D.*\]|(/|_| | in )\s*[nµμumck]?m)$`)
-	decoration = regexp.MustCompile(`coord(inate)?|pos(ition)?|[\s_\-.'\[\]]`)
+	decoration = regexp.MustCompile(`coord(inate)?|pos(ition)?|location|[\s_:\-.'\[\]]`)
 )
 
 // simplify reduces names such as "X (mm)", "x_1" and "y-coordinate" to their core.

@@ -60,6 +60,9 @@ var savedForms = map[string]string{
 	"pasted minus":       "x;y\n+.25;−0.5\n7.5D-1;0.125\n",
 	"joined files":       "x,y\n0.25,-0.5\n\ufeffx,y\n0.75,0.125\n",
 	"third coordinate":   "z,y,x\n9,-0.5,0.25\n9,0.125,0.75\n",
+	"ParaView's sheet":   "\"Point ID\",\"Points_0\",\"Points_1\",\"Points_Magnitude\"\n12,0.25,-0.5,1\n40,0.75,0.125,1\n",
+	"Ansys":              "Node Number\tX Location (m)\tY Location (m)\n17\t0.25\t-0.5\n42\t0.75\t0.125\n",
+	"R":                  "\"x\" \"y\"\n\"1\" 0.25 -0.5\n\"2\" 0.75 0.125\n",
 	"ParaView":           "u,Points:0,Points:1,Points:2\n1,0.25,-0.5,0\n1,0.75,0.125,0\n",
 }
 
@@ -108,6 +111,7 @@ func TestDoubtfulFilesAreRefused(t *testing.T) {
 		{"x\ty\n1,234\t2\n", plane, `line 2: x (column 1) is "1,234", which may have a decimal mark`},
 		{"x;y\n0,5;1.234\n", plane, "thousands"},
 		{"1,0.25,0.5\n2,0.75,0.5\n", plane, "row number"},
+		{"0,1\n0.25,0.5\n", plane, "pandas' header"},
 		{"x,y,X1\n1,2,3\n", plane, "both stand for x"},
 		{"y,t\n1,2\n", plane, "only some"},
 		{"x,y,T\n1,2,3\n", fin, "no column is named k"},

@@ -26,7 +26,7 @@ type Reader struct {
 	numbers numbers
 }
 
-// NewReader reads the start of r, in any common encoding, and works out its layout.
+// NewReader reads the start of r and works out its layout.
 func NewReader(r io.Reader, inputs Inputs) (*Reader, error) {
 	if len(inputs.needed()) == 0 {
 		return nil, errors.New("--at fixes every coordinate, so nothing is left to read")

@@ -37,7 +37,7 @@ func preview(r io.Reader) (lines, error) {
 		case err != nil:
 			return lines{}, err
 		case strings.ContainsRune(line, 0):
-			return lines{}, errors.New("not a text file: save the table as CSV")
+			return lines{}, errors.New("not a text file: save the table as CSV in UTF-8")
 		}
 		ahead, size = append(ahead, line), size+len(line)
 	}

@@ -82,6 +82,9 @@ func divide(ahead []string, separator byte, names names) table {
 	if len(t.rows) > 0 && t.header.cells != nil && isUnits(t.rows[0].cells) {
 		t.units, t.rows, t.start = t.rows[0], t.rows[1:], t.rows[0].line+1
 	}
+	if separator == blanks && len(t.rows) > 0 && len(t.rows[0].cells) == len(t.header.cells)+1 && strings.HasPrefix(t.rows[0].text, `"`) {
+		t.header.cells = append([]string{""}, t.header.cells...) // R leaves its column of row names without a name
+	}
 	t.rows = slices.DeleteFunc(t.rows, func(row record) bool { return slices.Equal(row.cells, t.header.cells) })
 	return t
 }

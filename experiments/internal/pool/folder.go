@@ -134,31 +134,51 @@ func (p *Pool) has(id string) bool {
 	return err == nil
 }
 
+// tryLock can be replaced by a test, since no ordinary folder lacks locks.
+var tryLock = (*flock.Flock).TryLock
+
+// Lockless reports whether the folder's file system has no locks. One command can still use it.
+func (p *Pool) Lockless() bool {
+	lock := workdir.NewLock(filepath.Join(p.dir, lockName))
+	defer lock.Close() //nolint:errcheck // nothing was written
+	_, err := tryLock(lock)
+	return workdir.Lockless(err)
+}
+
 // Exclusively calls do while no other process is in such a call on this pool.
 func (p *Pool) Exclusively(ctx context.Context, do func() error) error {
-	lock := workdir.NewLock(filepath.Join(p.dir, lockName))
-	if _, err := lock.TryLockContext(ctx, lockPause); err != nil {
-		if ctx.Err() != nil {
-			return ctx.Err()
+	for {
+		if done, err := whileLocked(filepath.Join(p.dir, lockName), do); done || err != nil {
+			return err
 		}
-		return lockError(lock, err)
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-time.After(lockPause):
+		}
 	}
-	return errors.Join(do(), lock.Unlock())
 }
 
 // ifFree calls do with the case locked, unless someone else holds its lock. It reports whether it did.
 func (p *Pool) ifFree(id string, do func() error) (bool, error) {
-	lock := workdir.NewLock(p.caseFile(id, ".lock"))
-	if locked, err := lock.TryLock(); err != nil {
+	return whileLocked(p.caseFile(id, ".lock"), do)
+}
+
+func whileLocked(path string, do func() error) (bool, error) {
+	lock := workdir.NewLock(path)
+	switch locked, err := tryLock(lock); {
+	case workdir.Lockless(err):
+		return true, do()
+	case err != nil:
 		return false, lockError(lock, err)
-	} else if !locked {
+	case !locked:
 		return false, nil
 	}
 	return true, errors.Join(do(), lock.Unlock())
 }
 
 func lockError(lock *flock.Flock, err error) error {
-	return fmt.Errorf("cannot lock %s (a sweep needs a writable folder on a file system with locks): %w", lock.Path(), err)
+	return fmt.Errorf("cannot lock %s (a sweep needs a writable folder): %w", lock.Path(), err)
 }
 
 // update writes a file unless it already has this content.

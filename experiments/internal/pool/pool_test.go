@@ -10,9 +10,11 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 
+	"github.com/gofrs/flock"
 	"golang.org/x/sync/errgroup"
 
 	"github.com/ritz-go/ritz/experiments/internal/problem"
@@ -199,6 +201,18 @@ func TestTheLastCaseTakesTheIdleCoresOfTheGrant(t *testing.T) {
 	must(t, p.Run(t.Context(), []string{"greedy", "brief"}, Schedule{Worker: worker, Cores: 64}))
 	if record := p.Record("greedy"); record.Status != OK || count(p, "threads 2") != 1 {
 		t.Errorf("got %+v and the diary %q", record, diary(p))
+	}
+}
+
+func TestALoneSweepNeedsNoLocks(t *testing.T) {
+	defer func() { tryLock = (*flock.Flock).TryLock }()
+	for _, errno := range []syscall.Errno{syscall.ENOLCK, syscall.ENOSYS} {
+		tryLock = func(*flock.Flock) (bool, error) { return false, errno }
+		p := newPool(t)
+		must(t, p.Exclusively(t.Context(), func() error { return p.Run(t.Context(), []string{"a", "b"}, Schedule{Solver: act}) }))
+		if !p.Lockless() || p.Record("a").Status != OK || p.Record("b").Status != OK {
+			t.Errorf("%v: %v", errno, diary(p))
+		}
 	}
 }
 

@@ -58,7 +58,7 @@ func claim(f *problem.File, id identity, o Options) (*folder, error) {
 	}
 	d := &folder{dir: o.Dir, lock: workdir.NewLock(filepath.Join(o.Dir, lockFile))}
 	switch locked, err := d.lock.TryLock(); {
-	case errors.Is(err, errors.ErrUnsupported):
+	case workdir.Lockless(err):
 		o.Warn(fmt.Sprintf("the file system of %s has no locks: do not start a second run in this folder", o.Dir))
 	case err != nil:
 		return nil, problem.Invalid("cannot write to the run folder: %w", err)

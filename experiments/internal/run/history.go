@@ -1,8 +1,10 @@
 package run
 
 import (
+	"bytes"
 	"encoding/csv"
 	"io"
+	"os"
 	"slices"
 	"strconv"
 
@@ -22,6 +24,23 @@ func writeHistory(w io.Writer, terms []string, history []train.Record) error {
 			values, []string{ifMeasured(r.L2), ifMeasured(r.H1), ifMeasured(r.Estimate)}))
 	}
 	return csv.NewWriter(w).WriteAll(rows)
+}
+
+// readHistory returns what a report draws of history.csv, as far as that can be read.
+func readHistory(path string) (history []train.Record) {
+	data, _ := os.ReadFile(path)
+	rows, _ := csv.NewReader(bytes.NewReader(data)).ReadAll()
+	for i := 1; i < len(rows); i++ {
+		cell := func(name string) string { return rows[i][max(slices.Index(rows[0], name), 0)] }
+		number := func(name string) float64 {
+			value, _ := strconv.ParseFloat(cell(name), 64) // an empty cell is 0
+			return value
+		}
+		history = append(history, train.Record{
+			Step: int(number("step")), Method: train.Method(cell("method")), Loss: number("loss"), L2: number("l2"), H1: number("h1"), Estimate: number("estimate"),
+		})
+	}
+	return history
 }
 
 func exactly(x float64) string { return strconv.FormatFloat(x, 'g', -1, 64) }

@@ -5,6 +5,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/ritz-go/ritz/experiments/internal/problem"
 	"github.com/ritz-go/ritz/experiments/internal/store"
@@ -30,4 +31,14 @@ func Open(path string) (*Saved, error) {
 		return nil, problem.Invalid("the run in %s has not finished, and has no model yet; solve --resume goes on with it", path)
 	}
 	return nil, problem.Invalid("%s is no run folder: it has no %s", path, ModelFile)
+}
+
+// Holds reports whether a file is the model at a path that Open takes, or another of its run's own files.
+func Holds(path, file string) bool {
+	same := func(own string) bool {
+		a, errA := os.Stat(own)
+		b, errB := os.Stat(file)
+		return errA == nil && errB == nil && os.SameFile(a, b)
+	}
+	return same(path) || slices.ContainsFunc(ownFiles, func(name string) bool { return same(filepath.Join(path, name)) })
 }

@@ -79,10 +79,7 @@ func Solve(ctx context.Context, f *problem.File, o Options) (Result, error) {
 	}
 	defer j.release()
 	if j.start == resumed {
-		if result, err := ReadResult(j.dir); !errors.Is(err, fs.ErrNotExist) {
-			for _, warning := range result.Warnings {
-				o.Warn(warning)
-			}
+		if result, done, err := j.finished(); done {
 			return result, err
 		}
 	}
@@ -118,10 +115,12 @@ func (j *job) warnAs(kind, message string) {
 	j.warn(message)
 }
 
+const reportKind = "report"
+
 // warningKinds counts what has no other kind as a fault in writing the report.
 func (j *job) warningKinds() (kinds []string) {
 	for _, message := range j.warnings {
-		kinds = append(kinds, cmp.Or(j.kinds[message], "report"))
+		kinds = append(kinds, cmp.Or(j.kinds[message], reportKind))
 	}
 	return kinds
 }

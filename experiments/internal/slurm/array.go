@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -115,5 +116,7 @@ func (a Array) arguments() []string {
 			args = append(args, option[0]+option[1])
 		}
 	}
-	return append(append(args, a.Options.Extra...), a.Script)
+	// With --parsable it prints only the job's number, which --quiet would swallow.
+	extra := slices.DeleteFunc(slices.Clone(a.Options.Extra), func(option string) bool { return option == "--quiet" || option == "-Q" })
+	return slices.Concat(args, extra, []string{a.Script})
 }

@@ -60,6 +60,13 @@ func TestOptionsReachSbatch(t *testing.T) {
 	}
 }
 
+func TestQuietDoesNotSwallowTheJobsNumber(t *testing.T) {
+	args := strings.Join(Array{Tasks: 1, Options: Options{Extra: []string{"--quiet", "-Q", "--hold"}}}.arguments(), " ")
+	if strings.Contains(args, "--quiet") || strings.Contains(args, "-Q") || !strings.Contains(args, "--hold") {
+		t.Error(args)
+	}
+}
+
 func TestCheckRefusesWhatBreaksTheBookkeeping(t *testing.T) {
 	for _, option := range []string{"--array=1-3", "-a3", "--wrap=ls", "-Mother", "--wait", "script.sh", "--", "--account physics", ""} {
 		if (Options{Extra: []string{option}}).Check() == nil {

@@ -47,6 +47,7 @@ func decodeJSON(data []byte, newest int, into any) error {
 	return nil
 }
 
-func damaged(cause error) error {
-	return fmt.Errorf("the file is damaged, or ritz did not write it: %w", cause)
-}
+// ErrDamaged is wrapped by the error for a file that is not as ritz wrote it.
+var ErrDamaged = errors.New("the file is damaged, or ritz did not write it")
+
+func damaged(cause error) error { return fmt.Errorf("%w: %w", ErrDamaged, cause) }

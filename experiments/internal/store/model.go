@@ -105,6 +105,18 @@ func ReadModel(path string) (*Model, error) {
 	return m, nil
 }
 
+// CheckModel reports whether a model file is whole, without making its model.
+func CheckModel(path string) error {
+	var file modelFile
+	if err := ReadJSON(path, modelFormat, &file); err != nil {
+		return err
+	}
+	if err := file.verify(); err != nil {
+		return &problem.Error{File: path, Cause: err}
+	}
+	return nil
+}
+
 // DecodeModel reads the content of a model file.
 func DecodeModel(data []byte) (*Model, error) {
 	var file modelFile
@@ -114,10 +126,17 @@ func DecodeModel(data []byte) (*Model, error) {
 	if file.Model == nil || file.Domain == nil {
 		return nil, fmt.Errorf("the file holds no model; a run's model is its %s", problem.ModelFile)
 	}
-	if sum, err := file.checksum(); err != nil || sum != file.Checksum {
-		return nil, damaged(errors.New("its checksum does not match"))
+	if err := file.verify(); err != nil {
+		return nil, err
 	}
 	return file.build()
+}
+
+func (f modelFile) verify() error {
+	if sum, err := f.checksum(); err != nil || sum != f.Checksum {
+		return damaged(errors.New("its checksum does not match"))
+	}
+	return nil
 }
 
 func (f modelFile) build() (*Model, error) {

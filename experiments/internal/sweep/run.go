@@ -12,6 +12,7 @@ import (
 	"github.com/ritz-go/ritz/experiments/internal/problem"
 	"github.com/ritz-go/ritz/experiments/internal/run"
 	"github.com/ritz-go/ritz/experiments/internal/slurm"
+	"github.com/ritz-go/ritz/experiments/internal/store"
 )
 
 // Options says where and how [Run] solves cases.
@@ -50,7 +51,7 @@ type Outcome struct {
 }
 
 // Run solves the rows of the tables that the folder does not hold yet, and fills in every row's status and result.
-// All are validated before the first one starts. A case that fails is no error: its row has the reason.
+// They are validated, or of very many a sample, before the first one starts. A case that fails is no error: its row has the reason.
 // Rows stay pending if ctx ends, or while Slurm has them.
 func Run(ctx context.Context, o Options, tables ...*Table) (Outcome, error) {
 	if err := o.check(); err != nil {
@@ -66,14 +67,16 @@ func Run(ctx context.Context, o Options, tables ...*Table) (Outcome, error) {
 		return record.Settled() && !o.spoilt(p, c.row.ID, record)
 	})
 	outcome := Outcome{Cases: len(ids), Reused: len(ids) - len(open)}
-	if err := validate(ctx, open, o.Progress); err != nil {
+	if err := validate(ctx, sample(open), o.Progress); err != nil {
 		return outcome, err
 	}
 	if !o.DryRun {
 		if err := o.prepare(p, open); err != nil {
 			return outcome, err
 		}
-		outcome.Opened = true
+		if outcome.Opened = true; p.Lockless() && len(tables) > 0 {
+			tables[0].Warnings = append(tables[0].Warnings, "the folder's file system has no locks: do not start a second command in it")
+		}
 		outcome.Submission, err = o.execute(ctx, p, ids)
 	}
 	for _, t := range tables {
@@ -120,14 +123,44 @@ func distinct(tables []*Table) (cases []entry, ids []string) {
 	return cases, ids
 }
 
-// spoilt reports whether a case that has ended must start again: its run was deleted, or the user asks for it.
+// spoilt reports whether a case that has ended must start again: its run was deleted, its model is damaged, or the user asks for it.
 // A damaged or newer result is not deleted unasked. It shows as a failure.
 func (o Options) spoilt(p *pool.Pool, id string, record pool.Record) bool {
 	if record.Status != OK {
 		return record.Status == Failed && o.RetryFailed
 	}
 	_, err := run.ReadResult(p.RunDir(id))
-	return errors.Is(err, fs.ErrNotExist) || err != nil && o.RetryFailed
+	return errors.Is(err, fs.ErrNotExist) || err != nil && o.RetryFailed ||
+		err == nil && errors.Is(store.CheckModel(filepath.Join(p.RunDir(id), run.ModelFile)), store.ErrDamaged)
+}
+
+// mostValidated bounds the wait before the first case to about a second.
+const mostValidated = 200
+
+// sample returns the cases to validate in full. Of too many, it takes those that bring a new value of
+// some key, and of too many again the first, the last and an even share between.
+func sample(cases []entry) []entry {
+	if len(cases) <= mostValidated {
+		return cases
+	}
+	seen := map[string]bool{}
+	var novel, chosen []entry
+	for _, c := range cases {
+		before := len(seen)
+		for _, setting := range c.row.settings {
+			seen[setting.String()] = true
+		}
+		if len(seen) > before {
+			novel = append(novel, c)
+		}
+	}
+	if len(novel) <= mostValidated {
+		return novel
+	}
+	for i := range mostValidated {
+		chosen = append(chosen, novel[i*(len(novel)-1)/(mostValidated-1)])
+	}
+	return chosen
 }
 
 func validate(ctx context.Context, cases []entry, progress func(pool.Progress)) error {

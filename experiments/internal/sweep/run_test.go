@@ -145,3 +145,33 @@ func TestAFolderOfFormat1StillOpens(t *testing.T) {
 		t.Errorf("a newer folder gave %v", err)
 	}
 }
+
+func TestASampleOfManyCasesHasEveryValue(t *testing.T) {
+	var cases []entry
+	for i := range 10_000 {
+		settings := []problem.Override{{Key: "a", Value: problem.Int(i / 100)}, {Key: "b", Value: problem.Int(i % 100)}}
+		cases = append(cases, entry{row: &Row{settings: settings}})
+	}
+	seen, chosen := map[string]bool{}, sample(cases)
+	for _, c := range chosen {
+		seen[c.row.settings[0].String()], seen[c.row.settings[1].String()] = true, true
+	}
+	if len(chosen) > mostValidated || len(seen) != 200 {
+		t.Errorf("%d cases with %d values", len(chosen), len(seen))
+	}
+}
+
+func TestACaseWithADamagedModelRunsAgain(t *testing.T) {
+	o := options(t.TempDir())
+	table, _ := solve(t, o, rod+"[model]\nlayout = \"grid\"\ncenters = 5\n")
+	model := filepath.Join(o.Dir, "runs", table.Rows[0].ID, run.ModelFile)
+	if err := os.WriteFile(model, []byte("{"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	if _, outcome := solve(t, o, rod+"[model]\nlayout = \"grid\"\ncenters = 5\n"); outcome.Reused != 0 {
+		t.Error("the case counted as finished")
+	}
+	if _, err := run.Open(model); err != nil {
+		t.Error(err)
+	}
+}

@@ -3,7 +3,9 @@
 package workdir
 
 import (
+	"errors"
 	"os"
+	"syscall"
 
 	"github.com/gofrs/flock"
 
@@ -14,6 +16,11 @@ import (
 // exclusive lock needs on NFS.
 func NewLock(path string) *flock.Flock {
 	return flock.New(path, flock.SetFlag(os.O_CREATE|os.O_RDWR), flock.SetPermissions(0o666))
+}
+
+// Lockless reports whether the error of a lock says that its file system has none.
+func Lockless(err error) bool {
+	return errors.Is(err, errors.ErrUnsupported) || errors.Is(err, syscall.ENOLCK)
 }
 
 // IsLitter reports whether a file of this name was left by a file browser or a killed writer.
