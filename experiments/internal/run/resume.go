@@ -1,6 +1,7 @@
 package run
 
 import (
+	"context"
 	"errors"
 	"io/fs"
 	"os"
@@ -12,7 +13,7 @@ import (
 )
 
 // finished returns the result of a run that need not be solved again. One whose model is lost starts afresh.
-func (j *job) finished() (result Result, done bool, err error) {
+func (j *job) finished(ctx context.Context) (result Result, done bool, err error) {
 	if result, err = ReadResult(j.dir); err != nil {
 		return result, !errors.Is(err, fs.ErrNotExist), err
 	}
@@ -23,7 +24,7 @@ func (j *job) finished() (result Result, done bool, err error) {
 	}
 	_, missing := os.Stat(j.path(ReportFile))
 	if !j.options.Light && (missing != nil || slices.Contains(result.WarningKinds, reportKind)) {
-		return result, true, j.redraw(&result)
+		return result, true, j.redraw(ctx, &result)
 	}
 	for _, warning := range result.Warnings {
 		j.options.Warn(warning)
@@ -32,7 +33,7 @@ func (j *job) finished() (result Result, done bool, err error) {
 }
 
 // redraw writes the report and the VTU file from what the folder holds, and forgets that they failed.
-func (j *job) redraw(result *Result) error {
+func (j *job) redraw(ctx context.Context, result *Result) error {
 	saved, err := store.ReadModel(j.path(ModelFile))
 	if err != nil {
 		return err
@@ -48,7 +49,7 @@ func (j *job) redraw(result *Result) error {
 			j.warnAs(result.WarningKinds[i], warning)
 		}
 	}
-	j.draw(*result, &train.Result{Model: saved.Model, History: readHistory(j.path(HistoryFile))}, string(text))
+	j.draw(ctx, *result, &train.Result{Model: saved.Model, History: readHistory(j.path(HistoryFile))}, string(text))
 	result.Warnings, result.WarningKinds = j.warnings, j.warningKinds()
 	data, err := result.JSON()
 	if err != nil {

@@ -79,7 +79,7 @@ func Solve(ctx context.Context, f *problem.File, o Options) (Result, error) {
 	}
 	defer j.release()
 	if j.start == resumed {
-		if result, done, err := j.finished(); done {
+		if result, done, err := j.finished(ctx); done {
 			return result, err
 		}
 	}
