@@ -132,10 +132,10 @@ func (p Body) draw(s surface) {
 	}
 	slices.SortStableFunc(tiles, func(a, b tile) int { return cmp.Compare(a.depth, b.depth) })
 	s.Push()
-	s.svg.group(`fill="currentColor" stroke="currentColor"`) // the stroke hides the seams between faces
+	s.medium.beginFacets()
 	for _, t := range tiles {
 		s.SetColor(t.paint)
-		s.svg.bare(t.path)
+		s.medium.facet(t.path)
 	}
 	s.Pop()
 

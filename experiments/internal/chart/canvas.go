@@ -67,7 +67,6 @@ func (c *canvas) Pop() {
 	c.pen, c.saved = c.saved[last], c.saved[:last]
 }
 
-// clip confines drawing to path, by the even-odd rule, until the next Pop.
 func (c *canvas) clip(path vg.Path) {
 	// Figures on one page share their ids, so equal ids must mean equal paths.
 	data, id := pathData(path), fnv.New64a()
@@ -93,8 +92,10 @@ func (c *canvas) Fill(path vg.Path) {
 	}
 }
 
-// bare writes a path that takes all but its colour from the group around it.
-func (c *canvas) bare(path vg.Path) {
+func (c *canvas) beginFacets() { c.group(`fill="currentColor" stroke="currentColor"`) }
+
+// facet writes a path that takes all but its colour from the group around it.
+func (c *canvas) facet(path vg.Path) {
 	fmt.Fprintf(&c.body, "<path %s d=\"%s\"/>\n", c.paint("color"), pathData(path))
 }
 

@@ -1,4 +1,4 @@
-// Package chart draws figures as small, self-contained SVG files.
+// Package chart draws figures as small, self-contained SVG or PDF files.
 //
 // A [Figure] is a grid of panels: [XY] for series, [Heat] for a table of
 // coloured cells, [Map] for the plane and [Body] for space. All are plain data
@@ -36,7 +36,28 @@ type Panel interface {
 // A surface is a rectangle of the picture.
 type surface struct {
 	draw.Canvas
-	svg *canvas
+	medium medium
+}
+
+// A medium is a canvas of a file format.
+type medium interface {
+	vg.Canvas
+	// clip confines drawing to path, by the even-odd rule, until the next Pop.
+	clip(path vg.Path)
+	// After beginFacets, facet fills and outlines a path, which hides the seams between neighbours.
+	beginFacets()
+	facet(path vg.Path)
+}
+
+// Subject says in a few words what a panel shows.
+func Subject(p Panel) string {
+	switch p := p.(type) {
+	case XY:
+		return p.Y.Label + " against " + p.X.Label
+	case Heat:
+		return p.Value.Label + " by " + p.YLabel + " and " + p.XLabel
+	}
+	return "figure"
 }
 
 func (s surface) within(r vg.Rectangle) surface {
@@ -52,6 +73,13 @@ const margin = 8
 
 // SVG returns the figure as an SVG document, which may also be pasted into HTML.
 func (f Figure) SVG() []byte {
+	svg := newCanvas()
+	width, height := f.draw(svg)
+	return svg.document(width, height, f.Title)
+}
+
+// draw returns the picture's width and height.
+func (f Figure) draw(on medium) (vg.Length, vg.Length) {
 	columns := max(1, min(cmp.Or(f.Columns, 2), len(f.Panels)))
 	width := vg.Length(f.Width)
 	if !(width > 0) {
@@ -61,8 +89,7 @@ func (f Figure) SVG() []byte {
 		}
 	}
 	total := vg.Length(columns) * width
-	svg := newCanvas()
-	s := surface{draw.Canvas{Canvas: svg}, svg}
+	s := surface{draw.Canvas{Canvas: on}, on}
 
 	// The picture grows downwards from y = 0.
 	y := drawParagraph(s, font(15, bold), f.Title, margin, -margin, total-2*margin)
@@ -85,7 +112,7 @@ func (f Figure) SVG() []byte {
 	}
 	y = shared.draw(s, 0, y+margin, total)
 	y = drawParagraph(s, muted(font(12, regular)), f.Note, margin, y-margin/2, total-2*margin)
-	return svg.document(total, margin/2-y, f.Title)
+	return total, margin/2 - y
 }
 
 // sharedLegend returns the legend that all panels have, or nil if they differ.

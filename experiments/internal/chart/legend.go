@@ -29,7 +29,9 @@ func (l legend) draw(s surface, left, top, width vg.Length) vg.Length {
 	const sample, gap, rowHeight = 28, 18, 18
 	style := aligned(font(12, regular), text.XLeft, text.YCenter)
 	name := func(e legendEntry) string { return fit(style, e.name, width-sample-2*gap) }
-	size := func(e legendEntry) vg.Length { return sample + style.Width(name(e)) + gap }
+	// Programs that ignore a text's fixed length may set it in a font that is this much wider.
+	const wider = 1.2
+	size := func(e legendEntry) vg.Length { return sample + wider*style.Width(name(e)) + gap }
 	for len(l) > 0 {
 		n, used := 1, size(l[0])
 		for ; n < len(l) && used+size(l[n]) <= width; n++ {

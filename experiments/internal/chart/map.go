@@ -130,7 +130,7 @@ func (p Map) draw(s surface) {
 	outline := f.chain(p.Outline)
 	f.Push()
 	if len(outline) > 0 {
-		f.svg.clip(region(outline))
+		f.medium.clip(region(outline))
 		f.SetColor(rgb(0xeceef1))
 		f.Fill(f.Path())
 	}

@@ -60,7 +60,7 @@ func (p XY) draw(s surface) {
 	}
 	f.Push()
 	defer f.Pop()
-	f.svg.clip(f.Path())
+	f.medium.clip(f.Path())
 	for i, series := range p.Series {
 		series.Color = p.color(i)
 		series.draw(f)

@@ -49,14 +49,6 @@ func ParseOverrides(settings ...string) ([]Override, error) {
 			return nil, Invalid("--set %q: write key=value, as in model.width=8", Clip(setting))
 		}
 		overrides[i] = Override{NormalKey(key), ParseValue(value)}
-		// Names with commas between them are a list, unless they are in quotes.
-		if given := overrides[i]; strings.HasSuffix(given.Key, ".part") && strings.Contains(value, ",") && !strings.ContainsAny(value, `"'[`) {
-			var names []Value
-			for name := range strings.SplitSeq(value, ",") {
-				names = append(names, Text(strings.TrimSpace(name)))
-			}
-			overrides[i].Value = List(names...)
-		}
 	}
 	return overrides, nil
 }

@@ -115,10 +115,3 @@ model.freeze = ["B"]
 		t.Errorf("a wrong swept key gives %v", err)
 	}
 }
-
-func TestPartsWithCommasAreAList(t *testing.T) {
-	overrides, err := ParseOverrides("boundary.0.part=left, right", `boundary.0.part="a, b"`)
-	if items, _ := overrides[0].Value.Items(); err != nil || len(items) != 2 || items[1].String() != "right" || overrides[1].Value.String() != "a, b" {
-		t.Error(overrides, err)
-	}
-}

@@ -5,6 +5,7 @@ import (
 	"encoding/csv"
 	"io"
 	"os"
+	"path/filepath"
 	"slices"
 	"strconv"
 
@@ -26,9 +27,9 @@ func writeHistory(w io.Writer, terms []string, history []train.Record) error {
 	return csv.NewWriter(w).WriteAll(rows)
 }
 
-// readHistory returns what a report draws of history.csv, as far as that can be read.
-func readHistory(path string) (history []train.Record) {
-	data, _ := os.ReadFile(path)
+// ReadHistory returns what reports draw of a run folder's history, as far as that can be read.
+func ReadHistory(dir string) (history []train.Record) {
+	data, _ := os.ReadFile(filepath.Join(dir, HistoryFile))
 	rows, _ := csv.NewReader(bytes.NewReader(data)).ReadAll()
 	for i := 1; i < len(rows); i++ {
 		cell := func(name string) string { return rows[i][max(slices.Index(rows[0], name), 0)] }
@@ -37,7 +38,8 @@ func readHistory(path string) (history []train.Record) {
 			return value
 		}
 		history = append(history, train.Record{
-			Step: int(number("step")), Method: train.Method(cell("method")), Loss: number("loss"), L2: number("l2"), H1: number("h1"), Estimate: number("estimate"),
+			Step: int(number("step")), Method: train.Method(cell("method")), Seconds: number("seconds"),
+			Loss: number("loss"), L2: number("l2"), H1: number("h1"), Estimate: number("estimate"),
 		})
 	}
 	return history

@@ -49,7 +49,7 @@ func (j *job) redraw(ctx context.Context, result *Result) error {
 			j.warnAs(result.WarningKinds[i], warning)
 		}
 	}
-	j.draw(ctx, *result, &train.Result{Model: saved.Model, History: readHistory(j.path(HistoryFile))}, string(text))
+	j.draw(ctx, *result, &train.Result{Model: saved.Model, History: ReadHistory(j.dir)}, string(text))
 	result.Warnings, result.WarningKinds = j.warnings, j.warningKinds()
 	data, err := result.JSON()
 	if err != nil {

@@ -11,6 +11,7 @@ import (
 const (
 	defaultDepth = 2
 	typeKey      = "model.type"
+	secondsKey   = "train.seconds"
 	toleranceKey = "train.tolerance"
 	// unreachable is a tolerance that lets each model show what it can do at its size.
 	unreachable = 1e-12
@@ -65,11 +66,43 @@ func PlanComparison(f *problem.File, sizes []int, seeds int, families ...string)
 		}
 	}
 	c.addUnsized()
+	t, err := c.plan(seeds)
+	for i := 0; err == nil && i < len(t.Rows); i++ {
+		t.Rows[i].Size = c.sizeOf(t, t.Rows[i])
+	}
+	return t, err
+}
+
+// PlanRace is [PlanComparison] at budgets of processor time, in which each family takes its automatic size.
+func PlanRace(f *problem.File, seconds []float64, seeds int, families ...string) (*Table, error) {
+	if err := checkComparison(f, nil, seeds); err != nil {
+		return nil, err
+	}
+	c, err := newComparison(f, families)
+	if err != nil {
+		return nil, err
+	}
+	for _, budget := range slices.Sorted(slices.Values(seconds)) {
+		if !(budget > 0 && budget < 1e9) {
+			return nil, problem.Invalid("--seconds: a time must be positive and finite, not %v", budget)
+		}
+		for _, family := range c.families {
+			c.add(0, family, problem.Override{Key: secondsKey, Value: problem.Number(budget)})
+		}
+	}
+	t, err := c.plan(seeds)
+	for i := 0; err == nil && i < len(t.Rows); i++ {
+		t.Rows[i].Seconds, _ = t.Rows[i].settings[1].Value.Float()
+	}
+	return t, err
+}
+
+func (c *comparison) plan(seeds int) (*Table, error) {
 	over := problem.Sweep{Cases: c.cases}
 	if seeds > 1 {
 		axis := problem.Axis{Key: seedKey}
 		for i := range seeds {
-			axis.Values = append(axis.Values, problem.Int(int(f.Train.Seed)+i))
+			axis.Values = append(axis.Values, problem.Int(int(c.file.Train.Seed)+i))
 		}
 		over.Axes = []problem.Axis{axis}
 	}
@@ -81,9 +114,6 @@ func PlanComparison(f *problem.File, sizes []int, seeds int, families ...string)
 		return nil, err
 	}
 	t.Warnings, t.families = append(t.Warnings, slices.Compact(c.warnings)...), c.families
-	for i := range t.Rows {
-		t.Rows[i].Size = c.sizeOf(t, t.Rows[i])
-	}
 	return t, nil
 }
 

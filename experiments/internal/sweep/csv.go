@@ -63,7 +63,7 @@ func (t *Table) fields() []field {
 	for k, key := range t.Keys {
 		add(key, func(r *Row) string { return r.Values[k] })
 	}
-	if t.isComparison() {
+	if t.isComparison() && !t.isRace() {
 		add("size", func(r *Row) string { return strconv.Itoa(r.Size) })
 	}
 	add("status", func(r *Row) string { return string(r.Status) })

@@ -7,6 +7,8 @@ import (
 
 	"github.com/ritz-go/ritz/experiments/internal/chart"
 	"github.com/ritz-go/ritz/experiments/internal/page"
+	"github.com/ritz-go/ritz/experiments/internal/run"
+	"github.com/ritz-go/ritz/train"
 )
 
 const (
@@ -16,7 +18,7 @@ const (
 )
 
 // sizeKeys are the keys that a curve of error against cost runs along.
-var sizeKeys = []string{"model.centers", "model.width", toleranceKey}
+var sizeKeys = []string{"model.centers", "model.width", "model.degree", secondsKey, toleranceKey}
 
 func (m measure) axis() chart.Axis { return chart.Axis{Label: m.name, Log: m.log} }
 
@@ -44,6 +46,33 @@ func (t *Table) costSection() page.Section {
 		section.Figures = append(section.Figures, figure)
 	}
 	return section
+}
+
+// courseSection overlays the histories of the longest run of each series.
+func (t *Table) courseSection() page.Section {
+	keys, _ := t.seriesKeys()
+	y, of := estimate, func(r train.Record) float64 { return r.Estimate }
+	if t.ranking.by.name == l2Error.name {
+		y, of = l2Error, func(r train.Record) float64 { return r.L2 }
+	}
+	panel, curves := chart.XY{X: chart.Axis{Label: "seconds of training", Log: true}, Y: y.axis()}, false
+	for i, rows := range groupBy(t.solved(), func(r *Row) string { return t.identity(r, keys) }) {
+		row := slices.MaxFunc(rows, func(a, b *Row) int { return cmp.Compare(a.Result.CPUSeconds, b.Result.CPUSeconds) })
+		curve := chart.Series{Name: t.label(row, keys), Color: chart.NthColor(i), Marker: chart.NthMarker(i)}
+		for _, record := range run.ReadHistory(row.Result.Folder) {
+			if value := of(record); value > 0 {
+				curve.X, curve.Y = append(curve.X, record.Seconds), append(curve.Y, value)
+			}
+		}
+		panel.Series, curves = append(panel.Series, curve), curves || len(curve.X) > 1
+	}
+	if !curves {
+		return page.Section{}
+	}
+	return page.Section{
+		Heading: "Error during training", Figures: []chart.Figure{{Panels: []chart.Panel{panel}}},
+		Text: "Each curve is the longest run of its kind. Time is by the clock here, so runs that shared the machine look slower.",
+	}
 }
 
 // seriesKeys returns the keys that tell one series from another, and whether lines through each mean something.

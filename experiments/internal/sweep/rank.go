@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/ritz-go/ritz/experiments/internal/pool"
 	"github.com/ritz-go/ritz/experiments/internal/problem"
@@ -57,6 +58,12 @@ func (t *Table) rank(ctx context.Context, progress func(pool.Progress)) error {
 	if !slices.ContainsFunc(rows, func(r *Row) bool { return r.Result.Misfit == nil }) {
 		t.ranking = ranking{by: misfit, groups: 1}
 		assignRanks(rows, 1, misfit)
+		return nil
+	}
+	// A local model's energy has terms on its faces, and may lie below the true one.
+	if slices.ContainsFunc(rows, func(r *Row) bool { return strings.HasPrefix(r.Result.Model, "local ") }) {
+		t.ranking = ranking{by: estimate, groups: 1}
+		assignRanks(rows, 1, estimate)
 		return nil
 	}
 	groups, err := t.byLoss(rows)
@@ -141,6 +148,8 @@ func (r ranking) explanation() string {
 		return "Runs are ranked by their relative L2 error against the exact solution."
 	case r.by.name == misfit.name:
 		return "Runs are ranked by the misfit that their fit leaves."
+	case r.by.name == estimate.name:
+		return "There is no exact solution, so runs are ranked by their estimated error. Within a factor of three, the order may be chance."
 	case r.groups > 1:
 		return common + fmt.Sprintf(" These runs minimise %d different losses, and each is ranked only among those with the same loss.", r.groups)
 	}

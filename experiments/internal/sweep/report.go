@@ -3,6 +3,7 @@ package sweep
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"path/filepath"
@@ -22,7 +23,7 @@ const (
 	ReportFile  = "report.html"
 )
 
-// Write ranks the rows and writes results.csv and report.html into the folder that [Run] was given.
+// Write ranks the rows and writes results.csv, report.html and the files for a paper into the folder that [Run] was given.
 // If ctx has ended it still writes them, without what would take time. progress may be nil.
 func (t *Table) Write(ctx context.Context, dir string, progress func(pool.Progress)) error {
 	if err := t.rank(ctx, progress); err != nil {
@@ -31,11 +32,12 @@ func (t *Table) Write(ctx context.Context, dir string, progress func(pool.Progre
 	if err := atomicfile.Stream(filepath.Join(dir, ResultsFile), t.WriteCSV); err != nil {
 		return err
 	}
-	html, err := t.page().HTML()
+	report := t.page()
+	html, err := report.HTML()
 	if err != nil {
 		return err
 	}
-	return atomicfile.Write(filepath.Join(dir, ReportFile), html)
+	return errors.Join(atomicfile.Write(filepath.Join(dir, ReportFile), html), t.publish(dir, report))
 }
 
 func (t *Table) page() page.Page {
@@ -43,8 +45,11 @@ func (t *Table) page() page.Page {
 	if t.isComparison() {
 		report.Subtitle = "At matched parameter counts: " + strings.Join(t.families, ", ")
 	}
+	if t.isRace() {
+		report.Subtitle = "At equal processor time: " + strings.Join(t.families, ", ")
+	}
 	for _, section := range []page.Section{
-		t.sizeSection(), t.costSection(), t.heatSection(), t.rateSection(), t.seedSection(), t.runSection(), t.remarkSection(),
+		t.sizeSection(), t.costSection(), t.courseSection(), t.heatSection(), t.rateSection(), t.seedSection(), t.runSection(), t.remarkSection(),
 	} {
 		if len(section.Figures) > 0 || len(section.Tables) > 0 {
 			report.Sections = append(report.Sections, section)
@@ -84,7 +89,7 @@ func (t *Table) cutShort() int {
 // notableWarnings leaves out that a run missed a tolerance which nobody asked for. Most cases of a fixed size do,
 // and the tables show their estimates. The run's result and results.csv keep that warning.
 func (r *Row) notableWarnings() []string {
-	if _, byDefault := r.Result.Choices[toleranceKey]; !byDefault && r.Size == 0 { // a comparison sets sizes instead
+	if _, byDefault := r.Result.Choices[toleranceKey]; !byDefault && r.Size == 0 && r.Seconds == 0 { // a comparison sets sizes instead
 		return r.Result.Warnings
 	}
 	return slices.DeleteFunc(slices.Clone(r.Result.Warnings), func(warning string) bool {

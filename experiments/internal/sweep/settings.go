@@ -64,7 +64,7 @@ func (t *Table) varying(keys []string) []string {
 
 // selfEvident holds the keys whose values need no name beside them.
 var selfEvident = []string{
-	"name", "model.type", "model.kernel", "model.activation", "model.layout", "model.basis",
+	"name", "model.type", "model.piece", "model.kernel", "model.activation", "model.layout", "model.basis",
 	"loss.type", "train.method", "train.quadrature", "train.schedule", "domain.shape",
 }
 

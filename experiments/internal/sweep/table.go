@@ -41,8 +41,9 @@ type Row struct {
 	Reason string     // why it failed
 	Result run.Result // if the status is OK; Result.Folder is the run folder, as an absolute path
 
-	// Size is the parameter count that a row of a comparison aims at.
-	Size int
+	// Size is the parameter count that a row of a comparison aims at, or Seconds the processor time.
+	Size    int
+	Seconds float64
 	// Rank counts from 1 within the rows of one Group, and is 0 for a row that cannot be ranked.
 	Rank, Group int
 	// CommonEnergy is the energy on the rule and with the penalty that the row's group shares, if that was needed.

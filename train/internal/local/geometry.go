@@ -53,11 +53,22 @@ func Suits(loss *losses.Loss) bool {
 		return false
 	}
 	d := domain.Base(loss.Problem().Domain)
-	if d.Dim() < 3 {
+	if d.Dim() < 3 && !hasInterfaces(loss) {
 		return true
 	}
-	_, err := partition.New(context.Background(), d, optionsFor(loss))
-	return err == nil
+	p, err := partition.New(context.Background(), d, optionsFor(loss))
+	if err != nil || d.Dim() < 3 {
+		return err == nil
+	}
+	// In space, each face of a cut cell brings hundreds of points.
+	const mostCutFaces = 1000
+	faces := 0
+	for _, cell := range p.Cells {
+		if !cell.Whole {
+			faces += len(cell.Faces)
+		}
+	}
+	return faces <= mostCutFaces
 }
 
 // moves reports whether a level may depend on input k.

@@ -70,7 +70,7 @@ func (s *Space) degreesToAdd(i int, needed float64) int {
 	const mostAtOnce = 4
 	m, r := s.last.mesh, s.last.readings[i]
 	cell := m.Partition.Cells[i]
-	room, inParameters := s.maxDegree(cell.Whole)-m.Degrees[i], floats.MaxIdx(r.Variation) >= m.Dim
+	room, inParameters := s.maxDegree(isBulky(cell))-m.Degrees[i], floats.MaxIdx(r.Variation) >= m.Dim
 	if s.Degree > 0 || room <= 0 || (!s.isSmooth(i) && !inParameters) {
 		return 0
 	}

@@ -121,7 +121,7 @@ func (s *Space) inherit(cell *partition.Cell, p plan) (int, descent) {
 	old := s.last.mesh
 	degree, parent := old.Degrees[cell.Origin]+p.raise, old.Partition.Cells[cell.Origin]
 	if s.Degree == 0 {
-		degree = min(degree, s.maxDegree(cell.Whole))
+		degree = min(degree, s.maxDegree(isBulky(cell)))
 	}
 	if p.split.Axes == 0 || cell.ID == parent.ID {
 		return degree, descent{}
@@ -149,14 +149,23 @@ func (s *Space) firstDegree() int {
 	return min(3+s.form.Order-s.form.Inputs()/3, s.maxDegree(false))
 }
 
-// maxDegree keeps a cell's matrices small, and on a cut cell the basis well conditioned.
-func (s *Space) maxDegree(whole bool) int {
-	limits := [MaxInputs][2]int{{14, 14}, {9, 12}, {7, 8}, {5, 6}, {4, 4}}[s.form.Inputs()-1]
-	if whole {
+// maxDegree keeps a cell's matrices small, and the basis well conditioned on a cell that is not bulky.
+func (s *Space) maxDegree(bulky bool) int {
+	limits := [MaxInputs][2]int{{14, 14}, {9, 12}, {7, 9}, {5, 6}, {4, 4}}[s.form.Inputs()-1]
+	if bulky {
 		limits[0] = limits[1]
 	}
 	if s.highest > 0 {
 		limits[0] = min(limits[0], s.highest)
 	}
 	return min(limits[0], s.form.Family.MaxDegree()-hybrid.Enrichment)
+}
+
+// isBulky reports whether a cell fills its frame as a ball does, or more.
+func isBulky(cell *partition.Cell) bool {
+	frame := 1.0
+	for _, axis := range cell.Axes {
+		frame *= 2 * floats.Norm(axis, 2)
+	}
+	return cell.Volume >= []float64{0, 0.78, 0.52}[len(cell.Axes)-1]*frame
 }
