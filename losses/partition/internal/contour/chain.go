@@ -2,6 +2,7 @@ package contour
 
 import (
 	"math"
+	"slices"
 
 	"github.com/ritz-go/ritz/losses/partition/internal/arc"
 	"github.com/ritz-go/ritz/losses/partition/internal/cut"
@@ -146,7 +147,7 @@ func (f *fitter) smooth(points []point) (arcs []arc.Arc) {
 	var fitted []arc.Arc
 	f.divide(points, tight*f.size, func(stretch []point, fit *arc.Arc) {
 		if run != nil && fit != nil {
-			longer := append(run[:len(run):len(run)], stretch[1:]...)
+			longer := slices.Concat(run, stretch[1:])
 			if both := f.whole(longer); both != nil {
 				run, fitted = longer, both
 				return
