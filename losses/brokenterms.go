@@ -160,6 +160,7 @@ func (b *jetBuilder) extraOnFace(term int) graph.Expr {
 // lagrangianTerms are the interior's, the boundary's, Extra's and, for an eigenvalue, the mass.
 func (b *jetBuilder) lagrangianTerms() jetTerms {
 	own := b.ownTerms()
+	own.tiesEnds = b.traits.freeEdge
 	terms, combine := b.energyTerms(own)
 	if b.kind == boundaryKind {
 		terms[1].density = b.localBoundary(own, terms[1].density)
@@ -178,7 +179,7 @@ func (b *jetBuilder) lagrangianTerms() jetTerms {
 }
 
 // localBoundary changes the boundary's terms where cells need others than a global model.
-func (b *builder) localBoundary(own *nitsche, density graph.Expr) graph.Expr {
+func (b *jetBuilder) localBoundary(own *nitsche, density graph.Expr) graph.Expr {
 	all := b.conditions()
 	if b.name == penaltyName && b.problem.Penalty == 0 {
 		// This automatic penalty does not follow the cells, so that all spaces have one loss.

@@ -7,9 +7,8 @@ import (
 )
 
 // Flux returns integrals of a solution, and how they give a component's outward flux through a
-// part of the boundary, such that the fluxes balance the sources. On cells that is the flux of
-// Nitsche's terms. For a model on the whole domain, what the integrals of flux . n leave
-// unbalanced is spread over the boundary on which the component is held.
+// part of the boundary, such that the fluxes balance the sources: what the integrals of flux . n
+// leave unbalanced is spread over the boundary on which the component is held.
 func (l *Loss) Flux(part string, component int) (Extra, error) {
 	switch {
 	case !l.hasFlux():
@@ -17,9 +16,9 @@ func (l *Loss) Flux(part string, component int) (Extra, error) {
 	case component < 0 || component >= l.components:
 		return Extra{}, fmt.Errorf("the fields have %d components", l.components)
 	}
-	own := func(density func(b *builder) graph.Expr) Density {
+	own := func(boundary bool, density func(b *builder) graph.Expr) Density {
 		return func(p Point) graph.Expr {
-			if p.builder == nil { // only its data are asked for
+			if p.builder == nil || p.X != p.builder.site(boundary).X { // only its data, or its lifting on faces, are asked for
 				return p.X.Graph().Scalar(0)
 			}
 			b := *p.builder
@@ -27,17 +26,12 @@ func (l *Loss) Flux(part string, component int) (Extra, error) {
 			return density(&b)
 		}
 	}
-	outflow := own(func(b *builder) graph.Expr { return b.boundary.thaw(b.outflow(component)) })
+	outflow := own(true, func(b *builder) graph.Expr { return b.boundary.thaw(b.outflow(component)) })
 	if !l.balancesSources() {
 		return Extra{[]Integral{{Density: outflow, Boundary: true, Part: part}}, sum}, nil
 	}
-	held := own(func(b *builder) graph.Expr {
-		return graph.Scale(boolean(!b.onCells()), b.conditions().holds[component][component])
-	})
-	sink := own(func(b *builder) graph.Expr {
-		if b.onCells() {
-			return b.graph.Scalar(0)
-		}
+	held := own(true, func(b *builder) graph.Expr { return b.conditions().holds[component][component] })
+	sink := own(false, func(b *builder) graph.Expr {
 		return graph.Row(graph.Grad(b.lagrangian(b.interior), b.interior.formal.U), component)
 	})
 	return Extra{[]Integral{
@@ -53,15 +47,8 @@ func (l *Loss) balancesSources() bool {
 	return l.hasEnergy() && l.name != rayleighName && l.problem.Extra == nil && l.problem.Time == nil && !l.traits.general
 }
 
-func (b *builder) onCells() bool { return b.inside != graph.Expr{} }
-
+// outflow is the traction where a component is held, and what its flux condition gives elsewhere.
 func (b *builder) outflow(component int) graph.Expr {
-	u, all := b.boundary.formal.U, b.conditions()
-	if b.onCells() && !b.isLeastSquares() {
-		t := b.ownTerms()
-		terms, _ := b.energyTerms(t)
-		return graph.Neg(graph.Row(graph.Grad(b.localBoundary(t, terms[1].density), u), component))
-	}
-	tractions := b.fluxTerms(b.lagrangian(b.boundary)).traction
-	return graph.Sub(dot(all.holds[component], tractions), graph.Row(graph.Grad(all.natural, u), component))
+	all, tractions := b.conditions(), b.fluxTerms(b.lagrangian(b.boundary)).traction
+	return graph.Sub(dot(all.holds[component], tractions), graph.Row(graph.Grad(all.natural, b.boundary.formal.U), component))
 }

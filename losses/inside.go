@@ -25,6 +25,8 @@ func (b *builder) justInside() graph.Expr {
 	return graph.Sub(s.X, b.padded(graph.Mul(s.Normal, b.graph.Vector(depth...))))
 }
 
+func (b *builder) onCells() bool { return b.inside != graph.Expr{} }
+
 // padded gives a vector in space a zero for each parameter.
 func (b *builder) padded(v graph.Expr) graph.Expr {
 	if b.problem.Parameters == 0 {

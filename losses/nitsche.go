@@ -14,6 +14,8 @@ type nitsche struct {
 	traction, moment []graph.Expr
 	// lifted is set if the gap is lifted into the energy's gradient.
 	lifted bool
+	// tiesEnds is set if the gap's slope along a face is held far more firmly than across it.
+	tiesEnds bool
 	// stiffness is the norm's along the normal, for first and for second derivatives.
 	stiffness [3]matrix
 	// value and gradient weigh the gaps, for a penalty factor of one.
@@ -80,13 +82,24 @@ func (t *nitsche) misfit(e gaps) graph.Expr {
 	if t.traits.order < 2 {
 		return total
 	}
+	gradients := slices.Clone(e.gradient)
+	for c, gap := range gradients {
+		if t.tiesEnds && !isZero(gap) {
+			gradients[c] = graph.Add(gap, graph.Scale(endTie, t.boundary.tangential(gap)))
+		}
+	}
 	for k := range t.boundary.Dim {
 		total = graph.Add(total, t.gradient.quadratic(each(t.components, func(c int) graph.Expr {
-			return graph.Row(e.gradient[c], min(k, e.gradient[c].Rows()-1))
+			return graph.Row(gradients[c], min(k, gradients[c].Rows()-1))
 		})))
 	}
 	return total
 }
+
+// Where a face ends on a plate's free edge, the twisting moment acts as a force on the gap at that
+// point, which no term on faces balances. Counting the gap's slope along the face endTie times
+// spreads the force over the whole face. More costs digits of the linear solves.
+const endTie = 100
 
 // stiffening is how much stiffer than at rest a nonlinear material may get before the automatic
 // penalty fails it. More costs digits of the linear solves.

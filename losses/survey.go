@@ -186,11 +186,10 @@ func (s sample) checkFreeEdges() error {
 		if s.traits.orderOf(c) < 2 || inside.Dim < 2 {
 			continue
 		}
+		k := slices.IndexFunc(s.values(holds[c][c], true), func(v float64) bool { return v == 0 })
+		s.traits.freeEdge = s.traits.freeEdge || k >= 0
 		twist := func(e graph.Expr) graph.Expr { return graph.Row(inside.moments(e, c)[0], 1) }
-		if s.size(inside.bind(twist(twist(s.energy(inside))))) > 0 {
-			continue
-		}
-		if k := slices.IndexFunc(s.values(holds[c][c], true), func(v float64) bool { return v == 0 }); k >= 0 {
+		if k >= 0 && s.size(inside.bind(twist(twist(s.energy(inside))))) == 0 {
 			return blame(TermEnergy, 0, "does not resist twisting, so it has no minimum with an edge that is free, as at %s: "+
 				"a plate's energy is ((1 - nu)*inner(hess(u), hess(u)) + nu*lap(u)^2)/2", s.place(true, k))
 		}

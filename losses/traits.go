@@ -17,6 +17,8 @@ type traits struct {
 	// ownNorm is set if the energy's stiffness at u = 0 is a norm, and lifted if Nitsche's terms
 	// must instead lift the gap into a nonlinear energy.
 	ownNorm, lifted bool
+	// freeEdge is set if a field of the second order is not held everywhere on the boundary.
+	freeEdge bool
 	// staged is set for a nonlinear energy of a system that is stiff at u = 0, from where its data can grow.
 	staged bool
 	// equationWeights are those of the squared residuals.

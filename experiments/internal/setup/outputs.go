@@ -30,6 +30,9 @@ type reduction struct {
 	losses.Extra
 	kind       formula.Reduction
 	derivative Derivative
+	// part and component are a flux's.
+	part      string
+	component int
 }
 
 // Value returns the output for a trained model, or an error if it is not finite. Of several modes it takes the first.
@@ -58,7 +61,7 @@ func (o Output) number(values []float64) (float64, error) {
 func (o Output) values(ctx context.Context, model models.Model) (_ []float64, err error) {
 	var wanted []losses.Integral
 	for _, r := range o.reductions {
-		if r.kind == formula.Integrate || r.kind == formula.Flux {
+		if r.kind == formula.Integrate {
 			wanted = append(wanted, r.Integrals...)
 		}
 	}
@@ -71,8 +74,10 @@ func (o Output) values(ctx context.Context, model models.Model) (_ []float64, er
 	values := make([]float64, len(o.reductions))
 	for i, r := range o.reductions {
 		switch r.kind {
-		case formula.Integrate, formula.Flux:
-			values[i], integrals = r.combine(integrals[:len(r.Integrals)]), integrals[len(r.Integrals):]
+		case formula.Integrate:
+			values[i], integrals = integrals[0], integrals[1:]
+		case formula.Flux:
+			values[i], err = r.flux(ctx, o.problem, model)
 		case formula.Maximum, formula.Minimum:
 			values[i], err = extreme(ctx, o.problem, model, r.Integrals[0].Density, r.kind == formula.Maximum)
 		case formula.Derivative:
@@ -89,9 +94,20 @@ func (o Output) values(ctx context.Context, model models.Model) (_ []float64, er
 	return values, nil
 }
 
-func (r reduction) combine(integrals []float64) float64 {
-	if r.Combine == nil {
-		return integrals[0]
+// fluxer is a model that knows the flux of its own boundary terms.
+type fluxer interface {
+	Flux(ctx context.Context, problem losses.Problem, part string, component int) (float64, error)
+}
+
+func (r reduction) flux(ctx context.Context, p losses.Problem, model models.Model) (float64, error) {
+	if own, ok := model.(fluxer); ok {
+		if value, err := own.Flux(ctx, p, r.part, r.component); !errors.Is(err, errors.ErrUnsupported) {
+			return value, err
+		}
+	}
+	integrals, err := train.Integrate(ctx, p, model, r.Integrals)
+	if err != nil {
+		return 0, err
 	}
 	g := graph.New()
 	var constants []graph.Expr
@@ -99,7 +115,7 @@ func (r reduction) combine(integrals []float64) float64 {
 		constants = append(constants, g.Scalar(v))
 	}
 	value, _ := r.Combine(constants).Constant()
-	return value
+	return value, nil
 }
 
 func (s *Setup) buildOutputs(fs formulas) ([]Output, error) {
@@ -127,6 +143,7 @@ func (s *Setup) buildOutput(fs formulas, given problem.Named) (o Output, err err
 		case formula.Derivative:
 			r.derivative, err = s.derivative(fs, given.Key, found)
 		case formula.Flux:
+			r.part, r.component = found.Part, max(found.Component-1, 0)
 			r.Extra, err = s.flux(found, fs.fields[0])
 		case formula.Maximum, formula.Minimum:
 			r.Integrals = []losses.Integral{{Density: fs.scalar(problem.Formula{Key: given.Key, Parsed: found.Integrand})}}

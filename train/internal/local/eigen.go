@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -30,6 +31,22 @@ func massProduct(ctx context.Context, m *hybrid.Mesh) (func(dst, x []float64), e
 	}, nil
 }
 
+// refined adds a step of iterative refinement to a solve with the shifted matrix. In second derivatives,
+// the rounding of a small cell's matrix would act as a spring on its value, and the residual has none of that.
+func refined(ctx context.Context, m *hybrid.Mesh, mass func(dst, x []float64), solve func([]float64) []float64) func([]float64) []float64 {
+	return func(load []float64) []float64 {
+		left, weighted := slices.Clone(load), make([]float64, len(load))
+		x := solve(slices.Clone(load))
+		if _, product, err := m.Evaluate(ctx, m.Loss, x); err == nil {
+			mass(weighted, x)
+			floats.Sub(left, product)
+			floats.AddScaled(left, m.Shift, weighted)
+			floats.Add(x, solve(left))
+		}
+		return x
+	}
+}
+
 // solveModes finds the lowest eigenpairs on the rich level. Their Ritz projections are the model's
 // modes, so the two need no matching, even where eigenvalues are equal.
 func (s *Space) solveModes(ctx context.Context, found *solution) error {
@@ -41,7 +58,9 @@ func (s *Space) solveModes(ctx context.Context, found *solution) error {
 	factor, err := m.Factor(ctx, hybrid.System{Terms: shifted(m.Form)})
 	var solvers [2]func([]float64) []float64
 	for level := 0; level < len(solvers) && err == nil; level++ {
-		solvers[level], err = factor.Solver(ctx, hybrid.Level(level))
+		if solvers[level], err = factor.Solver(ctx, hybrid.Level(level)); err == nil && m.Order > 1 {
+			solvers[level] = refined(ctx, m, mass, solvers[level])
+		}
 	}
 	if errors.Is(err, dense.ErrIndefinite) && m.Shift > -math.MaxFloat64/4 && s.loss.Problem().Penalty == 0 {
 		// The sample that gave the shift has missed a deep well.

@@ -37,8 +37,9 @@ func (s *Space) measure(ctx context.Context, found *solution) (estimate, error) 
 			return e, err
 		}
 		norm, spreads := normOf(readings, weights), spreadsOf(m, rich, weights)
-		if m.Modes > 0 { // a rigid motion has no energy, but has the mass one
-			norm = max(norm, min(-m.Shift, found.eigenvalues[mode]-m.Shift))
+		// A rigid motion has no energy, and counts against that of the last mode.
+		if m.Modes > 0 && math.Abs(found.eigenvalues[mode]) < -m.Shift*negligible {
+			norm = max(norm, found.eigenvalues[m.Modes-1]-m.Shift)
 		}
 		square, shares := relativeErrors(m, readings, weights, norm, spreads)
 		if e.relative = max(e.relative, math.Sqrt(square)); mode == 0 {

@@ -33,7 +33,7 @@ func (s *Space) plan(level float64) []plan {
 	plans := make([]plan, len(s.last.shares))
 	for i, share := range s.last.shares {
 		r := s.last.readings[i]
-		if share <= level || r.Tail+r.Jumps < rounding*rounding*r.Offset {
+		if share <= level || len(s.form.Rivals) == 1 && r.Tail+r.Jumps < rounding*rounding*r.Offset {
 			continue
 		}
 		needed := math.Sqrt(level / share)

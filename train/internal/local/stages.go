@@ -47,5 +47,5 @@ func (s *Space) inStages(o *objective, extension []float64, iterate iteration) (
 		return nil, &losses.Error{Term: losses.TermEnergy, Err: errors.New("is not finite near u = 0, nor where the Dirichlet data are extended into the domain")}
 	}
 	return nil, &losses.Error{Term: losses.TermEnergy, Err: fmt.Errorf(
-		"stops being finite at %.3g%% of the Dirichlet data, though they were applied in stages: they invert the material", 100*reached)}
+		"stops being finite at %.3g%% of the Dirichlet data, though they were applied in stages: they invert the material, or nearly", 100*reached)}
 }
