@@ -47,7 +47,7 @@ func (s *Solver) Step(f Objective, at *Point) (Status, error) {
 		s.Schedule.Initial = safeRate / largest
 	}
 	// A spare entry keeps gorgonia from taking a single parameter for a scalar.
-	moved, gradient := append(slices.Clone(at.X), 0), append(at.Gradient, 0)
+	moved, gradient := slices.Concat(at.X, []float64{0}), slices.Concat(at.Gradient, []float64{0})
 	vector := func(data []float64) *tensor.Dense { return tensor.New(tensor.WithBacking(data)) }
 	if err := s.solver.Step([]gorgonia.ValueGrad{learnable{vector(moved), vector(gradient)}}); err != nil {
 		return Running, fmt.Errorf("gorgonia's solver: %w", err)
