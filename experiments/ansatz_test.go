@@ -76,6 +76,15 @@ func TestHardConstraintsHoldOnlyTheDirichletParts(t *testing.T) {
 	}
 }
 
+func TestHardConstraintsHoldAVectorField(t *testing.T) {
+	t.Parallel()
+	r := solveText(t, ring, "domain.periodic=", "fields.u=vector", "equation={energy = 'inner(grad(u), grad(u))/2'}",
+		"reference.exact=[x*y, exp(x/2)*cos(y/2)]", "model.hard=true", "model.centers=25", "model.layout=grid")
+	if u := storedValue(t, r, "x=3", "y=0.5"); math.Abs(u-1.5) > 1e-13 || *r.H1 > 1e-2 {
+		t.Errorf("u1 is %v on the boundary, and the error is %g", u, *r.H1)
+	}
+}
+
 func TestGlobalModelsJoinPeriodicFaces(t *testing.T) {
 	t.Parallel()
 	for _, settings := range []string{"model.centers=100", "model.type=mlp model.width=5 train.steps=15", "model.type=two-layer model.centers=60 train.steps=2"} {

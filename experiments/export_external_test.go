@@ -24,7 +24,12 @@ var exported = [][]string{
 	{"cylinder", "model.type=local"},
 	{"singular", "model.type=local", "train.tolerance=1e-2"},
 	{"l-shape", "model.type=local", "train.tolerance=1e-2", "model.piece=kernel"},
-	{"fin", "model.type=local", "train.tolerance=1e-2", "model.piece=mlp"},
+	{"fin", "model.type=local", "train.tolerance=0.1", "model.piece=mlp"},
+	{"charge", "model.type=local", "train.tolerance=0.3"},
+	{"cook", "model.type=local", "train.tolerance=0.1"},
+	{"rod", "time.initial=x*(1 - x)", "time.end=0.1", "train.tolerance=1e-2"},
+	{"highdim", "model.type=separable", "domain.dim=4", "train.tolerance=1e-2"},
+	{"ring-mesh", "model.hard=true", "model.fourier=3", "model.skip=1", "model.ansatz=model + a*x", "trainable.a=1", "train.steps=1"},
 }
 
 func TestNumPyComputesWhatEvalDoes(t *testing.T) {

@@ -1,6 +1,7 @@
 import base64
 import json
 import math
+import warnings
 from collections.abc import Callable
 from typing import Any
 

@@ -5,38 +5,13 @@ import (
 	"math"
 	"slices"
 
-	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/losses/domain"
 	"github.com/ritz-go/ritz/losses/quadrature"
 	"github.com/ritz-go/ritz/models"
-	"github.com/ritz-go/ritz/models/registry"
 	"github.com/ritz-go/ritz/train/internal/cells"
 	"github.com/ritz-go/ritz/train/internal/rules"
 	"github.com/ritz-go/ritz/train/internal/scale"
 )
-
-func (a *Ansatz) inherit(d models.Description) {
-	if a.Type = cmp.Or(a.Type, ModelType(d.Type)); d.Centers != nil {
-		a.Kernel, a.Smoothness = cmp.Or(a.Kernel, d.Kernel), cmp.Or(a.Smoothness, &d.Smoothness)
-		a.Centers = cmp.Or(a.Centers, len(d.Centers))
-	} else if d.Width > 0 {
-		a.Depth, a.Width, a.Skip = cmp.Or(a.Depth, &d.Depth), cmp.Or(a.Width, d.Width), cmp.Or(a.Skip, d.Skip)
-		if a.Activation.IsZero() {
-			a.Activation = d.Activation
-		}
-	}
-}
-
-// inheritTrainable starts the formula's numbers where the trained model has them.
-func (a Ansatz) inheritTrainable() {
-	for _, trained := range a.From.Parameters()[len(undressed(a.From).Parameters()):] {
-		for _, v := range a.Trainable {
-			if v.Name() == trained.Name() {
-				copy(v.Data(), trained.Data())
-			}
-		}
-	}
-}
 
 // miniature is the inner model with a single centre, which is enough to judge it by.
 func (a Ansatz) miniature(d domain.Domain) (models.Model, error) {
@@ -63,18 +38,6 @@ func (a Ansatz) miniature(d domain.Domain) (models.Model, error) {
 		frame.Unit = cells.Extents(d)
 	}
 	return a.expansion([][]float64{center}, 1, frame)
-}
-
-func (a Ansatz) checkFrom(d domain.Domain) error {
-	if _, err := models.NewEvaluator(a.From, d.Dim()); err != nil {
-		return badSetting("model.from", "does not take this problem's %d inputs: %w", d.Dim(), err)
-	}
-	from := models.Describe(a.From)
-	sameNetwork := a.Type != MLP || (from.Depth == *a.Depth && from.Width == a.Width && from.Skip == a.Skip)
-	if registry.Name(from.Type) != registry.Name(string(a.Type)) || !sameNetwork || (a.Type == Kernel && !a.keepsCenters()) {
-		return badSetting("model.from", "is a %s, whose parameters do not fit the model asked for", from)
-	}
-	return a.checkFeaturesOfFrom(d)
 }
 
 // network makes an MLP or a registered model.
@@ -113,12 +76,6 @@ func (a Ansatz) perceptron(inputs int, frame models.Frame, seed uint64) (m *mode
 	return m, nil
 }
 
-// keepsCenters allows for a grid that had fewer centres than it was granted.
-func (a Ansatz) keepsCenters() bool {
-	count := len(models.Describe(a.From).Centers)
-	return count == a.Centers || (a.Type == Kernel && count < a.Centers && 2*count > a.Centers)
-}
-
 func (a Ansatz) expansion(centers [][]float64, shape float64, frame models.Frame) (*models.Expansion, error) {
 	kernel, err := models.ParseKernel(a.Kernel, *a.Smoothness, frame.Width(len(centers[0])))
 	if err != nil {
@@ -137,12 +94,6 @@ func (a Ansatz) expansion(centers [][]float64, shape float64, frame models.Frame
 		copyParameters(m.Parameters()[1:], a.From.Parameters()[1:])
 	}
 	return m, nil
-}
-
-func copyParameters(to, from []*graph.Variable) {
-	for i, v := range to {
-		copy(v.Data(), from[i].Data())
-	}
 }
 
 // build makes a model whose centres, if it has any, do not adapt. Greedy ones
@@ -225,15 +176,6 @@ func gridCenters(d domain.Domain, most int) [][]float64 {
 	return slices.DeleteFunc(domain.GridCenters(d, most), func(x []float64) bool {
 		return slices.ContainsFunc(axes, func(k int) bool { return upper[k]-x[k] < 1e-9*(upper[k]-lower[k]) })
 	})
-}
-
-// cloneModel returns a copy in the plain basis.
-func cloneModel(m models.Model, dim int) (models.Model, error) {
-	encoded, err := models.Encode(m)
-	if err != nil {
-		return nil, &SettingError{"model.from", err}
-	}
-	return models.Decode(encoded, dim)
 }
 
 // defaultShape makes a kernel about as wide as the domain, and a Gaussian, which is

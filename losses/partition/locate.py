@@ -46,24 +46,46 @@ def _surface(surface: dict[str, Any], reference: Array) -> float:
     return sum(c * term for c, term in zip(surface["terms"], terms))
 
 
-def _beyond(tetrahedron: Array, x: Point) -> float:
-    """How far x lies beyond the farthest face of a tetrahedron, which may be curved."""
-    gradients = np.linalg.pinv(tetrahedron[1:4] - tetrahedron[0]).T
-    gradients, straight = np.vstack([-gradients.sum(axis=0), gradients]), x - tetrahedron[0]
-    for _ in range(12):
-        shares = gradients @ straight + [1, 0, 0, 0]
-        if len(tetrahedron) == 4 or shares.min() < -1:
+def _tetrahedron_distance(points: Array, lower: Array, upper: Array, x: Point) -> float:
+    """About how far x is from the part of a tetrahedron in a box, which may then be bent."""
+    corners, bulges, target = points[:4] - points[0], points[4:], x - points[0]
+    gradients = np.linalg.pinv(corners[1:]).T
+    gradients = np.vstack([-gradients.sum(axis=0), gradients])
+    first, second = [0, 0, 1, 0, 1, 2], [1, 2, 2, 3, 3, 3]  # the ends of the edges
+
+    def shares(offset: Array) -> Array:
+        return offset @ gradients.T + [1, 0, 0, 0]
+
+    def straight(offset: Array) -> float:
+        return max((-shares(offset) / np.linalg.norm(gradients, axis=1)).max(), _box_distance(lower, upper, points[0] + offset))
+
+    def miss(source: Array) -> Array:
+        return target - source - 4 * (shares(source)[..., first] * shares(source)[..., second]) @ bulges
+
+    reach = 1.5 * np.linalg.norm(bulges, axis=1).max(initial=0)
+    if reach == 0 or straight(target) > reach:
+        return straight(target)
+    starts = (np.array([n for n in np.ndindex(5, 5, 5, 5) if sum(n) == 4]) + 0.25) / 5 @ corners
+    source = starts[np.linalg.norm(miss(starts), axis=1).argmin()]
+    for _ in range(16):
+        at, gap = shares(source), miss(source)
+        slopes = at[first, None] * gradients[second] + at[second, None] * gradients[first]
+        move = np.linalg.pinv(np.eye(3) + 4 * bulges.T @ slopes) @ gap
+        source = source + move / max(1, 4 * np.abs(gradients @ move).max())
+        if at.min() < -0.5:
             break
-        straight = x - tetrahedron[0] - 4 * (shares[[0, 0, 1, 0, 1, 2]] * shares[[1, 2, 2, 3, 3, 3]]) @ tetrahedron[4:]
-    return max(0.0, (-shares / np.linalg.norm(gradients, axis=1)).max())
+        if np.linalg.norm(gap) * np.linalg.norm(gradients[0]) <= 1e-8:
+            return min(reach, straight(source))
+    return reach
 
 
 def _solid_distance(solid: dict[str, Any], x: Point) -> float:
     lower, upper = np.array(solid["box"]["Lo"]), np.array(solid["box"]["Hi"])
     values = [_surface(s, 2 * (np.clip(x, lower, upper) - lower) / (upper - lower) - 1) for s in solid.get("surfaces", [])]
-    distances = [max([0.0] + [v * (1 - 2 * (signs >> i & 1)) for i, v in enumerate(values)]) for signs in solid.get("signs", [])]
-    distances += [_beyond(np.array(t), x) for t in solid.get("tetrahedra", [])]
-    return max(min(distances), _box_distance(lower, upper, x))
+    outside = [_box_distance(lower, upper, x)]
+    distances = [max(outside + [v * (1 - 2 * (signs >> i & 1)) for i, v in enumerate(values)]) for signs in solid.get("signs", [])]
+    nearest = min(distances + [_tetrahedron_distance(np.array(t, dtype=float), lower, upper, x) for t in solid.get("tetrahedra", [])])
+    return nearest + solid.get("reach", 0.0) if nearest > 0 else 0.0
 
 
 def _part_distance(part: dict[str, Any], lower: Point, upper: Point, x: Point) -> float:

@@ -14,3 +14,10 @@ def evaluate(points: npt.ArrayLike) -> dict[str, Array]:
                 columns[name][chunk] = outputs[output][0]
             columns["inside"][chunk] = _inside(x[chunk].T)
     return columns
+
+
+def _check(points: Array, values: Array) -> None:
+    """Compare the first column with what ritz computed."""
+    got = evaluate(points)[next(iter(_COLUMNS))]
+    if not np.allclose(got, values, rtol=0, atol=1e-5 * np.abs(np.nan_to_num(values)).max() + 1e-300, equal_nan=True):
+        warnings.warn(f"this module differs from ritz by up to {np.abs(got - values).max():.1e}; trust `ritz eval`", stacklevel=2)

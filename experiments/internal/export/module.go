@@ -9,6 +9,8 @@ import (
 
 	"github.com/ritz-go/ritz/experiments/internal/store"
 	"github.com/ritz-go/ritz/graph"
+	"github.com/ritz-go/ritz/losses/domain"
+	"github.com/ritz-go/ritz/losses/quadrature"
 	"github.com/ritz-go/ritz/models"
 )
 
@@ -26,7 +28,12 @@ func Module(w io.Writer, saved *store.Model, mode int) error {
 		return err
 	}
 	var source graph.NumPy
-	model, err := source.Function(table.Outputs(len(saved.Inputs))...)
+	outputs := table.Outputs(len(saved.Inputs))
+	model, err := source.Function(outputs...)
+	if err != nil {
+		return err
+	}
+	check, err := selfCheck(&source, saved.Domain, outputs[0])
 	if err != nil {
 		return err
 	}
@@ -47,8 +54,29 @@ func Module(w io.Writer, saved *store.Model, mode int) error {
 	source.Add(fmt.Sprintf("def _model(x: Array) -> list[Array]:\n    return %s(x)", model))
 	source.Add(fmt.Sprintf("def _inside(x: Array) -> Mask:\n    return %s", inside))
 	source.Add(evaluateSource)
+	source.Add(check)
 	_, err = fmt.Fprintf(w, "\"\"\"A solution from ritz. Call evaluate(points).\"\"\"\n%s", source.String())
 	return err
+}
+
+// selfCheck returns a statement that compares the module with ritz at a few points. The Python of
+// a model that Go code computes is a second implementation, and must not differ in silence.
+func selfCheck(source *graph.NumPy, d domain.Domain, first graph.Expr) (string, error) {
+	const count = 8
+	sampler, err := quadrature.NewSampler(d, count, 1)
+	if err != nil {
+		return "", err
+	}
+	points := quadrature.Collect(sampler.Random(0, 0).Interior, d.Dim(), false)
+	program, err := graph.Compile(graph.Compiled, first)
+	if err != nil {
+		return "", err
+	}
+	values, err := program.Run(graph.Points(d.Dim(), points.X))
+	if err != nil {
+		return "", err
+	}
+	return fmt.Sprintf("_check(%s, %s[0])", source.Array(points.Len(), d.Dim(), points.X), source.Array(1, points.Len(), values[0])), nil
 }
 
 // quote uses only escapes that Go and Python share.

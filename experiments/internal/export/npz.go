@@ -13,6 +13,21 @@ import (
 	"github.com/ritz-go/ritz/models"
 )
 
+// weightsOf lists an evolution's times, and then each state's weights.
+func weightsOf(m models.Model) (weights []*graph.Variable) {
+	switch m := m.(type) {
+	case interface{ Weights() []*graph.Variable }:
+		return m.Weights()
+	case interface{ Snapshots() []models.Snapshot }:
+		times := graph.NewVariable("times", len(m.Snapshots()), 1)
+		for i, state := range m.Snapshots() {
+			times.Data()[i], weights = state.Time, append(weights, weightsOf(state.Model)...)
+		}
+		return append([]*graph.Variable{times}, weights...)
+	}
+	return m.Parameters()
+}
+
 // unsafeLetters could make a path of a name in the archive.
 var unsafeLetters = regexp.MustCompile(`[^\pL\pN_]`)
 
@@ -20,10 +35,7 @@ var unsafeLetters = regexp.MustCompile(`[^\pL\pN_]`)
 // each component of a system, gets _2, _3 and so on. A model whose numbers are no Parameters lists
 // them by a method Weights.
 func Weights(w io.Writer, m models.Model) error {
-	parameters := m.Parameters()
-	if held, ok := m.(interface{ Weights() []*graph.Variable }); ok {
-		parameters = held.Weights()
-	}
+	parameters := weightsOf(m)
 	if len(parameters) == 0 {
 		return errors.New("this model has no parameters of its own: export it as a .py module")
 	}

@@ -39,11 +39,15 @@ func NumPy(source *graph.NumPy, family Family, pieces []Piece, locate string) (f
 // functions, and then their derivatives along each axis.
 func tableInPython(source *graph.NumPy, family Family, inputs, degree int) (string, error) {
 	f, generated := family.(*features)
-	if !generated {
-		data, err := json.Marshal(Exponents(inputs, degree))
-		return fmt.Sprintf("lambda xi: _legendre_table(%s, xi)", data), err
+	polynomialDegree := degree
+	if generated {
+		polynomialDegree = 1
 	}
-	set, size := graph.New().NewPointSet(), Count(inputs, degree)-1
+	exponents, err := json.Marshal(Exponents(inputs, polynomialDegree))
+	if !generated || err != nil {
+		return fmt.Sprintf("lambda xi: _legendre_table(%s, xi)", exponents), err
+	}
+	set, size := graph.New().NewPointSet(), Count(inputs, degree)-inputs-1
 	x, coefficients := set.Input(inputs), set.Input(size)
 	rows := f.build(x, degree, size)
 	outputs, slope := []graph.Expr{rows}, graph.Grad(graph.Dot(coefficients, rows), x)
@@ -51,5 +55,5 @@ func tableInPython(source *graph.NumPy, family Family, inputs, degree int) (stri
 		outputs = append(outputs, set.Each(graph.Grad(graph.Row(slope, k), coefficients)))
 	}
 	function, err := source.Function(outputs...)
-	return fmt.Sprintf("lambda xi: _feature_table(%s, %d, xi)", function, size), err
+	return fmt.Sprintf("lambda xi: _feature_table(%s, %s, %d, xi)", exponents, function, size), err
 }

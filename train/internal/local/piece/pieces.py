@@ -8,9 +8,9 @@ def _legendre_table(exponents: list[list[int]], xi: Array) -> list[Array]:
     ]
 
 
-def _feature_table(features: Callable[[Array], list[Array]], count: int, xi: Array) -> list[Array]:
+def _feature_table(affine: list[list[int]], features: Callable[[Array], list[Array]], count: int, xi: Array) -> list[Array]:
     tables = features(np.pad(xi, ((0, count), (0, 0))))
-    return [np.pad(table, ((1, 0), (0, 0)), constant_values=float(i == 0)) for i, table in enumerate(tables)]
+    return [np.vstack(parts) for parts in zip(_legendre_table(affine, xi), tables)]
 
 
 class _Pieces:
