@@ -13,6 +13,14 @@ import (
 // fallsBack reports whether the equation is no minimum, so that a Form must take its least squares.
 func (l *Loss) fallsBack() bool { return l.traits.general || len(l.problem.Constraints) > 0 }
 
+// FormName is the Name of the loss whose Form Build gives, and which global models minimise.
+func (l *Loss) FormName() string {
+	if l.fallsBack() {
+		return residualName
+	}
+	return l.name
+}
+
 func (t *traits) movesOnlyMultipliers(m Motion) bool {
 	for k, coefficient := range m.Coefficients {
 		if coefficient != 0 && !t.fieldOf(k/(1+len(m.Origin))).multiplier {
@@ -88,6 +96,15 @@ func (b *jetBuilder) weakForm(out *JetSite) {
 			}
 		}
 	}
+	if b.kind == faceKind && !b.isLeastSquares() && b.traits.order == 1 && b.diffusionIsFrozen(s) {
+		// Within a cell such a diffusion may vary by any factor, which no penalty covers. With the other
+		// sign of the adjoint term none is needed (Rivière, Wheeler and Girault).
+		for k := range b.components * len(out.Derivatives) {
+			if k%len(out.Derivatives) > 0 {
+				out.Variation[k] = graph.Neg(out.Variation[k])
+			}
+		}
+	}
 	for _, list := range [][]graph.Expr{out.Variation, out.Densities} {
 		for i, e := range list {
 			list[i] = thawed(e)
@@ -133,12 +150,12 @@ func (b *builder) softness(s *site) graph.Expr {
 func (b *builder) penaltyNorm(s *site) graph.Expr {
 	const room, floor = 2, 0.02
 	norm := b.energyNorm(s)
-	if !b.broken || !b.traits.general || !b.traits.ownNorm {
+	if !b.broken || !b.diffusionIsFrozen(s) {
 		return norm
 	}
-	own := s.variation(s.variation(b.energy(s), 1), 1)
-	if len(s.frozen.Partials(own)) == 0 {
-		return norm
-	}
-	return graph.Add(graph.Scale(room, own), graph.Scale(floor, norm))
+	return graph.Add(graph.Scale(room, s.variation(s.variation(b.energy(s), 1), 1)), graph.Scale(floor, norm))
+}
+
+func (b *builder) diffusionIsFrozen(s *site) bool {
+	return b.traits.general && b.problem.Energy == nil && len(s.frozen.Partials(b.diffusion(s.inner()))) > 0
 }

@@ -108,7 +108,7 @@ func (b *builder) hasStrongForm() bool {
 
 func (b *builder) leastSquaresForm(f *Form) {
 	if b.fallsBack() && !b.isLeastSquares() && !b.hasStrongForm() {
-		b.graph.Fail(blame(TermModel, 0, "with a constraint, eigenvalues, second derivatives and coefficients that jump need a local model"))
+		b.graph.Fail(blame(TermModel, 0, "with a constraint or without an energy, eigenvalues, second derivatives and coefficients that jump need a local model"))
 		return
 	}
 	const coarsest = 10 // resolution assumed along the domain, at least

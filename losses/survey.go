@@ -16,6 +16,10 @@ const surveyPoints = 1 << 13
 
 // survey checks the problem at many points, and finds its traits.
 func (l *Loss) survey() error {
+	if t := l.problem.Time; t != nil {
+		defer t.Clock.Set(t.Clock.Now())
+		t.Clock.Set(t.End)
+	}
 	l.traits = traits{fields: l.problem.layOutFields()}
 	sampler, err := quadrature.NewSampler(l.problem.Domain, surveyPoints, surveyPoints)
 	if err != nil {

@@ -74,7 +74,6 @@ func (l *Loss) settleTime() error {
 	if t.Clock == nil {
 		t.Clock = NewClock()
 	}
-	t.Clock.Set(t.End)
 	t.Initial = t.AtStart(t.Initial)
 	if t.Velocity != nil {
 		t.Velocity = t.AtStart(t.Velocity)

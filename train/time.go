@@ -1,9 +1,11 @@
 package train
 
 import (
+	"context"
 	"fmt"
 
 	"github.com/ritz-go/ritz/losses"
+	"github.com/ritz-go/ritz/models"
 	"github.com/ritz-go/ritz/train/internal/evolve"
 	"github.com/ritz-go/ritz/train/internal/local"
 )
@@ -78,4 +80,23 @@ func (r *run) solveInTime() (*Result, error) {
 	result := r.result(last.Model, summary)
 	result.Evolution, result.Steps = evolution, stages.Steps
 	return result, nil
+}
+
+// Integrator returns Integrate for the snapshots of an evolution, which compiles only once. The
+// problem's clock must show each snapshot's time.
+func Integrator(problem losses.Problem, integrals []losses.Integral) func(context.Context, models.Model) ([]float64, error) {
+	var prepared *local.Integrator
+	return func(ctx context.Context, model models.Model) (_ []float64, err error) {
+		m, ok := model.(*local.Model)
+		if !ok || problem.Time == nil {
+			return Integrate(ctx, problem, model, integrals)
+		}
+		if prepared == nil {
+			if prepared, err = local.NewIntegrator(m, problem, integrals); err != nil {
+				prepared = nil
+				return nil, err
+			}
+		}
+		return prepared.Integrate(ctx, m)
+	}
 }

@@ -17,7 +17,7 @@ func (p *probe) align(s Solution) error {
 	}
 	form, err := s.Loss.Build(s.Model.Value)
 	if err != nil || form.Freedom == losses.Determined {
-		return err
+		return nil //nolint:nilerr // a local model of an equation without an energy has no Form, and no freedom
 	}
 	sampler, err := quadrature.NewSampler(p.space, 1<<12, 1)
 	if err != nil {

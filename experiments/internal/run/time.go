@@ -43,17 +43,16 @@ func (j *job) drawInTime(ctx context.Context, evolution *models.Evolution, in *r
 	defer j.setup.At(evolution.Last().Time)
 	in.Course = &report.Course{Evolution: evolution}
 	for _, output := range j.setup.Outputs {
-		in.Course.Outputs = append(in.Course.Outputs, report.Curve{Name: output.Name})
-	}
-	for _, snapshot := range evolution.Snapshots() {
-		j.setup.At(snapshot.Time)
-		for i, output := range j.setup.Outputs {
-			value, err := output.Value(ctx, snapshot.Model)
+		curve, valueOf := report.Curve{Name: output.Name}, output.ForSeries().Value
+		for _, snapshot := range evolution.Snapshots() {
+			j.setup.At(snapshot.Time)
+			value, err := valueOf(ctx, snapshot.Model)
 			if err != nil {
 				value = math.NaN()
 			}
-			in.Course.Outputs[i].Values = append(in.Course.Outputs[i].Values, value)
+			curve.Values = append(curve.Values, value)
 		}
+		in.Course.Outputs = append(in.Course.Outputs, curve)
 	}
 	if j.tryWrite(SeriesFile, func(w io.Writer) error { return writeSeries(w, in.Course) }) {
 		in.Files = append(in.Files, SeriesFile)

@@ -23,6 +23,8 @@ type Output struct {
 	split      *formula.Split
 	derive     Deriver
 	trainable  []*graph.Variable
+	// integrate is nil unless it is shared by a series.
+	integrate func(context.Context, models.Model) ([]float64, error)
 }
 
 // reduction gives one number of a Split: a function of integrals, or the extreme value of the first one's density.
@@ -57,17 +59,29 @@ func (o Output) number(values []float64) (float64, error) {
 	return o.split.Number(values)
 }
 
-// values returns that of each reduction.
-func (o Output) values(ctx context.Context, model models.Model) (_ []float64, err error) {
-	var wanted []losses.Integral
+// ForSeries returns the output for one snapshot after another, which then share its preparation.
+func (o Output) ForSeries() Output {
+	o.integrate = train.Integrator(o.problem, o.wanted())
+	return o
+}
+
+func (o Output) wanted() (integrals []losses.Integral) {
 	for _, r := range o.reductions {
 		if r.kind == formula.Integrate {
-			wanted = append(wanted, r.Integrals...)
+			integrals = append(integrals, r.Integrals...)
 		}
 	}
+	return integrals
+}
+
+// values returns that of each reduction.
+func (o Output) values(ctx context.Context, model models.Model) (_ []float64, err error) {
 	var integrals []float64
-	if len(wanted) > 0 {
-		if integrals, err = train.Integrate(ctx, o.problem, model, wanted); err != nil {
+	if len(o.wanted()) > 0 {
+		if o.integrate == nil {
+			o = o.ForSeries()
+		}
+		if integrals, err = o.integrate(ctx, model); err != nil {
 			return nil, err
 		}
 	}

@@ -53,6 +53,9 @@ func PlanComparison(f *problem.File, sizes []int, seeds int, families ...string)
 	if err := checkComparison(f, sizes, seeds); err != nil {
 		return nil, err
 	}
+	if f.InTime() && len(families) == 0 {
+		return planPieces(f, sizes, seeds)
+	}
 	c, err := newComparison(f, families)
 	if err != nil {
 		return nil, err

@@ -58,11 +58,11 @@ func (m *March) takeStep(ctx context.Context) error {
 		return err
 	}
 	var cause error
-	for repeats := 0; ; {
+	for repeats, refused := 0, math.Inf(1); ; {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if m.Step < shortest*max(m.Now().T, shortest*m.End()) {
+		if m.hasCollapsed() {
 			return m.breakdown(cause)
 		}
 		t, err := m.try(ctx)
@@ -74,10 +74,17 @@ func (m *March) takeStep(ctx context.Context) error {
 			return err
 		}
 		if !(t.excess <= 1) {
-			m.Step, m.Held = t.length*0.2, 0
-			if growth := 0.8 * math.Pow(t.excess, -0.25); growth > 0.2 {
-				m.Step = t.length * growth
+			// An error that a shorter step did not cut is the space's: what a coarser one left behind.
+			stubborn := t.excess > refused/2 && m.Now().Rate != nil
+			if refused = t.excess; (stubborn || m.isHurried()) && m.loosen(2) {
+				refused, m.Loosened = math.Inf(1), m.Loosened || !stubborn
+				continue
 			}
+			growth := 0.8 * math.Pow(t.excess, -0.25)
+			if !(growth > 0.2) {
+				growth = 0.2
+			}
+			m.shorten(t.length, t.length*growth)
 			continue
 		}
 		change, err := m.space.Adapt(ctx, t.states[Rich], spaceShare*t.allowed, m.force(t.states[Rich].T) == 1)
@@ -113,7 +120,7 @@ func (m *March) try(ctx context.Context) (t trial, err error) {
 	}
 	tolerance := m.Tolerance * m.Rigour * m.Slack / m.force(end)
 	accuracy := newtonShare * stepShare * min(tolerance, 1e-2) * max(m.Scale, leastShare*m.Largest)
-	m.Work += float64(m.space.Unknowns())
+	m.Work, m.Tries = m.Work+float64(m.space.Unknowns()), m.Tries+1
 	coarse, gap, err := step(ctx, m.space.System(Coarse), from, t.length, end, accuracy)
 	if err != nil {
 		return t, err
@@ -122,7 +129,9 @@ func (m *March) try(ctx context.Context) (t trial, err error) {
 	t.allowed = tolerance * t.scale
 	local, lifetime := m.space.Norm(damped(m.space.System(Coarse), gamma*t.length, gap)...), m.lifetime(coarse, t.scale)
 	if t.excess = ratio(local*lifetime, stepShare*t.allowed); !(t.excess <= lifetime) {
-		return t, nil
+		if m.forgive(&t, local); !(t.excess <= 1) {
+			return t, nil
+		}
 	}
 	rich := m.space.System(Rich)
 	if t.middle, _, err = step(ctx, rich, m.Now(), t.length/2, from.T+t.length/2, accuracy/3); err != nil {
@@ -141,6 +150,7 @@ func (m *March) try(ctx context.Context) (t trial, err error) {
 	// A state that follows its data closely is right at any step, but not between the steps.
 	m.fill(&t)
 	t.excess = max(t.excess, ratio(t.bend, bendShare*t.allowed))
+	m.forgive(&t, local)
 	return t, nil
 }
 
@@ -196,7 +206,6 @@ func (m *March) accept(ctx context.Context, t trial, change *Change) error {
 	m.States, m.Scale, m.Largest, m.Steps = t.states, t.scale, max(m.Largest, t.scale), m.Steps+2
 	now := m.Now().T
 	distance := ratio(m.space.Norm(difference(m.States[Rich].Y, m.States[Coarse].Y)...), m.Scale) * m.force(now)
-	const apart = 0.03
 	if m.Estimate = max(m.Estimate, distance*min(max(m.space.Gain(), leastGain, distance/apart), 1)); m.Estimate < apart {
 		m.Trusted = now
 	}
@@ -208,11 +217,10 @@ func (m *March) accept(ctx context.Context, t trial, change *Change) error {
 		m.Since, m.Step = now, min(m.Step, m.firstStep())
 		m.States[Coarse].Rate, m.States[Rich].Rate, m.Recent = nil, nil, nil
 	}
-	// A march that is ahead of its budget gives up accuracy rather than never end.
 	const slackGrowth = 1.1
-	if m.Work > maxWork*m.due() {
-		m.Slack, m.Loosened = min(m.Slack*slackGrowth, 1/(m.Tolerance*m.Rigour)), true
-	} else {
+	if m.isHurried() {
+		m.Loosened = m.loosen(slackGrowth) || m.Loosened
+	} else if m.Step > 2*m.End()/maxSteps {
 		m.Slack = max(m.Slack/slackGrowth, 1)
 	}
 	if change != nil {
@@ -221,24 +229,23 @@ func (m *March) accept(ctx context.Context, t trial, change *Change) error {
 	return nil
 }
 
-// due is the share of a budget that may be spent by now.
-func (m *March) due() float64 { return 0.25 + 0.75*m.Now().T/m.End() }
-
 func (m *March) chooseStep(t trial, remeshed bool) {
 	// The step that would just do is taken to go on changing as it did (Gustafsson).
 	ideal, trend := t.length*math.Pow(max(t.excess, 1e-4), -0.25), 1.0
 	if m.Ideal > 0 {
 		trend = min(max(ideal/m.Ideal, 1/maxTrend), maxTrend)
 	}
-	m.Ideal = ideal
+	if m.Ideal = ideal; t.length > m.Now().T/100 {
+		m.Calm = m.Scale
+	}
 	growth := min(0.85*trend*ideal/t.length, maxGrowth)
 	// A step that has served long has repaid its factor, and a new mesh needs another anyway.
 	const patience = 8
 	switch m.Held++; {
 	case growth >= minGrowth || (m.Held > patience || remeshed) && growth > 1.1:
-		m.Step, m.Held, m.Calm = t.length*growth, 0, m.Scale
+		m.Step, m.Held = t.length*growth, 0
 	case growth < 0.85:
-		m.Step, m.Held = t.length*min(growth, 0.8), 0
+		m.shorten(t.length, t.length*min(growth, 0.8))
 	default:
 		m.Step = t.length
 	}

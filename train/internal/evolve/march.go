@@ -2,7 +2,6 @@ package evolve
 
 import (
 	"context"
-	"fmt"
 	"math"
 )
 
@@ -21,6 +20,8 @@ const (
 	// leastGain is the least share of the coarse solution's error that the rich one is taken to have.
 	// Half steps leave a sixteenth, or an eighth where stiffness costs an order.
 	leastGain = 0.3
+	// At a distance of apart, neither solution says much about the other.
+	apart = 0.03
 	// newtonShare is the accuracy of a stage, against the error that its step may add.
 	newtonShare = 0.05
 	// leastShare of its largest size is where a fading solution's errors stop being relative.
@@ -32,11 +33,8 @@ const (
 	maxTrend = 1.25
 	// bendShare of the tolerance may lie between a step's interpolants of degree three and four.
 	bendShare = 1.5
-	// maxPasses bounds how often the march begins again, and maxWork the steps times unknowns of one.
+	// maxPasses bounds how often the march begins again.
 	maxPasses = 4
-	maxWork   = 2e7
-	// shortest is the least step, as a share of the time reached.
-	shortest = 1e-10
 )
 
 // March is the way from the initial values to the end.
@@ -65,13 +63,13 @@ type progress struct {
 	// Scale is what errors are relative to now, and Largest its greatest value.
 	Scale, Largest float64
 	// Rigour multiplies the tolerance in this pass, and Slack does while the work is ahead of its budget.
-	Rigour, Slack float64
-	Work          float64
-	Pass, Steps   int
+	Rigour, Slack      float64
+	Work               float64
+	Pass, Steps, Tries int
 	// Estimate is the largest of this pass, and Earlier that of the one before.
 	Estimate, Earlier float64
 	Loosened          bool
-	// Trusted is the last time at which the two solutions were close, and Calm the size when steps last grew.
+	// Trusted is the last time at which the two solutions were close, and Calm the size when steps were last long.
 	Trusted, Calm float64
 }
 
@@ -140,31 +138,4 @@ func (m *March) Advance(ctx context.Context, until, work float64) (done bool, er
 		return true, nil
 	}
 	return false, m.begin(ctx, m.Rigour*max(0.4*m.Tolerance/m.Estimate, 1e-3))
-}
-
-// Breakdown is the error of a solution that cannot be continued.
-type Breakdown struct {
-	// Time is where the steps vanished, and Good the end of what the March still holds.
-	Time, Good float64
-	// Growth is by what factor the solution grew while the steps shrank.
-	Growth float64
-	// Cause is why the last stage failed, or nil.
-	Cause error
-}
-
-func (b *Breakdown) Error() string {
-	const explosive = 3
-	what := "the time steps vanish"
-	if b.Growth > explosive {
-		what = "the solution blows up"
-	} else if b.Cause != nil {
-		what = b.Cause.Error()
-	}
-	return fmt.Sprintf("%s at t = %.6g", what, b.Time)
-}
-
-func (m *March) breakdown(cause error) error {
-	m.archive.close(len(m.archive.Pending))
-	m.archive.cut(m.Trusted)
-	return &Breakdown{m.Now().T, m.archive.end(), ratio(m.Scale, m.Calm), cause}
 }

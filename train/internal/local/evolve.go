@@ -44,7 +44,9 @@ type evolvingState struct {
 	FirstDegree int
 	// Rested counts the steps since the last try to make the mesh anew, and Refusals the tries that failed in a row.
 	Rested, Refusals int
-	Crowded          bool
+	// Softened is the steady Space's.
+	Softened []float64
+	Crowded  bool
 }
 
 // OpenEvolving returns a new space for a loss in time, or the one whose MarshalBinary gave saved.
@@ -72,7 +74,7 @@ func OpenEvolving(ctx context.Context, loss *losses.Loss, options Options, saved
 	}
 	if form.Inputs() > 1 {
 		// Each stage of each step pays for a cell's degree, so it stays lower than in a steady problem.
-		e.steady.highest = e.steady.firstDegree() - 1 + int(math.Round(-math.Log10(min(options.Tolerance, 0.1))))
+		e.steady.highest = e.steady.firstDegree() + 1 + int(math.Round(-math.Log10(min(options.Tolerance, 0.1))))
 	}
 	e.stages, e.gauge = newStages(e), newGauges(form, e.time)
 	for _, given := range []losses.Density{e.time.Initial, e.time.Velocity} {
@@ -128,12 +130,17 @@ func loadOf(form *hybrid.Form, function losses.Density) *hybrid.Operator {
 
 // adopt makes a mesh the present one.
 func (e *Evolving) adopt(ctx context.Context, next *remeshing) error {
+	if old := e.memory.Softened; old != nil && next.mesh != e.steady.mesh {
+		locator := e.steady.mesh.Partition.Locator()
+		e.memory.Softened = nil
+		for _, cell := range next.mesh.Partition.Cells {
+			e.memory.Softened = append(e.memory.Softened, old[locator.Locate(cell.Inside)])
+		}
+	}
 	e.steady.state, e.steady.mesh, e.steady.last, e.coarse = next.state, next.mesh, nil, coarseEntries(next.mesh)
 	e.stages.leaveMesh()
-	// Steps see what a singular point does to the rest, so its own cells may count even less.
-	weights := e.steady.awayFromSingularities(next.mesh)
-	floats.Mul(weights, weights)
-	return e.gauge.onMesh(ctx, next.mesh, weights)
+	e.weighCells()
+	return e.gauge.onMesh(ctx, next.mesh)
 }
 
 // mask is 1 at the entries of a vector that belong to the coarse level.

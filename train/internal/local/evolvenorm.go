@@ -67,13 +67,25 @@ func newGauges(form *hybrid.Form, time *losses.Time) gauges {
 	return g
 }
 
-func (g *gauges) onMesh(ctx context.Context, m *hybrid.Mesh, weights []float64) (err error) {
+func (g *gauges) onMesh(ctx context.Context, m *hybrid.Mesh) (err error) {
 	g.time.Clock.Set(g.time.End)
-	g.weights = weights
 	if g.squares[0], err = m.CellSquares(ctx, g.operators[0]); err == nil && g.time.Velocity != nil {
 		g.squares[1], err = m.CellSquares(ctx, g.operators[1])
 	}
 	return err
+}
+
+// weighCells lets cells count less at a singular point, and where a diffusion that depends on u
+// vanishes: the kink at such a front has next to no energy.
+func (e *Evolving) weighCells() {
+	const softest = 1e-4
+	weights := e.steady.awayFromSingularities(e.steady.mesh)
+	// Steps see what a singular point does to the rest, so its own cells may count even less.
+	floats.Mul(weights, weights)
+	for i, share := range e.memory.Softened {
+		weights[i] *= min(max(share, softest), 1)
+	}
+	e.gauge.weights = weights
 }
 
 // byCell returns each cell's share of the squared norm.

@@ -1,0 +1,89 @@
+package evolve
+
+import "fmt"
+
+const (
+	// A pass takes about maxSteps coarse steps, and maxWork steps times unknowns. Of the steps,
+	// graceSteps may come at any time.
+	maxSteps, graceSteps = 5000, 600
+	maxWork              = 5e7
+	// loosest is the tolerance beyond which a result is worth no more steps than it needs.
+	loosest = 0.3
+)
+
+// due is the share of a budget that may be spent by now.
+func (m *March) due() float64 { return 0.25 + 0.75*m.Now().T/m.End() }
+
+// isHurried reports whether the march is ahead of its budget.
+func (m *March) isHurried() bool {
+	return m.Work > maxWork*m.due() || m.Step < m.End()/maxSteps && len(m.Now().Y) == 1 && float64(m.Tries) > graceSteps+maxSteps*m.Now().T/m.End()
+}
+
+// shorten sets the next try after one that was too long. A wave's steps would not grow again, so
+// they stop at their budget.
+func (m *March) shorten(tried, next float64) {
+	if least := m.End() / maxSteps; len(m.Now().Y) > 1 && tried > 1.01*least {
+		next = max(next, least)
+	}
+	m.Step, m.Held = next, 0
+}
+
+// forgive lets a wave's step pass that is as short as its budget allows, as one with a kink needs.
+// The scheme then damps what is too fine for it, and the space need not hold that either.
+func (m *March) forgive(t *trial, local float64) {
+	const most = 0.01
+	if len(m.Now().Y) == 1 {
+		return
+	}
+	if t.length < 1.01*m.End()/maxSteps && t.excess > 0.5 && local < most*t.scale {
+		m.Loosened = m.Loosened || t.excess > 1
+		t.excess, t.allowed = 0.5, max(t.allowed, 10*local)
+	}
+	if m.Loosened {
+		t.allowed = max(t.allowed, min(m.Estimate, apart)*t.scale)
+	}
+}
+
+// loosen gives up accuracy rather than never end, and reports whether any was left.
+func (m *March) loosen(factor float64) bool {
+	if m.Slack*m.Rigour*m.Tolerance*factor > loosest {
+		return false
+	}
+	m.Slack *= factor
+	return true
+}
+
+// hasCollapsed reports whether the step is too short to go on. If the solution has grown meanwhile,
+// that is sure sooner.
+func (m *March) hasCollapsed() bool {
+	const shortest, exploding, growth = 1e-10, 1e-6, 100
+	now := m.Now().T
+	return m.Step < shortest*max(now, shortest*m.End()) || m.Step < exploding*(now-m.Since) && m.Scale > growth*m.Calm && m.Estimate > apart
+}
+
+// Breakdown is the error of a solution that cannot be continued.
+type Breakdown struct {
+	// Time is where the steps vanished, and Good the end of what the March still holds.
+	Time, Good float64
+	// Growth is by what factor the solution grew while the steps shrank.
+	Growth float64
+	// Cause is why the last stage failed, or nil.
+	Cause error
+}
+
+func (b *Breakdown) Error() string {
+	const explosive = 3
+	what := "the time steps vanish"
+	if b.Growth > explosive {
+		what = "the solution blows up"
+	} else if b.Cause != nil {
+		what = b.Cause.Error()
+	}
+	return fmt.Sprintf("%s at t = %.6g", what, b.Time)
+}
+
+func (m *March) breakdown(cause error) error {
+	m.archive.close(len(m.archive.Pending))
+	m.archive.cut(m.Trusted)
+	return &Breakdown{m.Now().T, m.archive.end(), ratio(m.Scale, m.Calm), cause}
+}
