@@ -98,6 +98,10 @@ func (m *March) takeStep(ctx context.Context) error {
 		if repeats++; change == nil || !change.Repeat || repeats > maxRepeats {
 			return m.accept(ctx, t, change)
 		}
+		// A space that is still short after two tries is digging into what the old one left behind.
+		if repeats > 2 && m.Now().Rate != nil && m.loosen(4) {
+			continue
+		}
 		if err := m.carry(ctx, change); err != nil {
 			return err
 		}
@@ -220,7 +224,7 @@ func (m *March) accept(ctx context.Context, t trial, change *Change) error {
 	const slackGrowth = 1.1
 	if m.isHurried() {
 		m.Loosened = m.loosen(slackGrowth) || m.Loosened
-	} else if m.Step > 2*m.End()/maxSteps {
+	} else if len(m.Now().Y) == 1 || !m.Loosened {
 		m.Slack = max(m.Slack/slackGrowth, 1)
 	}
 	if change != nil {

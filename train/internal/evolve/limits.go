@@ -28,20 +28,15 @@ func (m *March) shorten(tried, next float64) {
 	m.Step, m.Held = next, 0
 }
 
-// forgive lets a wave's step pass that is as short as its budget allows, as one with a kink needs.
-// The scheme then damps what is too fine for it, and the space need not hold that either.
+// forgive lets a wave's step pass that is as short as its budget allows, and loosens the tolerance for
+// good. The scheme then damps what is too fine for it, as at a kink, and the space need not hold that either.
 func (m *March) forgive(t *trial, local float64) {
-	const most = 0.01
-	if len(m.Now().Y) == 1 {
+	const most, roughest = 0.01, 0.1
+	if len(m.Now().Y) == 1 || t.length > 1.01*m.End()/maxSteps || !(t.excess > 1 && local < most*t.scale) {
 		return
 	}
-	if t.length < 1.01*m.End()/maxSteps && t.excess > 0.5 && local < most*t.scale {
-		m.Loosened = m.Loosened || t.excess > 1
-		t.excess, t.allowed = 0.5, max(t.allowed, 10*local)
-	}
-	if m.Loosened {
-		t.allowed = max(t.allowed, min(m.Estimate, apart)*t.scale)
-	}
+	factor := max(min(2*t.excess, roughest/(m.Slack*m.Rigour*m.Tolerance)), 1)
+	m.Slack, m.Loosened, t.allowed, t.excess = m.Slack*factor, true, t.allowed*factor, 0.5
 }
 
 // loosen gives up accuracy rather than never end, and reports whether any was left.
