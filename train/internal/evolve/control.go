@@ -98,10 +98,6 @@ func (m *March) takeStep(ctx context.Context) error {
 		if repeats++; change == nil || !change.Repeat || repeats > maxRepeats {
 			return m.accept(ctx, t, change)
 		}
-		// A space that is still short after two tries is digging into what the old one left behind.
-		if repeats > 2 && m.Now().Rate != nil && m.loosen(4) {
-			continue
-		}
 		if err := m.carry(ctx, change); err != nil {
 			return err
 		}

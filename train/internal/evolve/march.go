@@ -23,7 +23,7 @@ const (
 	// At a distance of apart, neither solution says much about the other.
 	apart = 0.03
 	// newtonShare is the accuracy of a stage, against the error that its step may add.
-	newtonShare = 0.05
+	newtonShare = 0.12
 	// leastShare of its largest size is where a fading solution's errors stop being relative.
 	leastShare = 1e-3
 	// A step grows by at most maxGrowth, which keeps interpolation stable, and by at least

@@ -44,9 +44,8 @@ type evolvingState struct {
 	FirstDegree int
 	// Rested counts the steps since the last try to make the mesh anew, and Refusals the tries that failed in a row.
 	Rested, Refusals int
-	// Softened is the steady Space's.
-	Softened []float64
-	Crowded  bool
+	// Crowded says that the memory has kept the mesh from growing.
+	Crowded bool
 }
 
 // OpenEvolving returns a new space for a loss in time, or the one whose MarshalBinary gave saved.
@@ -130,13 +129,6 @@ func loadOf(form *hybrid.Form, function losses.Density) *hybrid.Operator {
 
 // adopt makes a mesh the present one.
 func (e *Evolving) adopt(ctx context.Context, next *remeshing) error {
-	if old := e.memory.Softened; old != nil && next.mesh != e.steady.mesh {
-		locator := e.steady.mesh.Partition.Locator()
-		e.memory.Softened = nil
-		for _, cell := range next.mesh.Partition.Cells {
-			e.memory.Softened = append(e.memory.Softened, old[locator.Locate(cell.Inside)])
-		}
-	}
 	e.steady.state, e.steady.mesh, e.steady.last, e.coarse = next.state, next.mesh, nil, coarseEntries(next.mesh)
 	e.stages.leaveMesh()
 	e.weighCells()

@@ -31,10 +31,6 @@ func (e *Evolving) Adapt(ctx context.Context, rich evolve.State, allowed float64
 		return nil, err
 	}
 	e.weighFields(rich)
-	if e.steady.softened != nil && !e.steady.form.Linear {
-		e.memory.Softened = e.steady.softened
-		e.weighCells()
-	}
 	excess, err := e.inspect(ctx, rich, allowed, true)
 	if err != nil {
 		return nil, err

@@ -75,16 +75,11 @@ func (g *gauges) onMesh(ctx context.Context, m *hybrid.Mesh) (err error) {
 	return err
 }
 
-// weighCells lets cells count less at a singular point, and where a diffusion that depends on u
-// vanishes: the kink at such a front has next to no energy.
+// weighCells lets cells count less at a singular point.
 func (e *Evolving) weighCells() {
-	const softest = 1e-4
 	weights := e.steady.awayFromSingularities(e.steady.mesh)
 	// Steps see what a singular point does to the rest, so its own cells may count even less.
 	floats.Mul(weights, weights)
-	for i, share := range e.memory.Softened {
-		weights[i] *= min(max(share, softest), 1)
-	}
 	e.gauge.weights = weights
 }
 

@@ -13,7 +13,7 @@ import (
 // by a little beside the front of one that vanishes.
 const undershoot = 0.01
 
-// negativeDiffusion says where a solution's diffusion is negative, or gives nil. It also sets softened.
+// negativeDiffusion says where a solution's diffusion is negative, or gives nil.
 func (s *Space) negativeDiffusion(ctx context.Context, m *hybrid.Mesh, x []float64) (fault, err error) {
 	if s.form.Cell.Softness == (graph.Expr{}) {
 		return nil, nil
@@ -23,15 +23,13 @@ func (s *Space) negativeDiffusion(ctx context.Context, m *hybrid.Mesh, x []float
 			if site != s.form.Cell {
 				return hybrid.Weak{}
 			}
-			return hybrid.Weak{Densities: []graph.Expr{graph.Abs(site.Softness), graph.Min(site.Softness, site.X.Graph().Scalar(0)), site.Stiffness}}
+			return hybrid.Weak{Densities: []graph.Expr{graph.Abs(site.Softness), graph.Min(site.Softness, site.X.Graph().Scalar(0))}}
 		})
 	}
 	cells, err := m.IntegrateCells(ctx, s.softness, x)
-	s.softened = make([]float64, len(cells))
 	var size, volume, lowest float64
 	worst := 0
 	for i := 0; i < len(cells) && err == nil; i++ {
-		s.softened[i] = ratio(cells[i][0], cells[i][2])
 		if size, volume = size+cells[i][0], volume+m.Volume(i); cells[i][1]/m.Volume(i) < lowest {
 			lowest, worst = cells[i][1]/m.Volume(i), i
 		}

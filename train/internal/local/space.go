@@ -50,8 +50,6 @@ type Space struct {
 	highest int
 	// softness is nil until a diffusion is first checked.
 	softness *hybrid.Operator
-	// softened has, for each cell, the last diffusion that was checked over the typical one.
-	softened []float64
 	// other is the given loss on the last mesh, once another method has asked for it.
 	other *objective
 }
