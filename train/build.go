@@ -195,7 +195,7 @@ func (a Ansatz) defaultShape(d domain.Domain, frame models.Frame) float64 {
 	case d.Dim() > lowDim:
 		return 1 / dim / length
 	case a.Kernel == "gaussian":
-		return max(1, 0.13*perAxis) / length
+		return cmp.Or(a.narrowing, 1) * max(1, 0.13*perAxis) / length
 	case a.Kernel == "wendland":
 		return max(0.5, perAxis/40) / length
 	default:

@@ -208,6 +208,9 @@ type Ansatz struct {
 	// From is a trained model to start from. It supplies what is left at zero here,
 	// and the parameters that fit, such as a two-layered kernel's B for more centres.
 	From models.Model
+
+	// narrowing, if set, multiplies an automatic shape parameter.
+	narrowing float64
 }
 
 // SettingError reports a setting that is wrong, or does not fit the others.

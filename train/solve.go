@@ -46,6 +46,9 @@ func Solve(ctx context.Context, loss *losses.Loss, ansatz Ansatz, settings Setti
 		ansatz.Type = r.ansatz.Type
 		return solveModes(ctx, loss, ansatz, settings)
 	}
+	if r.searchesShape() {
+		return solveWithBestShape(ctx, loss, ansatz, settings)
+	}
 	r.warnIfUnseparated(ansatz, settings)
 	return r.conclude(r.interruptibly(r.solveGlobal))
 }
