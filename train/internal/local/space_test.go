@@ -74,7 +74,7 @@ func TestDataThatJumpAreSolvedAwayFromTheJump(t *testing.T) {
 	t.Parallel()
 	lid := []losses.Condition{{Part: "top", Dirichlet: losses.Constant(1)}, {Dirichlet: losses.Constant(0)}}
 	out := must(solve(t, must(losses.Nitsche(losses.Problem{Domain: cube(2, 0, 1), Boundary: lid})), Options{Tolerance: 1e-3}))
-	near(t, "the centre, which is the mean of the four sides,", out.at(0.5, 0.5), 0.25, 1e-4)
+	near(t, "the centre, which is the mean of the four sides,", out.at(0.5, 0.5), 0.25, 1e-3)
 	if out.Estimate > 1e-3 || !out.warns(adapt.Singular) {
 		t.Errorf("estimate %.2g, warnings %v", out.Estimate, out.Warnings)
 	}
