@@ -23,7 +23,7 @@ import (
 	"github.com/ritz-go/ritz/experiments/internal/setup"
 )
 
-// cover is the example whose solution, error and centres make the README's picture.
+// cover is the example whose solution, error and cells make the README's picture.
 const cover = "singular"
 
 func main() {
@@ -80,18 +80,21 @@ func draw(ctx context.Context, docs, name string) error {
 		return err
 	}
 	if name == cover {
-		panels := figures[0].Panels // u, its error, its slope, the centres
-		picture := chart.Figure{Panels: []chart.Panel{panels[0], panels[3], panels[1]}, Columns: 3, Width: 380}
+		solved, cells := figures[0].Panels, figures[1].Panels // u and its error; the degrees
+		picture := chart.Figure{Panels: []chart.Panel{solved[0], cells[0], solved[1]}, Columns: 3, Width: 380}
 		if err := os.WriteFile(filepath.Join(docs, "images", "readme.svg"), picture.SVG(), 0o666); err != nil {
 			return err
 		}
 	}
-	return os.WriteFile(filepath.Join(docs, picturePath(name)), firstRow(figures).SVG(), 0o666)
+	shown := figures[0]
+	if len(solution.Parameters) > 0 {
+		shown = figures[len(figures)-1]
+	}
+	return os.WriteFile(filepath.Join(docs, picturePath(name)), firstRow(shown).SVG(), 0o666)
 }
 
-// firstRow returns the top row of the report or, if there are parameters, of what they do.
-func firstRow(figures []chart.Figure) chart.Figure {
-	figure := figures[len(figures)-1]
+// firstRow returns the top row of a figure.
+func firstRow(figure chart.Figure) chart.Figure {
 	if figure.Columns == 0 {
 		figure.Columns, figure.Width = 2, 420
 	}
