@@ -64,6 +64,9 @@ func (l *Loss) settleTime() error {
 		return blame(TermInitial, 0, "is missing")
 	case l.name == rayleighName:
 		return blame(TermLoss, 0, "rayleigh gives eigenvalues, which do not change in time")
+	case p.Residual != nil || p.Residuals != nil:
+		return blame(TermResidual, 0, "has no weak form, which steps in time need: write the equation with diffusion, convection and a source "+
+			"that may depend on the fields, or as an energy")
 	case l.name != nitscheName:
 		return blame(TermLoss, 0, "in time the loss is nitsche: each step is a Ritz problem, or a weak form")
 	}

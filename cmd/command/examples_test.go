@@ -77,6 +77,16 @@ var knownExamples = map[string]known{
 	"kovasznay":     {tolerance: 1e-3, numbers: map[string]float64{"wake": 1 - math.Exp(5-math.Sqrt(25+pi*pi))}, settings: "train.tolerance=1e-3"},
 	"first-order":   {tolerance: 1e-3, numbers: map[string]float64{"peak": 1}, settings: "model.type=local"},
 	"cell":          {tolerance: 1e-5, numbers: map[string]float64{"conductivity": 2.415467380187}, settings: "train.tolerance=1e-3"},
+	"hot-rod":       {tolerance: 1e-6, numbers: map[string]float64{"heat": 2000 * pi}, settings: "train.tolerance=1e-4"},
+	"outflow":       {tolerance: 1e-4, numbers: map[string]float64{"deficit": 1e-3}, settings: "train.tolerance=1e-4"},
+	"two-media": {tolerance: 1e-4, box: [][2]float64{{-1, 1}, {0, 0.25}}, settings: "train.tolerance=1e-4", u: plane(func(x, _ float64) float64 {
+		return math.Sin(26.7*min(x, 0)) + math.Sin(53.4*max(x, 0))/2
+	})},
+	// Basdevant and others, "Spectral and finite difference solutions of the Burgers equation".
+	"burgers":       {tolerance: 1e-4, numbers: map[string]float64{"slope": -152.00516}, settings: "train.tolerance=1e-4"},
+	"membrane":      {tolerance: 1e-2, numbers: map[string]float64{"quarter": math.Cos(2*math.Sqrt2*pi) / 2}, settings: "train.tolerance=1e-2"},
+	"phase-front":   {tolerance: 1e-2, numbers: map[string]float64{"middle": math.Tanh(4*math.Sqrt2 - 9)}, settings: "train.tolerance=0.1"},
+	"warming-plate": {tolerance: 1e-2, numbers: map[string]float64{"centre": 1}, settings: "train.tolerance=0.1"},
 	"recovery":      {tolerance: 2e-2, box: cube(2, 0, 1), u: plane(func(x, y float64) float64 { return math.Sin(pi*x) * math.Sin(pi*y) }), settings: "train.tolerance=1e-2"},
 	"slanted":       {tolerance: 1e-3, box: cube(2, 0, 4), u: plane(func(x, y float64) float64 { return x*y + x + 2*y })},
 	"smooth":        {tolerance: 1e-4, box: cube(2, 0, 1), u: plane(func(x, y float64) float64 { return 1 - x*x - y*y })},
