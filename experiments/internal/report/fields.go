@@ -163,7 +163,7 @@ func (p *painter) lattice(s *slice, count float64) *slice {
 func (p *painter) arrows(title string, f function, cuts []*slice) {
 	const count, faint = 220, 1e-3
 	p.maps(title, func(x graph.Expr) graph.Expr { return graph.Norm(f(x)) }, cuts, func(m *chart.Map, s *slice) {
-		feet, layer := p.lattice(s, count/float64(len(p.cuts)+min(p.Quantities.Modes, 1))), chart.Layer{Color: chart.Orange}
+		feet, layer := p.lattice(s, count/float64(len(p.cuts)+min(p.Quantities.Modes, 1))), chart.Layer{Color: chart.White}
 		rows, lengths := p.sample(f, len(feet.inside), feet.point), append(sortedFinite(m.Field.Values), 0)
 		for i := 0; rows != nil && i < len(feet.inside); i++ {
 			if v := [2]float64{rows[s.axes[0]][i], rows[s.axes[1]][i]}; math.Hypot(v[0], v[1]) > faint*floats.Max(lengths) {
