@@ -16,7 +16,7 @@ import (
 // complete adds to a fragment of a problem file the tables that it needs and lacks.
 func complete(block string) string {
 	for _, table := range []string{"[domain]\nshape = 'box'\nmin = [0, 0]\nmax = [1, 1]", "[equation]\nsource = 1", "[[boundary]]\ndirichlet = 0"} {
-		if header, _, _ := strings.Cut(table, "\n"); !strings.Contains(block, header) {
+		if header, _, _ := strings.Cut(table, "\n"); !strings.Contains(block, header) && (header != "[[boundary]]" || !strings.Contains(block, "periodic = [\"x\", \"y\"]")) {
 			block += "\n" + table
 		}
 	}

@@ -231,8 +231,7 @@ func (b *jetBuilder) leastSquaresTerms() jetTerms {
 			squares = append(squares, square{b.traceWeight(*b.traits.fieldOf(h.component), h.order, resolution), h.gap})
 		}
 	case boundaryKind:
-		values, others := b.boundarySquares(resolution)
-		squares = append(values, others...)
+		squares = slices.Concat(b.boundarySquares(resolution))
 	}
 	density, linear := b.graph.Scalar(0), true
 	for _, q := range squares {

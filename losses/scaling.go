@@ -88,7 +88,7 @@ func (s sample) measureResiduals() error {
 	}
 	scales := rowScales(sizes)
 	for _, scale := range scales {
-		s.traits.equationWeights = append(s.traits.equationWeights, math.Pow(scale/scales[0], 2))
+		s.traits.equationWeights = append(s.traits.equationWeights, (scale/scales[0])*(scale/scales[0]))
 	}
 	for i := range fields {
 		f, size := &fields[i], 0.0

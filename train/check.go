@@ -4,11 +4,13 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ritz-go/ritz/losses"
 	"github.com/ritz-go/ritz/models"
+	"github.com/ritz-go/ritz/train/internal/cells"
 	"github.com/ritz-go/ritz/train/internal/global"
 	"github.com/ritz-go/ritz/train/internal/rules"
 )
@@ -48,12 +50,34 @@ func (r *run) newModel() (models.Model, error) {
 	return r.ansatz.dress(inner), nil
 }
 
+// standIn is smooth, and has so small a slope that it inverts no material.
+func standIn(loss *losses.Loss) (models.Model, error) {
+	const width, slope = 4, 0.02
+	d := loss.Problem().Domain
+	frame := models.Frame{Origin: cells.NewChart(d, nil).Middle(), Unit: cells.Extents(d), Offset: 0.5}
+	frame.Amplitude = slope * min(slices.Min(frame.Unit), 1)
+	tanh, err := models.ParseActivation("tanh", nil)
+	if err != nil {
+		return nil, err
+	}
+	return Ansatz{Depth: new(0), Width: width, Activation: tanh}.perComponent(loss, func(a Ansatz, c int) (models.Model, error) {
+		return a.perceptron(d.Dim(), frame, uint64(c))
+	})
+}
+
 // CheckGradient compares the loss's gradient with central differences along a few
 // random directions, near the model's parameters, which it leaves as they were. It
 // returns the largest relative difference: below 1e-5 if all is well. A NaN is
-// traced to its operation and point, in a *DivergedError.
+// traced to its operation and point, in a *DivergedError. A small network stands in
+// for a model without parameters of its own, such as a local one.
 func CheckGradient(ctx context.Context, loss *losses.Loss, model models.Model) (float64, error) {
 	const directions = 4
+	if len(model.Parameters()) == 0 {
+		var err error
+		if model, err = standIn(loss); err != nil {
+			return 0, err
+		}
+	}
 	t, err := global.New(ctx, loss, model, global.Options{Rules: rules.Settings{Kind: rules.Fixed, Interior: 512, Boundary: 256}})
 	if err != nil {
 		return 0, public(err)

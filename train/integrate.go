@@ -37,8 +37,7 @@ func Integrate(ctx context.Context, problem losses.Problem, model models.Model, 
 	if err != nil {
 		return nil, err
 	}
-	// Of several modes, the first counts.
-	form, err := loss.Build(func(x graph.Expr) graph.Expr { return graph.Slice(model.Value(x), 0, loss.Components()) })
+	form, err := loss.Build(firstMode{model, loss.Components()}.Value)
 	if err != nil {
 		return nil, err
 	}
@@ -80,7 +79,7 @@ func CommonEnergies(ctx context.Context, loss *losses.Loss, count int, load func
 		if err != nil || ctx.Err() != nil {
 			return nil, errors.Join(err, ctx.Err())
 		}
-		if energies[i], err = objective.LossOf(loss, model, 1, sources); err != nil {
+		if energies[i], err = objective.LossOf(loss, firstMode{model, loss.Components()}, 1, sources); err != nil {
 			return nil, err
 		}
 	}

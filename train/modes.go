@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/losses"
 	"github.com/ritz-go/ritz/models"
 	"github.com/ritz-go/ritz/train/internal/adapt"
@@ -18,6 +19,16 @@ import (
 // Known modes are first moved to deflation times the last one's eigenvalue. The ratio of neighbours
 // is below 4 for a membrane, and a larger factor lets a known mode's error count for more.
 const deflation, deflationTries = 6, 3
+
+// firstMode leaves out the rows of a model's further modes.
+type firstMode struct {
+	models.Model
+	components int
+}
+
+func (m firstMode) Value(x graph.Expr) graph.Expr {
+	return graph.Slice(m.Model.Value(x), 0, m.components)
+}
 
 // solveModes trains a global model for each eigenvalue in turn, with the earlier ones deflated.
 // The result's model has the rows of each mode in turn. It keeps no checkpoints.

@@ -89,6 +89,8 @@ func draw(ctx context.Context, docs, name string) error {
 	shown := figures[0]
 	if len(solution.Parameters) > 0 {
 		shown = figures[len(figures)-1]
+	} else if solution.Quantities.Modes > 0 {
+		shown = figures[1]
 	}
 	return os.WriteFile(filepath.Join(docs, picturePath(name)), firstRow(shown).SVG(), 0o666)
 }

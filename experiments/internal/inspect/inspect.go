@@ -13,6 +13,7 @@ import (
 	"github.com/ritz-go/ritz/experiments/internal/report"
 	"github.com/ritz-go/ritz/experiments/internal/setup"
 	"github.com/ritz-go/ritz/graph"
+	"github.com/ritz-go/ritz/losses"
 	"github.com/ritz-go/ritz/losses/domain"
 	"github.com/ritz-go/ritz/models"
 	"github.com/ritz-go/ritz/train"
@@ -76,7 +77,7 @@ func Graph(ctx context.Context, f *problem.File) (graph.Expr, error) {
 	if err != nil {
 		return graph.Expr{}, err
 	}
-	form, err := s.Loss.Build(s.model.Value)
+	form, err := s.Loss.Build(func(x graph.Expr) graph.Expr { return graph.Slice(s.model.Value(x), 0, s.Loss.Components()) })
 	if err != nil {
 		return graph.Expr{}, s.Place(err)
 	}
@@ -121,7 +122,10 @@ func Check(ctx context.Context, f *problem.File, dir string, force bool) (Findin
 func (s subject) checkGradient(ctx context.Context, found *Findings) error {
 	gap, err := train.CheckGradient(ctx, s.Loss, s.model)
 	var diverged *train.DivergedError
+	var fault *losses.Error
 	switch {
+	case errors.As(err, &fault) && fault.Term == losses.TermModel && len(s.model.Parameters()) == 0:
+		// Only cells can take this loss, so no model stands in for them.
 	case errors.As(err, &diverged):
 		found.Failure = diverged.Cause
 	case err != nil:

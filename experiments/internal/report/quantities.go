@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -166,7 +167,7 @@ func (s *system) vtuFields(nodes [][]float64) (fields []vtu.Field, err error) {
 	}
 	for mode := 1; mode < s.Quantities.Modes; mode++ {
 		for _, q := range s.fields {
-			add(q, fmt.Sprint("%s_mode", mode+1), s.of(q, mode))
+			add(q, "%s_mode"+strconv.Itoa(mode+1), s.of(q, mode))
 		}
 	}
 	return fields, err
