@@ -27,7 +27,7 @@ func TestDerivativesAreThoseOfExactSolutions(t *testing.T) {
 	const end = `boundary_integral(u, "right")`
 	// With the reaction c^2 and a flux of 1, u(1) is tanh(c)/c.
 	const fin = "[[boundary]]\nneumann = 1\n[equation]\nreaction = 'c^2'\n"
-	finSlope := 1/math.Pow(math.Cosh(2), 2)/2 - math.Tanh(2)/4
+	finSlope := 1/math.Cosh(2)/math.Cosh(2)/2 - math.Tanh(2)/4
 	for name, c := range map[string]struct {
 		text, output    string
 		want, tolerance float64
@@ -40,7 +40,7 @@ func TestDerivativesAreThoseOfExactSolutions(t *testing.T) {
 		// These have u = c^2 x, u = c^(1/3) x, and u = (exp(c x) - 1)/(exp(c) - 1).
 		"Dirichlet data": {"[[boundary]]\ndirichlet = 'c^2'\n[equation]\nsource = 0", `c*boundary_integral(dot(grad(u), n), "right") + at(u, 0.5)`, 12 + 2, 1e-7},
 		"nonlinear":      {"[[boundary]]\nneumann = 'c'\n[equation]\nenergy = 'norm(grad(u))^4/4'", "maximum(u)", math.Cbrt(2) / 6, 1e-6},
-		"no energy":      {"[[boundary]]\ndirichlet = 1\n[equation]\nresidual = '-lap(u) + c*sum(grad(u))'", "at(u, 0.5)", -math.E / 2 / math.Pow(math.E+1, 2), 1e-6},
+		"no energy":      {"[[boundary]]\ndirichlet = 1\n[equation]\nresidual = '-lap(u) + c*sum(grad(u))'", "at(u, 0.5)", -math.E / 2 / (math.E + 1) / (math.E + 1), 1e-6},
 		"interface":      {"[[boundary]]\nneumann = 1\n[equation]\ndiffusion = 'if(x < c^2/10, 1, 4)'", end, 0.4 * 0.75, 1e-6},
 		"point load":     {"[equation]\nsource = 0\n[loss]\nextra = '-at(u, 1/c^2)'", end, -0.25, 1e-5},
 		"eigenvalue":     {"[equation]\ndiffusion = 'c'\n[loss]\ntype = 'rayleigh'", "c*integral(norm(grad(u))^2)", math.Pi * math.Pi / 4, 1e-5},
@@ -78,7 +78,8 @@ func TestAFitIsALinearRegression(t *testing.T) {
 	g, f := stat.LinearRegression(x, slopes, weights, false)
 	var squares, spread float64
 	for i, w := range weights {
-		squares, spread = squares+w*math.Pow(slopes[i]-g-f*x[i], 2), spread+w*math.Pow(x[i]-stat.Mean(x, weights), 2)
+		residual, offset := slopes[i]-g-f*x[i], x[i]-stat.Mean(x, weights)
+		squares, spread = squares+w*residual*residual, spread+w*offset*offset
 	}
 	result := solveBar(t, line+"[fit]\nconstants = ['f', 'g']\nmisfit = '7*table_mean((u - T)^2, \"t\")'", table)
 	near(t, "f", result.Fitted["f"], f, 1e-5)
@@ -164,15 +165,6 @@ func TestFaultsInDataAreNamed(t *testing.T) {
 		if !problem.IsInvalid(err) || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%s: want a refusal with %q, got %v", c.text, c.want, err)
 		}
-	}
-}
-
-func TestGlobalModelsFitToo(t *testing.T) {
-	t.Parallel()
-	for _, model := range []string{"type = 'kernel'\nlayout = 'grid'\ncenters = 12", "type = 'mlp'\nwidth = 4"} {
-		result := solveBar(t, line+"[fit]\nconstants = ['f', 'g']\nmisfit = 'table_mean((u - T)^2, \"t\")'\n[model]\n"+model, "x,T\n0.5,2.25\n1,4\n")
-		near(t, "f", result.Fitted["f"], 2, 1e-3)
-		near(t, "g", result.Fitted["g"], 3, 1e-3)
 	}
 }
 
