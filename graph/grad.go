@@ -127,12 +127,24 @@ func (g *Graph) reverse(root *node, opaque, target func(*node) bool) adjoints {
 
 // Replace returns e with the expression old exchanged for one of the same shape.
 func Replace(e, old, replacement Expr) Expr {
-	g := e.n.graph
-	if !g.owns([]*node{old.n, replacement.n}) {
-		return Expr{g.fail("replace: an operand is missing or belongs to another graph")}
+	return ReplaceEach(e, []Expr{old}, func(Expr) Expr { return replacement })
+}
+
+// ReplaceEach is Replace for many expressions in one pass. Of two that hold each other, the outer counts.
+func ReplaceEach(e Expr, olds []Expr, replacement func(old Expr) Expr) Expr {
+	g, replaced := e.n.graph, map[*node]*node{}
+	for _, old := range olds {
+		other := replacement(old).n
+		if !g.owns([]*node{old.n, other}) {
+			return Expr{g.fail("replace: an operand is missing or belongs to another graph")}
+		}
+		if joined, ok := join(old.n.Shape, other.Shape); !ok || joined != old.n.Shape {
+			return Expr{g.fail("replace: the shapes %s and %s do not fit", describe(old.n.Shape), describe(other.Shape))}
+		}
+		replaced[old.n] = g.broadcast(other, old.n.Shape)
 	}
-	if joined, ok := join(old.n.Shape, replacement.n.Shape); !ok || joined != old.n.Shape {
-		return Expr{g.fail("replace: the shapes %s and %s do not fit", describe(old.n.Shape), describe(replacement.n.Shape))}
+	if len(olds) == 0 {
+		return e
 	}
-	return Expr{g.rebuild(e.n, map[*node]*node{old.n: g.broadcast(replacement.n, old.n.Shape)})}
+	return Expr{g.rebuild(e.n, replaced)}
 }

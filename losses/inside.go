@@ -55,9 +55,5 @@ func (b *builder) inMaterial(s *site, density graph.Expr) graph.Expr {
 	if s != b.boundary {
 		return density
 	}
-	// A comparison goes before those that it holds.
-	for _, e := range slices.Backward(pointSwitches(density)) {
-		density = graph.Replace(density, e, b.decidedInside(e))
-	}
-	return density
+	return graph.ReplaceEach(density, pointSwitches(density), b.decidedInside)
 }
