@@ -13,8 +13,8 @@ import (
 )
 
 func init() {
-	optim.Register("adamw", optim.Method{Stochastic: true, Rate: 0.01, New: func(o optim.Options) (optim.Optimizer, error) {
-		return optim.FromSolver(gorgonia.NewAdamW(gorgonia.WithLearnRate(1)), o.Schedule), nil
+	optim.Register("gorgonia_adam", optim.Method{Stochastic: true, Rate: 0.01, New: func(o optim.Options) (optim.Optimizer, error) {
+		return optim.FromSolver(gorgonia.NewAdamSolver(gorgonia.WithLearnRate(1)), o.Schedule), nil
 	}})
 }
 
@@ -25,7 +25,7 @@ func ExampleSolve_registeredMethod() {
 		Source:   losses.Constant(2),
 		Boundary: []losses.Condition{{Dirichlet: losses.Constant(0)}},
 	}))
-	settings := train.Settings{Methods: []train.Method{"adamw"}, Steps: []int{1000}, Quadrature: train.Gauss}
+	settings := train.Settings{Methods: []train.Method{"gorgonia_adam"}, Steps: []int{1000}, Quadrature: train.Gauss}
 	result := orExit(train.Solve(context.Background(), loss, train.Ansatz{Centers: 6}, settings))
 	fmt.Printf("%.1f\n", -6*result.Energy)
 	// Output: 1.0

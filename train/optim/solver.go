@@ -17,6 +17,7 @@ type Solver struct {
 	// Schedule scales each of the solver's updates by its rate.
 	Schedule Schedule
 	solver   gorgonia.Solver
+	weights  *learnable
 	// measuresRate is set if an initial rate of zero stands for one that suits the curvature.
 	measuresRate bool
 }
@@ -28,11 +29,21 @@ func FromSolver(solver gorgonia.Solver, schedule Schedule) *Solver {
 	return &Solver{Schedule: schedule, solver: solver}
 }
 
-// learnable is the whole vector as one of gorgonia's weights.
-type learnable struct{ value, gradient *tensor.Dense }
+// learnable is the whole vector as one of gorgonia's nodes. AdamW takes nothing else, and knows
+// its averages by the node.
+type learnable struct {
+	node            *gorgonia.Node
+	value, gradient []float64
+}
 
-func (l learnable) Value() gorgonia.Value         { return l.value }
-func (l learnable) Grad() (gorgonia.Value, error) { return l.gradient, nil }
+func newLearnable(size int) *learnable {
+	// A spare entry keeps gorgonia from taking a single parameter for a scalar.
+	l := &learnable{value: make([]float64, size+1), gradient: make([]float64, size+1)}
+	vector := func(data []float64) *tensor.Dense { return tensor.New(tensor.WithBacking(data)) }
+	l.node = gorgonia.NewVector(gorgonia.NewGraph(), tensor.Float64, gorgonia.WithShape(size+1),
+		gorgonia.WithValue(vector(l.value)), gorgonia.WithGrad(vector(l.gradient)))
+	return l
+}
 
 // Step reports the loss before its update.
 func (s *Solver) Step(f Objective, at *Point) (Status, error) {
@@ -46,10 +57,13 @@ func (s *Solver) Step(f Objective, at *Point) (Status, error) {
 		}
 		s.Schedule.Initial = safeRate / largest
 	}
-	// A spare entry keeps gorgonia from taking a single parameter for a scalar.
-	moved, gradient := slices.Concat(at.X, []float64{0}), slices.Concat(at.Gradient, []float64{0})
-	vector := func(data []float64) *tensor.Dense { return tensor.New(tensor.WithBacking(data)) }
-	if err := s.solver.Step([]gorgonia.ValueGrad{learnable{vector(moved), vector(gradient)}}); err != nil {
+	if s.weights == nil {
+		s.weights = newLearnable(len(at.X))
+	}
+	moved := s.weights.value
+	copy(moved, append(slices.Clip(at.X), 0))
+	copy(s.weights.gradient, append(slices.Clip(at.Gradient), 0))
+	if err := s.solver.Step([]gorgonia.ValueGrad{s.weights.node}); err != nil {
 		return Running, fmt.Errorf("gorgonia's solver: %w", err)
 	}
 	for i, x := range at.X {
