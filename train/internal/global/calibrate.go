@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/ritz-go/ritz/graph"
+	"github.com/ritz-go/ritz/models"
 	"github.com/ritz-go/ritz/train/internal/adapt"
 	"github.com/ritz-go/ritz/train/internal/objective"
 	"github.com/ritz-go/ritz/train/internal/tangent"
@@ -27,7 +28,7 @@ func (t *Training) calibrate() error {
 			t.Penalty.Set(softPenalty)
 		}
 		return nil
-	case !t.affordsSpace():
+	case !t.affordsSpace() || t.hasDormantUnits():
 		// Too large to measure: the trace constant grows with the resolution along an axis.
 		t.Penalty.Set(max(2*firmPenalty, 30*math.Pow(float64(t.Variables.Size()), 1/float64(t.Inputs()))))
 		return nil
@@ -80,4 +81,13 @@ func (t *Training) checkGivenPenalty(s *tangent.Space) error {
 		"the penalty %.4g makes the form indefinite for this model and these points, so the loss has no minimum: %.3g would be safe, as is auto",
 		t.Loss.Problem().Penalty, safe)})
 	return err
+}
+
+// hasDormantUnits reports a residual network whose activation vanishes on a half-line. Some of its
+// units wake only in a sliver at the boundary, and the trace constant of their tangents would
+// ask for a penalty that stalls training.
+func (t *Training) hasDormantUnits() bool {
+	const enough = 4
+	inside := t.Form.Interior
+	return !t.Linear && models.Describe(t.Model).Skip > 0 && graph.Smoothness(inside.U, inside.X, enough) < enough
 }
