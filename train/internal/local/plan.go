@@ -116,7 +116,10 @@ func (s *Space) divide(i int, needed float64) plan {
 	if floats.MaxIdx(r.Variation) >= m.Dim && r.Jumps < r.Tail {
 		return plan{}
 	}
-	axes := axesOf(r, m.Dim)
+	axes, all, corner := axesOf(r, m.Dim), uint8(1)<<m.Dim-1, cornerOf(r, cell, b)
+	if corner != nil && !cell.Whole && m.Dim == 2 { // a wedge's own shape makes its error vary along one axis
+		axes = all
+	}
 	p := plan{split: partition.Split{Cell: i, Axes: axes & cell.Splittable}}
 	rate := math.Pow((r.Tail+r.Jumps)/line.Error, 1/float64(line.Levels))
 	depth := math.Inf(-1)
@@ -128,11 +131,17 @@ func (s *Space) divide(i int, needed float64) plan {
 	if line.Axes&axes != 0 && rate > undiminished && (depth < 0 || p.split.Axes == 0) {
 		return plan{singular: true}
 	}
-	toward := focus(r, cell, b, axes)
+	toward, most := corner, float64(mostLevels)
+	if corner == nil || axes != all {
+		toward = sideOf(r, cell, b, axes)
+	}
+	if corner == nil && axes == all && m.Dim > 1 { // more likely the singularity is a neighbour's
+		most = 3
+	}
 	if line.Axes&axes != axes || toward == nil {
 		return p
 	}
-	levels := min(2*float64(line.Levels)+1, mostLevels)
+	levels := min(2*float64(line.Levels)+1, most)
 	if rate < undiminished {
 		levels = min(levels, math.Ceil(2*math.Log(needed)/math.Log(rate)))
 	} else {
@@ -155,22 +164,26 @@ func axesOf(r hybrid.Reading, dim int) (axes uint8) {
 	return axes
 }
 
-// focus returns the corner or the side towards which a cell's error leans, or nil.
-func focus(r hybrid.Reading, cell *partition.Cell, b box, axes uint8) []float64 {
+// cornerOf returns the vertex of the geometry towards which a cell's error leans, or nil.
+func cornerOf(r hybrid.Reading, cell *partition.Cell, b box) (nearest []float64) {
 	const near = 0.75
-	var nearest []float64
 	best := near
 	for _, corner := range cell.Corners {
 		var distance float64
 		for k, x := range corner {
 			distance = max(distance, math.Abs((x-b.Center[k])/b.Reach[k]-r.Lean[k]))
 		}
-		if distance < best && countBits(axes) == len(corner) {
+		if distance < best {
 			best, nearest = distance, corner
 		}
 	}
-	if nearest != nil || !cell.Whole {
-		return nearest
+	return nearest
+}
+
+// sideOf returns the middle of the side, edge or corner of a box towards which its error leans, or nil.
+func sideOf(r hybrid.Reading, cell *partition.Cell, b box, axes uint8) []float64 {
+	if !cell.Whole {
+		return nil
 	}
 	toward := make([]float64, len(b.Center))
 	for k, center := range b.Center {
