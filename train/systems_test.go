@@ -125,7 +125,7 @@ func TestSpectra(t *testing.T) {
 		tolerance float64
 	}{
 		"a free beam":         {losses.Problem{Domain: unitInterval, Energy: s.of("lap(u)^2/2")}, localModel, []float64{0, 0, math.Pow(4.730040744862704, 4)}, 1e-6},
-		"a buckling column":   {losses.Problem{Domain: unitInterval, Energy: s.of("lap(u)^2/2"), Mass: s.of("grad(u)^2"), Boundary: []losses.Condition{heldAtZero, slope}}, localModel, []float64{4 * pi2, math.Pow(2*4.493409457909064, 2)}, 1e-6},
+		"a buckling column":   {losses.Problem{Domain: unitInterval, Energy: s.of("lap(u)^2/2"), Mass: s.of("grad(u)^2"), Boundary: []losses.Condition{heldAtZero, slope}}, localModel, []float64{4 * pi2, 4 * 4.493409457909064 * 4.493409457909064}, 1e-6},
 		"kernels on a square": {losses.Problem{Domain: unitSquare, Boundary: []losses.Condition{heldAtZero}}, train.Ansatz{Type: train.Kernel, Centers: 49}, []float64{2 * pi2, 5 * pi2, 5 * pi2, 8 * pi2}, 1e-2},
 		"a network on a line": {losses.Problem{Domain: unitInterval, Mass: s.of("2*u^2"), Boundary: []losses.Condition{heldAtZero}}, train.Ansatz{Type: train.MLP, Width: 6, Depth: new(1)}, []float64{pi2 / 2, 2 * pi2}, 1e-2},
 	} {

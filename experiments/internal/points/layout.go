@@ -2,6 +2,7 @@ package points
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -96,7 +97,7 @@ func (t table) byOrder(named []int, inputs Inputs) (layout, error) {
 	case l.header == nil && (commasSplit || commasJoin):
 		return layout{}, fmt.Errorf("line %d: the commas in %q may be separators or decimal marks: %s, or use decimal points",
 			first.line, clip(first.text), fix)
-	case l.header == nil && strings.HasPrefix("0,1,2,3,4,5,6,7,8,9,", first.text+",") && len(first.cells) > 1 && t.has("."):
+	case l.header == nil && countsColumns.MatchString(first.text) && t.has("."):
 		return layout{}, fmt.Errorf("line %d: %q may be a point or pandas' header: %s, or write 0 as 0.0", first.line, first.text, fix)
 	case spare && named[numeric[0]] == extra && t.countsRows(numeric[0]):
 		return layout{}, fmt.Errorf("line %d: column %d of %q may be a coordinate or a row number: %s",
@@ -107,6 +108,8 @@ func (t table) byOrder(named []int, inputs Inputs) (layout, error) {
 	}
 	return l, nil
 }
+
+var countsColumns = regexp.MustCompile(`^0,1(,2(,\d+)*)?$`)
 
 // countsRows reports whether the column holds whole numbers that go up by one.
 func (t table) countsRows(column int) bool {

@@ -15,8 +15,10 @@ const (
 	spanNodes, maxPending = 7, 11
 	// leastSpans makes the stored times many enough for a curve of the outputs.
 	leastSpans = 8
-	// MaxSnapshots and MaxNumbers bound what is stored.
-	MaxSnapshots, MaxNumbers = 2000, 4_000_000
+	// MaxSnapshots bounds the stored states.
+	MaxSnapshots = 2000
+	// MaxNumbers bounds the coefficients of all of them.
+	MaxNumbers = 4_000_000
 	// unevenness bounds the ratio of two steps in a span: the checks of short ones say little of long ones.
 	unevenness = 8
 	// storageShare of the tolerance goes to interpolation.

@@ -32,34 +32,34 @@ func TestTheToleranceIsMetWithAnEstimateWithinThreefold(t *testing.T) {
 		options   Options
 		construct func(losses.Problem) (*losses.Loss, error)
 	}{
-		"rod":    {problem: losses.Problem{Domain: cube(1, 0, 1)}, exact: "sin(40*x)", options: Options{Tolerance: 1e-9}},
-		"square": {problem: losses.Problem{Domain: cube(2, 0, 1)}, exact: wave, options: Options{Tolerance: 1e-9}},
+		"rod":    {problem: losses.Problem{Domain: cube(1, 0)}, exact: "sin(40*x)", options: Options{Tolerance: 1e-9}},
+		"square": {problem: losses.Problem{Domain: cube(2, 0)}, exact: wave, options: Options{Tolerance: 1e-9}},
 		"disc":   {problem: losses.Problem{Domain: disc(1)}, exact: wave, options: Options{Tolerance: 1e-8}},
-		"cube":   {problem: losses.Problem{Domain: cube(3, 0, 1)}, exact: "exp(x*y)*cos(2*z)", options: Options{Tolerance: 1e-5}},
+		"cube":   {problem: losses.Problem{Domain: cube(3, 0)}, exact: "exp(x*y)*cos(2*z)", options: Options{Tolerance: 1e-5}},
 		"strip":  {problem: losses.Problem{Domain: strip}, exact: wave, options: Options{Tolerance: 1e-6}},
 		"corner": {problem: losses.Problem{Domain: lShape(), Source: losses.Constant(0)}, exact: corner, options: Options{Tolerance: 1e-6}},
 		"strong corner": {
 			problem: losses.Problem{Domain: lShape(), Source: losses.Constant(0)}, options: Options{Tolerance: 1e-3},
 			exact: "norm(X)^0.2 * sin(0.2 * (atan2(-x - y, y - x) + 3*pi/4))",
 		},
-		"fixed degree": {problem: losses.Problem{Domain: cube(2, 0, 1)}, exact: wave, options: Options{Tolerance: 1e-3, Degree: 2}},
+		"fixed degree": {problem: losses.Problem{Domain: cube(2, 0)}, exact: wave, options: Options{Tolerance: 1e-3, Degree: 2}},
 		"kernels":      {problem: losses.Problem{Domain: disc(1)}, exact: wave, options: Options{Tolerance: 1e-4, Kind: Kind{Kernel: &gaussian}}},
-		"networks":     {problem: losses.Problem{Domain: cube(2, 0, 1)}, exact: wave, options: Options{Tolerance: 1e-4, Kind: Kind{Activation: tanh}}},
-		"residual":     {problem: losses.Problem{Domain: cube(2, 0, 1)}, exact: wave, options: Options{Tolerance: 1e-5}, construct: losses.Residual},
+		"networks":     {problem: losses.Problem{Domain: cube(2, 0)}, exact: wave, options: Options{Tolerance: 1e-4, Kind: Kind{Activation: tanh}}},
+		"residual":     {problem: losses.Problem{Domain: cube(2, 0)}, exact: wave, options: Options{Tolerance: 1e-5}, construct: losses.Residual},
 		"inclusion": {
-			problem: losses.Problem{Domain: cube(2, -1, 1), Diffusion: density("if(norm(X) < 0.5, 9, 1)"), Source: losses.Constant(0)},
+			problem: losses.Problem{Domain: cube(2, -1), Diffusion: density("if(norm(X) < 0.5, 9, 1)"), Source: losses.Constant(0)},
 			exact:   "if(norm(X) < 0.5, 0.2*x, x - 0.2*x/dot(X, X))", options: Options{Tolerance: 1e-7},
 		},
 		"layer": {
-			problem: losses.Problem{Domain: cube(2, 0, 1), Diffusion: losses.Constant(1e-12), Reaction: losses.Constant(1), Source: losses.Constant(0)},
+			problem: losses.Problem{Domain: cube(2, 0), Diffusion: losses.Constant(1e-12), Reaction: losses.Constant(1), Source: losses.Constant(0)},
 			exact:   "exp(-1e6*x)", options: Options{Tolerance: 1e-4},
 		},
 		"nonlinear": {
-			problem: losses.Problem{Domain: cube(2, -1, 1), Energy: density("sqrt(1 + dot(grad(u), grad(u)))")},
+			problem: losses.Problem{Domain: cube(2, -1), Energy: density("sqrt(1 + dot(grad(u), grad(u)))")},
 			exact:   "log(cos(y)/cos(x))", options: Options{Tolerance: 1e-6},
 		},
 		"parameter": {
-			problem: losses.Problem{Domain: must(domain.Extrude(cube(1, 0, 1), []float64{1}, []float64{4})), Parameters: 1},
+			problem: losses.Problem{Domain: must(domain.Extrude(cube(1, 0), []float64{1}, []float64{4})), Parameters: 1},
 			exact:   "sin(k*x)", options: Options{Tolerance: 1e-6},
 		},
 	} {

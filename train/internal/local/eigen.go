@@ -105,7 +105,7 @@ func (found *solution) project(values []float64, mass func(dst, x []float64), so
 		}
 	}
 	found.coarse, found.eigenvalues = projections, values
-	if dense.Cholesky(inertia) != nil {
+	if independent := dense.Cholesky(inertia) == nil; !independent {
 		return nil // the model is too small for so many modes, as its estimate will say
 	}
 	dense.SolveLowerMatrix(inertia, stiffness)

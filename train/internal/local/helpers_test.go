@@ -37,8 +37,9 @@ func density(text string) losses.Density {
 
 func held(text string) []losses.Condition { return []losses.Condition{{Dirichlet: density(text)}} }
 
-func cube(dim int, lower, upper float64) domain.Domain {
-	return must(domain.Box([]float64{lower, lower, lower}[:dim], []float64{upper, upper, upper}[:dim]))
+// cube reaches from lower to 1.
+func cube(dim int, lower float64) domain.Domain {
+	return must(domain.Box([]float64{lower, lower, lower}[:dim], []float64{1, 1, 1}[:dim]))
 }
 
 func lShape() domain.Domain {

@@ -73,7 +73,7 @@ func TestOtherMethodsReachTheSameMinimum(t *testing.T) {
 func TestDataThatJumpAreSolvedAwayFromTheJump(t *testing.T) {
 	t.Parallel()
 	lid := []losses.Condition{{Part: "top", Dirichlet: losses.Constant(1)}, {Dirichlet: losses.Constant(0)}}
-	out := must(solve(t, must(losses.Nitsche(losses.Problem{Domain: cube(2, 0, 1), Boundary: lid})), Options{Tolerance: 1e-3}))
+	out := must(solve(t, must(losses.Nitsche(losses.Problem{Domain: cube(2, 0), Boundary: lid})), Options{Tolerance: 1e-3}))
 	near(t, "the centre, which is the mean of the four sides,", out.at(0.5, 0.5), 0.25, 1e-3)
 	if out.Estimate > 1e-3 || !out.warns(adapt.Singular) {
 		t.Errorf("estimate %.2g, warnings %v", out.Estimate, out.Warnings)
@@ -90,7 +90,7 @@ func TestTheMemoryEndsARunWithItsBestModel(t *testing.T) {
 
 func TestEachSeparatePieceHasItsOwnMeanAndBalance(t *testing.T) {
 	t.Parallel()
-	two := must(domain.Union(cube(2, 0, 1), must(domain.Box([]float64{2, 0}, []float64{3, 1}))))
+	two := must(domain.Union(cube(2, 0), must(domain.Box([]float64{2, 0}, []float64{3, 1}))))
 	out := must(solve(t, must(losses.Nitsche(losses.Problem{Domain: two, Source: density("pi^2*cos(pi*x)*(1 + (x > 1.5))")})), Options{Tolerance: 1e-6}))
 	near(t, "the first piece", out.at(0, 0.3), 1, 1e-5)
 	near(t, "the second piece", out.at(2, 0.3), 2, 1e-5)
@@ -108,7 +108,7 @@ func TestAResonanceIsNamed(t *testing.T) {
 	t.Parallel()
 	// With the second source there are many solutions.
 	for _, source := range []string{"1", "sin(2*pi*x)"} {
-		loss := must(losses.Nitsche(losses.Problem{Domain: cube(1, 0, 1), Reaction: density("-pi^2"), Source: density(source), Boundary: held("0")}))
+		loss := must(losses.Nitsche(losses.Problem{Domain: cube(1, 0), Reaction: density("-pi^2"), Source: density(source), Boundary: held("0")}))
 		if out, err := solve(t, loss, Options{Tolerance: 1e-4}); err == nil && !out.warns(adapt.IllPosed) {
 			t.Errorf("the source %s gives the estimate %.2g and the warnings %v", source, out.Estimate, out.Warnings)
 		}

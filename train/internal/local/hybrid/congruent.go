@@ -47,11 +47,11 @@ type shelf[T any] struct {
 
 const shelfBytes = 200 << 20
 
-func (s *shelf[T]) get(key digest, make func() (value T, bytes int)) T {
+func (s *shelf[T]) get(key digest, compute func() (value T, bytes int)) T {
 	if known, ok := s.values.Load(key); ok {
 		return known.(T)
 	}
-	value, bytes := make()
+	value, bytes := compute()
 	if s.bytes.Add(int64(bytes)) > shelfBytes {
 		s.values.Clear()
 		s.bytes.Store(0)
