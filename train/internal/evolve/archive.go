@@ -15,10 +15,10 @@ const (
 	spanNodes, maxPending = 7, 11
 	// leastSpans makes the stored times many enough for a curve of the outputs.
 	leastSpans = 8
-	// MaxSnapshots bounds the stored states.
-	MaxSnapshots = 2000
-	// MaxNumbers bounds the coefficients of all of them.
-	MaxNumbers = 4_000_000
+	// maxSnapshots bounds the stored states.
+	maxSnapshots = 2000
+	// maxNumbers bounds the coefficients of all of them.
+	maxNumbers = 4_000_000
 	// unevenness bounds the ratio of two steps in a span: the checks of short ones say little of long ones.
 	unevenness = 8
 	// storageShare of the tolerance goes to interpolation.
@@ -60,7 +60,7 @@ func (m *March) pend(ctx context.Context, t float64, u []float64) error {
 // before takes them in if its polynomial still fits.
 func (m *March) keep(ctx context.Context, t trial) error {
 	a, to := &m.archive, t.states[Rich]
-	room := a.Numbers+2*spanNodes*a.Pending[0].Numbers < int(MaxNumbers*m.due()) && len(a.Stored)+2*spanNodes < int(MaxSnapshots*m.due())
+	room := a.Numbers+2*spanNodes*a.Pending[0].Numbers < int(maxNumbers*m.due()) && len(a.Stored)+2*spanNodes < int(maxSnapshots*m.due())
 	if room && max(a.Longest, t.length) > unevenness*min(a.Shortest, t.length) {
 		a.close(len(a.Pending))
 	}

@@ -146,7 +146,7 @@ func worstError(t *testing.T, m *March, exact func(t float64) float64) (worst fl
 func TestMarchMeetsTheToleranceAtAllTimes(t *testing.T) {
 	t.Parallel()
 	const width = 1e-3
-	pulse := func(t float64) float64 { return math.Exp(-math.Pow((t-6.1)/width, 2)) }
+	pulse := func(t float64) float64 { return math.Exp(-(t - 6.1) * (t - 6.1) / (width * width)) }
 	heater := func(t float64) float64 { return 1 - math.Floor(math.Mod(t, 2)) }
 	for name, c := range map[string]struct {
 		ode
@@ -203,7 +203,7 @@ func TestBlowUpEndsWithItsTime(t *testing.T) {
 
 func TestStorageIsBounded(t *testing.T) {
 	t.Parallel()
-	m, err := march(t, &ode{f: func(u, _ float64) float64 { return -u }, initial: []float64{1, 0}, numbers: MaxNumbers / 100}, Options{Tolerance: 1e-4}, 100, nil)
+	m, err := march(t, &ode{f: func(u, _ float64) float64 { return -u }, initial: []float64{1, 0}, numbers: maxNumbers / 100}, Options{Tolerance: 1e-4}, 100, nil)
 	if n := len(m.archive.Stored); err != nil || n > 100 || m.Interpolation() < 1e-4 {
 		t.Errorf("%d states with a misfit of %g: %v", n, m.Interpolation(), err)
 	}

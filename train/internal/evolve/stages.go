@@ -133,7 +133,7 @@ func (s *Stages) Finish(ctx context.Context) (adapt.Summary, error) {
 	if misfit := s.Interpolation(); misfit > s.Tolerance {
 		summary.Warnings = append(summary.Warnings, adapt.Warning{Kind: "storage", Text: fmt.Sprintf(
 			"between the stored times the solution is off by up to %.2g, since at most %d states with %d numbers in all are stored; "+
-				"the stored times and the end are not affected", misfit, MaxSnapshots, MaxNumbers)})
+				"the stored times and the end are not affected", misfit, maxSnapshots, maxNumbers)})
 	}
 	if hasMovingInterface(s.loss) {
 		summary.Warnings = append(summary.Warnings, adapt.Warning{Kind: adapt.Estimate, Text: "the data jump along an interface that moves, " +

@@ -23,8 +23,8 @@ type Timeline struct {
 type Data func(x, t graph.Expr) []graph.Expr
 
 const (
-	// MaxJumps bounds the jumps of the data in time, and maxMarks the pieces between them.
-	MaxJumps, maxMarks = 10_000, 100_000
+	// maxJumps bounds the jumps of the data in time, and maxMarks the pieces between them.
+	maxJumps, maxMarks = 10_000, 100_000
 	// unseen is the share of a datum's size that may hide between the stages of a step.
 	unseen = 1e-6
 	// sameTime is the share of the whole time within which two jumps are one.
@@ -93,10 +93,10 @@ func (l *Timeline) findJumps(data Data, inputs int) error {
 		if err != nil {
 			return err
 		}
-		z := zeros{Bounds: bounds, resolution: sameTime * end, budget: 200 * MaxJumps}
+		z := zeros{Bounds: bounds, resolution: sameTime * end, budget: 200 * maxJumps}
 		z.search(0, end)
-		if jumps = append(jumps, z.found...); z.budget <= 0 || len(jumps) > MaxJumps {
-			return fmt.Errorf("the data jump more than %d times", MaxJumps)
+		if jumps = append(jumps, z.found...); z.budget <= 0 || len(jumps) > maxJumps {
+			return fmt.Errorf("the data jump more than %d times", maxJumps)
 		}
 	}
 	slices.Sort(jumps)

@@ -115,7 +115,7 @@ func gainOf(found *solution) float64 {
 	var square float64
 	for i, r := range found.readings {
 		if share := found.shares[i]; margin*r.Decay < 1 && r.Jumps <= r.Tail {
-			square += share * math.Pow(margin*r.Decay, 2)
+			square += share * margin * margin * r.Decay * r.Decay
 		} else {
 			square += share
 		}
