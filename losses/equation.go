@@ -42,10 +42,13 @@ func (b *builder) givenEnergy(s *site) graph.Expr {
 	}
 	a := b.diffusion(p)
 	stored := sum(each(b.components, func(c int) graph.Expr {
+		if b.traits.fieldOf(c).multiplier {
+			return s.zero()
+		}
 		slope := s.inSpace(s.slope(c))
 		return graph.Scale(0.5, graph.Dot(slope, diffuse(a, slope)))
 	}))
-	stored = graph.Add(stored, graph.Mul(b.datum(b.problem.Reaction, p, 1, TermReaction, 0), halfSquare(p.U)))
+	stored = graph.Add(stored, graph.Mul(b.datum(b.problem.Reaction, p, 1, TermReaction, 0), halfSquare(b.withoutMultipliers(p.U))))
 	return graph.Sub(graph.Add(stored, b.convected(s)), graph.Dot(b.datum(b.problem.Source, p, b.components, TermSource, 0), p.U))
 }
 

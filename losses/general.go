@@ -69,6 +69,14 @@ func (b *builder) carried() (components []int) {
 	return components
 }
 
+func (b *builder) withoutMultipliers(u graph.Expr) graph.Expr {
+	carried := b.carried()
+	if len(carried) == b.components || len(carried) == 0 {
+		return u
+	}
+	return stack(each(len(carried), func(k int) graph.Expr { return graph.Row(u, carried[k]) }))
+}
+
 // convected is the share of convection in the energy.
 func (b *builder) convected(s *site) graph.Expr {
 	total, velocity := s.zero(), b.datum(b.problem.Convection, s.inner(), s.Dim, TermConvection, 0)

@@ -273,3 +273,16 @@ func TestEquationsWithoutAnEnergy(t *testing.T) {
 		t.Errorf("a diffusion that turns negative gives %v", err)
 	}
 }
+
+func TestAVortexDecaysUnderNavierStokes(t *testing.T) {
+	t.Parallel()
+	c := inTime(t, formula.Field{Name: "u", Size: 2}, formula.Field{Name: "p", Size: 1})
+	r := c.solve(losses.Problem{
+		Domain: c.box(0, 0, 1, 1), Diffusion: c.of("0.1"), Convection: c.of("u"),
+		Constraints: []losses.Constraint{{Multiplier: "p", Value: c.of("-div(u)")}},
+		Boundary:    c.held("exp(-0.2*t)*[sin(x)*cos(y), -cos(x)*sin(y)]"), Time: c.from("[sin(x)*cos(y), -cos(x)*sin(y), 0]", 0.5),
+	}, train.Settings{})
+	values, _ := c.at(r.Model, 0.3, 0.6)
+	c.near("u1", values[0], math.Exp(-0.1)*math.Sin(0.3)*math.Cos(0.6), 1e-5)
+	c.near("p", values[2], math.Exp(-0.2)*(math.Cos(0.6)+math.Cos(1.2)-math.Sin(2))/4, 1e-3)
+}

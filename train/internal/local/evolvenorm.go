@@ -93,7 +93,8 @@ func (e *Evolving) byCell(y ...[]float64) []float64 {
 	return shares
 }
 
-// balanced raises each field to the size of the largest, so that its units do not hide it.
+// balanced raises each field to the size of the largest, so that its units do not hide it. A
+// multiplier does not count: it has no inertia, and a short step magnifies its rounding.
 func (e *Evolving) balanced(x []float64) []float64 {
 	if len(e.memory.Sizes) < 2 {
 		return x
@@ -102,8 +103,12 @@ func (e *Evolving) balanced(x []float64) []float64 {
 	const faintest = 1e-4
 	factors, largest := make([]float64, e.steady.form.Components), floats.Max(e.memory.Sizes)
 	for c, field := range e.steady.form.Field {
-		if factors[c] = 1; largest > 0 && !e.steady.form.Multiplier[c] {
+		switch {
+		case e.steady.form.Multiplier[c]:
+		case largest > 0:
 			factors[c] = 1 / max(e.memory.Sizes[field]/largest, faintest)
+		default:
+			factors[c] = 1
 		}
 	}
 	return e.steady.mesh.Scaled(x, factors)
@@ -114,7 +119,7 @@ func (e *Evolving) weighFields(s evolve.State) {
 	for field := 0; field < len(e.memory.Sizes) && len(e.memory.Sizes) > 1; field++ {
 		factors := make([]float64, e.steady.form.Components)
 		for c, own := range e.steady.form.Field {
-			if own == field {
+			if own == field && !e.steady.form.Multiplier[c] {
 				factors[c] = 1
 			}
 		}
@@ -145,6 +150,18 @@ func (e *Evolving) withoutMeans(u []float64) []float64 {
 		}
 	}
 	return rest
+}
+
+// centre gives mean zero to each multiplier that is fixed only up to a constant.
+func (e *Evolving) centre(u []float64) {
+	m := e.steady.mesh
+	for _, motion := range m.Motions {
+		for c, mean := range meansOf(m, u) {
+			for i := 0; i < len(m.Degrees) && motion.Coefficients[c*(1+len(motion.Origin))] != 0; i++ {
+				m.Coefficients(u, i, c)[0] -= mean
+			}
+		}
+	}
 }
 
 func meansOf(m *hybrid.Mesh, x []float64) []float64 {

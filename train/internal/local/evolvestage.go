@@ -181,6 +181,7 @@ func (s *stageLevel) iterate(ctx context.Context, weight float64, z, guess []flo
 			s.contraction = min(size/last, 1)
 		}
 		if last = size; size*min(s.contraction/(1-s.contraction), 10) <= accuracy || k > 0 && size <= rounding*s.space.Norm(u) || size == 0 {
+			s.space.centre(u)
 			return u, nil
 		}
 		if k > 0 && (s.contraction > hopeless || s.contraction > slow && !fresh) {
