@@ -69,10 +69,10 @@ func standIn(loss *losses.Loss) (models.Model, error) {
 // random directions, near the model's parameters, which it leaves as they were. It
 // returns the largest relative difference: below 1e-5 if all is well. A NaN is
 // traced to its operation and point, in a *DivergedError. A small network stands in
-// for a model without parameters of its own, such as a local one.
+// for a local or separable model, which is not trained through this gradient.
 func CheckGradient(ctx context.Context, loss *losses.Loss, model models.Model) (float64, error) {
 	const directions = 4
-	if len(model.Parameters()) == 0 {
+	if len(model.Parameters()) == 0 || models.Describe(model).Type == string(Separable) {
 		var err error
 		if model, err = standIn(loss); err != nil {
 			return 0, err

@@ -67,8 +67,14 @@ func TestCheckReportsFaults(t *testing.T) {
 
 func TestCheckPrintsTheGraph(t *testing.T) {
 	for format, want := range map[string]string{"text": "= matern(%", "DOT": "digraph"} {
-		if got := ritz(t.Context(), "check", "rod", "--graph", format); got.status != statusDone || !strings.Contains(got.stdout, want) {
+		if got := ritz(t.Context(), "check", "rod", "--set", "model.type=kernel", "--graph", format); got.status != statusDone || !strings.Contains(got.stdout, want) {
 			t.Errorf("%s: %+v", format, got)
 		}
+	}
+}
+
+func TestCheckPrintsTheGraphOfAResidualOnCells(t *testing.T) {
+	if got := ritz(t.Context(), "check", "convection", "--graph", "text"); got.status != statusDone || !strings.Contains(got.stdout, "tanh(%") {
+		t.Errorf("%+v", got)
 	}
 }

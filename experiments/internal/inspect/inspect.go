@@ -77,7 +77,13 @@ func Graph(ctx context.Context, f *problem.File) (graph.Expr, error) {
 	if err != nil {
 		return graph.Expr{}, err
 	}
-	form, err := s.Loss.Build(func(x graph.Expr) graph.Expr { return graph.Slice(s.model.Value(x), 0, s.Loss.Components()) })
+	weights := graph.NewVariable("W", s.Loss.Components(), s.Domain.Dim())
+	form, err := s.Loss.Build(func(x graph.Expr) graph.Expr {
+		if len(s.model.Parameters()) == 0 { // a local model is no one graph, so a neuron stands in
+			return graph.Tanh(graph.MatMul(x.Graph().Use(weights), x))
+		}
+		return graph.Slice(s.model.Value(x), 0, s.Loss.Components())
+	})
 	if err != nil {
 		return graph.Expr{}, s.Place(err)
 	}
