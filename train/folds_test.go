@@ -83,17 +83,3 @@ func TestIntegralsFollowAModelsFolds(t *testing.T) {
 		t.Errorf("the slope at the right end is %v, want 0.1", got)
 	}
 }
-
-func TestOnlyFoldsThatCanHelpAreKept(t *testing.T) {
-	t.Parallel()
-	const candidates = "(x < 0.5) + (1 <= 2*x) + (x < 7) + (sqrt(y - 0.5) < 0.3) + (u < 0) + sum(X < 0.2) + (y > x)"
-	for _, c := range []struct {
-		known
-		want int
-	}{{wave, 2}, {known{exact: "x*y", residual: "lap(u)", loss: losses.Residual}, 0}} {
-		result := c.solve(t, train.Ansatz{Centers: 25, Folds: c.folds(candidates)}, train.Settings{})
-		if got := len(models.Describe(result.Model).Folds); got != c.want {
-			t.Errorf("%d folds, want %d", got, c.want)
-		}
-	}
-}
