@@ -86,15 +86,28 @@ func (t *Table) cutShort() int {
 	return len(slices.DeleteFunc(t.solved(), func(r *Row) bool { return r.Result.Stop != string(train.ToleranceReached) }))
 }
 
+// untrusted is the estimate from which train's warning says that a result should not be trusted.
+const untrusted = 0.1
+
 // notableWarnings leaves out that a run missed a tolerance which nobody asked for. Most cases of a fixed size do,
 // and the tables show their estimates. The run's result and results.csv keep that warning.
-func (r *Row) notableWarnings() []string {
-	if _, byDefault := r.Result.Choices[toleranceKey]; !byDefault && r.Size == 0 && r.Seconds == 0 { // a comparison sets sizes instead
-		return r.Result.Warnings
+func (r *Row) notableWarnings() (notable []string) {
+	result := &r.Result
+	_, byDefault := result.Choices[toleranceKey]
+	compared := r.Size != 0 || r.Seconds != 0 // a comparison sets sizes instead, and its smallest are meant to be poor
+	if !compared && (!byDefault || result.Estimate != nil && *result.Estimate >= untrusted) {
+		return result.Warnings
 	}
-	return slices.DeleteFunc(slices.Clone(r.Result.Warnings), func(warning string) bool {
-		return strings.HasPrefix(warning, "the tolerance ") && strings.Contains(warning, " was not reached")
-	})
+	for i, warning := range result.Warnings {
+		missed := strings.HasPrefix(warning, "the tolerance ") && strings.Contains(warning, " was not reached")
+		if i < len(result.WarningKinds) { // a result of an earlier release has no kinds
+			missed = result.WarningKinds[i] == "tolerance"
+		}
+		if !missed {
+			notable = append(notable, warning)
+		}
+	}
+	return notable
 }
 
 func (t *Table) headline() []page.Fact {

@@ -85,6 +85,30 @@ func TestOnlyAToleranceThatWasAskedForIsMissedAloud(t *testing.T) {
 	}
 }
 
+func TestAnUntrustworthyResultIsNamedInASweepButNotInAComparison(t *testing.T) {
+	table, _ := solve(t, options(t.TempDir()), rod+"[model]\nlayout = \"grid\"\ncenters = 2\n")
+	row := table.Rows[0]
+	if got := row.notableWarnings(); len(got) != 1 || !strings.Contains(got[0], "should not be trusted") {
+		t.Errorf("the sweep shows %q of %q", got, row.Result.Warnings)
+	}
+	row.Size = 2
+	for _, c := range []struct {
+		warning string
+		kinds   []string
+		shown   int
+	}{
+		{row.Result.Warnings[0], row.Result.WarningKinds, 0},
+		{row.Result.Warnings[0], nil, 0},
+		{"mode 2: " + row.Result.Warnings[0], row.Result.WarningKinds, 0},
+		{row.Result.Warnings[0], []string{"estimate"}, 1},
+	} {
+		row.Result.Warnings, row.Result.WarningKinds = []string{c.warning}, c.kinds
+		if got := row.notableWarnings(); len(got) != c.shown {
+			t.Errorf("of %q with the kinds %q a comparison shows %q", c.warning, c.kinds, got)
+		}
+	}
+}
+
 func TestModelsThatStopAtTheToleranceAreNotRankedInSilence(t *testing.T) {
 	for over, want := range map[string]bool{
 		`"model.smoothness" = [1, 2]`: true,
