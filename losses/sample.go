@@ -82,11 +82,13 @@ func (s sample) place(boundary bool, i int) string {
 	return formatPoint(point)
 }
 
-func formatPoint(x []float64) string {
+func formatPoint(x []float64) string { return roundPoint(x, 6) }
+
+func roundPoint(x []float64, digits int) string {
 	const most = 12
 	var coordinates []string
 	for _, v := range x[:min(len(x), most)] {
-		coordinates = append(coordinates, fmt.Sprintf("%.6g", v))
+		coordinates = append(coordinates, fmt.Sprintf("%.*g", digits, v))
 	}
 	if len(x) > most {
 		coordinates = append(coordinates, "...")

@@ -3,7 +3,6 @@ package losses
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/losses/internal/inspect"
@@ -21,13 +20,13 @@ func (l *Loss) DataWarnings() (warnings []string) {
 			starts := slices.Concat(l.features().Points(), quadrature.Collect(sampler.Sobol(0).Interior, d.Dim(), false).X)
 			if at := inspect.FindJump(x, derived, starts, d.Contains); at != nil {
 				warnings = append(warnings, fmt.Sprintf("a formula takes grad, div or lap across an if or another jump, as at %s, "+
-					"and misses what happens at the jump itself: give a coefficient that jumps as the diffusion, or in an energy", writePoint(at)))
+					"and misses what happens at the jump itself: give a coefficient that jumps as the diffusion, or in an energy", roundPoint(at, 4)))
 			}
 		}
 	}
 	if at := l.features().Lost; at != nil {
 		warnings = append(warnings, fmt.Sprintf("the data may have features too thin or too many for the quadrature to follow, "+
-			"as near %s: write a thin region by its sides, as in abs(x - a) < b", writePoint(at)))
+			"as near %s: write a thin region by its sides, as in abs(x - a) < b", roundPoint(at, 4)))
 	}
 	return warnings
 }
@@ -46,21 +45,9 @@ func (l *Loss) Overlooked(rule quadrature.Rule) string {
 			row := graph.Row(d.value, i)
 			if peak, found := inspect.FindPeak(x, row, l.box(), l.problem.Domain.Contains, s.values(row, false)); found {
 				return fmt.Sprintf("the %s has a feature about %.2g wide near %s, where it reaches %.3g, and the quadrature's points miss it: "+
-					"the result and its estimate leave it out", d.term, peak.Width, writePoint(peak.At), peak.Value)
+					"the result and its estimate leave it out", d.term, peak.Width, roundPoint(peak.At, 4), peak.Value)
 			}
 		}
 	}
 	return ""
-}
-
-func writePoint(x []float64) string {
-	const most = 12
-	var coordinates []string
-	for _, v := range x[:min(len(x), most)] {
-		coordinates = append(coordinates, fmt.Sprintf("%.4g", v))
-	}
-	if len(x) > most {
-		coordinates = append(coordinates, "...")
-	}
-	return "(" + strings.Join(coordinates, ", ") + ")"
 }

@@ -8,27 +8,6 @@ import (
 	"github.com/ritz-go/ritz/losses/internal/plane"
 )
 
-// forest is a union-find structure.
-type forest []int
-
-func newForest(count int) forest {
-	f := make(forest, count)
-	for i := range f {
-		f[i] = i
-	}
-	return f
-}
-
-func (f forest) root(i int) int {
-	for f[i] != i {
-		f[i] = f[f[i]]
-		i = f[i]
-	}
-	return i
-}
-
-func (f forest) join(i, j int) { f[f.root(i)] = f.root(j) }
-
 // ownSides holds the groups of the elements one dimension down by their own
 // nodes, which tells the two sides of a crack apart.
 type ownSides struct {

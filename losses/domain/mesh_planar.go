@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/ritz-go/ritz/losses/internal/body"
+	"github.com/ritz-go/ritz/losses/internal/forest"
 	"github.com/ritz-go/ritz/losses/internal/plane"
 )
 
@@ -116,15 +117,15 @@ func (m *flatMesh) curves(edges []edge) (curves []plane.Curve) {
 // that were meshed apart are joined where they touch, but where a sheet touches
 // itself it has a crack.
 func (m *flatMesh) outline(edges []edge) ([]plane.Curve, error) {
-	sheets, lines := newForest(len(m.elements)), m.ownSides()
+	sheets, lines := forest.New(len(m.elements)), m.ownSides()
 	edges = m.unpaired(edges, func(a, b edge) bool {
 		shared := a.from == b.to && a.to == b.from
 		if shared || lines.parted(cornersOf(a.from, a.to), cornersOf(b.from, b.to)) {
-			sheets.join(int(a.element), int(b.element))
+			sheets.Join(int(a.element), int(b.element))
 		}
 		return shared
 	})
-	sheet := func(e edge) int { return sheets.root(int(e.element)) }
+	sheet := func(e edge) int { return sheets.Root(int(e.element)) }
 	edges = m.unpaired(edges, func(a, b edge) bool { return sheet(a) != sheet(b) })
 	if len(edges) > maxVertices {
 		return nil, fmt.Errorf("its boundary has %d edges, and the limit is %d", len(edges), maxVertices)

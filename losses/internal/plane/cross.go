@@ -118,7 +118,7 @@ func roots(f func(float64) float64, from, to float64, steps int, tolerance float
 		here, sign := samples[i].value, math.Copysign(1, before.value+after.value)
 		rise := sign * (before.value + after.value - 2*here)
 		if sign*here <= min(sign*before.value, sign*after.value) && rise > tolerance && sign*here < rise {
-			t := minimum(func(t float64) float64 { return sign * f(t) }, before.t, after.t)
+			t := Minimum(func(t float64) float64 { return sign * f(t) }, before.t, after.t, 30)
 			samples = append(samples, sample{t, f(t)})
 		}
 	}
@@ -142,12 +142,12 @@ func roots(f func(float64) float64, from, to float64, steps int, tolerance float
 	return found
 }
 
-// minimum finds a local minimum of f by golden-section search.
-func minimum(f func(float64) float64, a, b float64) float64 {
+// Minimum finds a local minimum of f by some steps of golden-section search.
+func Minimum(f func(float64) float64, a, b float64, steps int) float64 {
 	const ratio = math.Phi - 1
 	s, t := b-ratio*(b-a), a+ratio*(b-a)
 	fs, ft := f(s), f(t)
-	for range 30 {
+	for range steps {
 		if fs < ft {
 			b, t, ft = t, s, fs
 			s = b - ratio*(b-a)

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 	"sync"
+
+	"github.com/ritz-go/ritz/losses/internal/plane"
 )
 
 // Series holds the Chebyshev coefficients of a function on [0, 1].
@@ -129,7 +131,7 @@ func roots(f func(float64) float64, noise float64) (found []float64) {
 		bend := samples[middle-1].value - 2*samples[middle].value + samples[middle+1].value
 		sign, before, after := math.Copysign(1, bend), samples[max(i-1, 0)], samples[min(i+1, steps)]
 		if here := sign * samples[i].value; sign*bend > noise && here > -noise && here < sign*bend && here <= min(sign*before.value, sign*after.value) {
-			at := lowest(func(u float64) float64 { return sign * f(u) }, before.at, after.at)
+			at := plane.Minimum(func(u float64) float64 { return sign * f(u) }, before.at, after.at, 28)
 			samples = append(samples, sample{at, f(at)})
 		}
 	}
@@ -141,23 +143,4 @@ func roots(f func(float64) float64, noise float64) (found []float64) {
 		}
 	}
 	return found
-}
-
-// lowest finds a local minimum of f by golden-section search.
-func lowest(f func(float64) float64, a, b float64) float64 {
-	const ratio = math.Phi - 1
-	s, t := b-ratio*(b-a), a+ratio*(b-a)
-	fs, ft := f(s), f(t)
-	for range 28 {
-		if fs < ft {
-			b, t, ft = t, s, fs
-			s = b - ratio*(b-a)
-			fs = f(s)
-		} else {
-			a, s, fs = s, t, ft
-			t = a + ratio*(b-a)
-			ft = f(t)
-		}
-	}
-	return (a + b) / 2
 }

@@ -86,27 +86,6 @@ func (g *grown) Halves(p cut.Plane) (below, above cut.Content) {
 	return g.Content.Halves(p)
 }
 
-// forest is a union-find structure.
-type forest []int
-
-func newForest(count int) forest {
-	f := make(forest, count)
-	for i := range f {
-		f[i] = i
-	}
-	return f
-}
-
-func (f forest) root(i int) int {
-	for f[i] != i {
-		f[i] = f[f[i]]
-		i = f[i]
-	}
-	return i
-}
-
-func (f forest) join(i, j int) { f[f.root(i)] = f.root(j) }
-
 // groups gathers values by key, and keeps the keys in the order in which they came.
 type groups[K comparable, V any] struct {
 	keys   []K
