@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/ritz-go/ritz/experiments/internal/problem"
+	"github.com/ritz-go/ritz/experiments/internal/run"
 	"github.com/ritz-go/ritz/experiments/internal/sweep"
 )
 
@@ -25,15 +26,15 @@ func Compare(ctx context.Context, nameOrPath string, settings []string, options 
 	if err != nil {
 		return SweepResult{}, err
 	}
-	var table *sweep.Table
-	switch {
-	case len(options.Seconds) == 0:
-		table, err = sweep.PlanComparison(file, options.Sizes, options.Seeds, options.Models...)
-	case len(options.Sizes) == 0:
-		table, err = sweep.PlanRace(file, options.Seconds, options.Seeds, options.Models...)
-	default:
-		err = problem.Invalid("give --sizes or --seconds, not both")
-	}
+	table, err := run.Promptly(ctx, func() (*sweep.Table, error) {
+		switch {
+		case len(options.Seconds) == 0:
+			return sweep.PlanComparison(file, options.Sizes, options.Seeds, options.Models...)
+		case len(options.Sizes) == 0:
+			return sweep.PlanRace(file, options.Seconds, options.Seeds, options.Models...)
+		}
+		return nil, problem.Invalid("give --sizes or --seconds, not both")
+	})
 	if err != nil {
 		return SweepResult{}, err
 	}

@@ -1,6 +1,7 @@
 package experiments
 
 import (
+	"context"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -37,7 +38,7 @@ func validateBlock(block string) error {
 			return err
 		}
 	}
-	return run.Validate(f)
+	return run.Validate(context.Background(), f)
 }
 
 func TestProblemFilesInTheDocsAreValid(t *testing.T) {

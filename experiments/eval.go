@@ -50,7 +50,7 @@ func Eval(ctx context.Context, w io.Writer, runOrModel string, o EvalOptions) er
 	if err := o.checkFile(runOrModel); err != nil {
 		return err
 	}
-	saved, err := run.Open(runOrModel)
+	saved, err := run.Promptly(ctx, func() (*run.Saved, error) { return run.Open(runOrModel) })
 	if err != nil {
 		return err
 	}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/ritz-go/ritz/experiments/internal/pool"
 	"github.com/ritz-go/ritz/experiments/internal/problem"
+	"github.com/ritz-go/ritz/experiments/internal/run"
 	"github.com/ritz-go/ritz/experiments/internal/slurm"
 	"github.com/ritz-go/ritz/experiments/internal/sweep"
 )
@@ -104,7 +105,7 @@ func Sweep(ctx context.Context, nameOrPath string, settings []string, options Sw
 	if len(over.Axes)+len(over.Cases)+len(file.Sweep.Axes) == 0 {
 		return SweepResult{}, file.Errorf("", "there is nothing to sweep; add a [sweep] table, or give --sweep model.centers=50,100,200")
 	}
-	table, err := sweep.PlanOver(file, over)
+	table, err := run.Promptly(ctx, func() (*sweep.Table, error) { return sweep.PlanOver(file, over) })
 	if err != nil {
 		return SweepResult{}, err
 	}

@@ -2,10 +2,12 @@ package train
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"github.com/ritz-go/ritz/losses"
 	"github.com/ritz-go/ritz/models"
+	"github.com/ritz-go/ritz/train/interrupt"
 )
 
 // Fit trains a model in place, and with it the parameters that the loss owns.
@@ -33,7 +35,11 @@ func Solve(ctx context.Context, loss *losses.Loss, ansatz Ansatz, settings Setti
 	if err != nil {
 		return nil, err
 	}
-	if r.plan, err = planSolve(loss, ansatz, settings, r.state.Type); err != nil {
+	// To choose a model, auto may cut the domain into cells.
+	r.plan, err = interrupt.Run(ctx, grace, func() (plan, error) { return planSolve(loss, ansatz, settings, r.state.Type) })
+	if err != nil && errors.Is(err, ctx.Err()) {
+		return r.conclude(nil, err)
+	} else if err != nil {
 		return nil, err
 	}
 	if r.state.Type = r.ansatz.Type; loss.Problem().Time != nil {
@@ -49,8 +55,10 @@ func Solve(ctx context.Context, loss *losses.Loss, ansatz Ansatz, settings Setti
 	if r.searchesShape() {
 		return solveWithBestShape(ctx, loss, ansatz, settings)
 	}
-	r.warnIfUnseparated(ansatz, settings)
-	return r.conclude(r.interruptibly(r.solveGlobal))
+	return r.conclude(r.interruptibly(func() (*Result, error) {
+		r.warnIfUnseparated(ansatz, settings)
+		return r.solveGlobal()
+	}))
 }
 
 func newRun(ctx context.Context, loss *losses.Loss, checkpoint []byte) (*run, error) {

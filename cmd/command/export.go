@@ -1,9 +1,12 @@
 package command
 
 import (
+	"time"
+
 	"github.com/urfave/cli/v2"
 
 	"github.com/ritz-go/ritz/experiments"
+	"github.com/ritz-go/ritz/train/interrupt"
 )
 
 func exportCommand() *cli.Command {
@@ -21,7 +24,10 @@ ritz export runs/smooth --out weights.npz`,
 			if err != nil {
 				return err
 			}
-			return experiments.Export(name, experiments.ExportOptions{File: c.String("out"), Force: c.Bool("force"), Mode: c.Int("mode")})
+			options := experiments.ExportOptions{File: c.String("out"), Force: c.Bool("force"), Mode: c.Int("mode")}
+			// Export takes no context. Its file appears whole or not at all.
+			_, err = interrupt.Run(c.Context, time.Second, func() (struct{}, error) { return struct{}{}, experiments.Export(name, options) })
+			return err
 		},
 	}
 }

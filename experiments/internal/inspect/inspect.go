@@ -116,6 +116,9 @@ func Check(ctx context.Context, f *problem.File, dir string, force bool) (Findin
 	if err := s.checkGradient(ctx, &found); err != nil {
 		return Findings{}, err
 	}
+	if err := ctx.Err(); err != nil {
+		return Findings{}, err
+	}
 	if err := found.write(dir, boundaries, f); err != nil {
 		return Findings{}, err
 	}

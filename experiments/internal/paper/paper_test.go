@@ -55,7 +55,7 @@ func TestStudiesHaveThePapersRuns(t *testing.T) {
 		if len(variants) != counts[s.kind] || len(s.table.Warnings) > 0 {
 			t.Errorf("%s has %d runs, want %d; warnings: %v", s.name(), len(variants), counts[s.kind], s.table.Warnings)
 		}
-		if err := run.Validate(s.entries[0].file); err != nil {
+		if err := run.Validate(t.Context(), s.entries[0].file); err != nil {
 			t.Error(err)
 		}
 	}

@@ -160,7 +160,7 @@ func TestFaultsInDataAreNamed(t *testing.T) {
 		write(t, dir, "t.csv", c.table)
 		f, err := problem.Parse(dir+"/p.toml", []byte(bar+line+c.text+"\n[tables]\nt = 't.csv'"))
 		if err == nil {
-			err = Validate(f)
+			err = Validate(t.Context(), f)
 		}
 		if !problem.IsInvalid(err) || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%s: want a refusal with %q, got %v", c.text, c.want, err)

@@ -49,7 +49,7 @@ func TestStoredRunsStillOpen(t *testing.T) {
 		if result := mustSolve(t, f, Options{Dir: dir, Resume: true}); result.Energy != c.energy {
 			t.Errorf("%s: the stored result reads as %+v", c.name, result)
 		}
-		if err := Validate(example(t, filepath.Join(dir, ProblemFile), "")); err != nil {
+		if err := Validate(t.Context(), example(t, filepath.Join(dir, ProblemFile), "")); err != nil {
 			t.Error(err)
 		}
 	}

@@ -1,12 +1,14 @@
 package run
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"os"
 	"time"
 
 	"github.com/ritz-go/ritz/train"
+	"github.com/ritz-go/ritz/train/interrupt"
 )
 
 // finishGrace lets a run write its report after a signal, if that takes only a moment.
@@ -20,6 +22,16 @@ type interruption struct {
 
 func (e interruption) Error() string { return e.message }
 func (e interruption) Unwrap() error { return e.cause }
+
+// Promptly does work that need not watch ctx, and gives up on it within a second of ctx's end. The work
+// then runs out in the background, so it must look at ctx before it writes anything.
+func Promptly[T any](ctx context.Context, work func() (T, error)) (T, error) {
+	value, err := interrupt.Run(ctx, finishGrace, work)
+	if errors.Is(err, context.Canceled) {
+		err = interruption{err, "interrupted"}
+	}
+	return value, err
+}
 
 // interrupted leaves the history and the latest model to look at, and says what the folder holds.
 func (j *job) interrupted(err error) error {

@@ -49,8 +49,8 @@ type Progress struct {
 const progressEvery = 100 * time.Millisecond
 
 // Validate refuses, quickly, all that can be refused without training.
-func Validate(f *problem.File) error {
-	_, err := setup.Build(f)
+func Validate(ctx context.Context, f *problem.File) error {
+	_, err := Promptly(ctx, func() (*setup.Setup, error) { return setup.Build(f) })
 	return err
 }
 

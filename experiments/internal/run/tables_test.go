@@ -77,7 +77,7 @@ func TestATableMustCoverWhereItIsRead(t *testing.T) {
 	f, _ = withTable(t, "[equation]\nenergy = 'dot(grad(u), grad(u))/2 - lookup(\"t\", \"f\", x^2)*u'", half)
 	mustRefuse(t, f, Options{Dir: t.TempDir()}, "from line 2 (x = 0) to line 3 (x = 0.5)")
 	f, _ = withTable(t, "[[boundary]]\nneumann = 'lookup(\"t\", \"f\", x/2)'\n[equation]\nsource = 'if(x < 0.5, lookup(\"t\", \"f\"), 0)'", half)
-	if err := Validate(f); err != nil {
+	if err := Validate(t.Context(), f); err != nil {
 		t.Error(err)
 	}
 }

@@ -173,7 +173,7 @@ func validate(ctx context.Context, cases []entry, progress func(pool.Progress)) 
 		}
 		f, err := c.table.Problem(*c.row)
 		if err == nil {
-			err = run.Validate(f)
+			err = run.Validate(ctx, f)
 		}
 		if err != nil {
 			return c.row.explain(err)
