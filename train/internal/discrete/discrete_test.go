@@ -29,7 +29,8 @@ func TestALossOfGaussiansHasItsClosedForm(t *testing.T) {
 	centers, x := [][]float64{{-0.5}, {0}, {1}}, []float64{1, -2, 0.5}
 	overlaps := mat.NewDense(3, 3, nil)
 	overlaps.Apply(func(i, j int, _ float64) float64 {
-		return math.Sqrt(math.Pi/2) * math.Exp(-math.Pow(centers[i][0]-centers[j][0], 2)/2)
+		gap := centers[i][0] - centers[j][0]
+		return math.Sqrt(math.Pi/2) * math.Exp(-gap*gap/2)
 	}, overlaps)
 	at, slope := mat.NewVecDense(3, x), mat.NewVecDense(3, nil)
 	slope.MulVec(overlaps, at)
