@@ -54,7 +54,6 @@ type Rules struct {
 	Local bool
 
 	loss     *losses.Loss
-	model    models.Model
 	size     int
 	centers  [][]float64
 	cache    map[int]Points
@@ -75,7 +74,6 @@ func New(loss *losses.Loss, model models.Model, local *cells.Tree, settings Sett
 	}
 	r := On(loss, tree)
 	settings.Kind = cmp.Or(settings.Kind, r.Settings.Kind)
-	r.model = model
 	r.Settings, r.Local, r.size, r.centers = settings, local != nil, models.Size(model), models.Describe(model).Centers
 	return r
 }
@@ -139,7 +137,7 @@ func (r *Rules) Accurate() *Rules {
 	}
 	if r.accurate == nil {
 		r.accurate = On(r.loss, r.Tree)
-		r.accurate.Local, r.accurate.size, r.accurate.model = r.Local, r.size, r.model
+		r.accurate.Local, r.accurate.size = r.Local, r.size
 	}
 	return r.accurate
 }
