@@ -16,7 +16,7 @@
 // A solve passes through these files:
 //
 //	solve.go     the entry
-//	plan.go      what will be done; ansatz.go and defaults.go fill in the zeros
+//	plan.go      what will be done; ansatz.go, its family.go and defaults.go fill in the zeros
 //	stages.go    a model that brings its own adaptive space, or
 //	global.go    a kernel model or a network; centers.go places adaptive centres
 //	loop.go      the steps; methods.go makes the optimisers, and keeper.go the checkpoints

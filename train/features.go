@@ -23,9 +23,6 @@ const (
 	mostPilotFourier = 512
 )
 
-// usesKernels reports whether the resolved ansatz has centres.
-func (a Ansatz) usesKernels() bool { return a.Type == Kernel || a.Type == TwoLayer }
-
 // features returns nil for a model that takes the plain coordinates.
 func (a Ansatz) features(d domain.Domain, seed uint64) (*models.Features, error) {
 	if a.From != nil {
@@ -131,19 +128,6 @@ func sampleInside(d domain.Domain, f func(x graph.Expr) graph.Expr) (values []fl
 		return nil, 0, err
 	}
 	return results[0], len(points) / d.Dim(), nil
-}
-
-// quietWaves starts a network as it would without its last inputs, the waves. Random weights on
-// those give it a steep gradient, which many steps would go into undoing.
-func quietWaves(m *models.MLP, waves int) {
-	weights, biases := m.Parameters()[0], m.Parameters()[1]
-	_, inputs := weights.Dims()
-	gain := math.Sqrt(float64(inputs) / float64(inputs-waves))
-	for row := range slices.Chunk(weights.Data(), inputs) {
-		floats.Scale(gain, row[:inputs-waves])
-		clear(row[inputs-waves:])
-	}
-	floats.Scale(gain, biases.Data())
 }
 
 // measureWaves lets the pilot see what Fourier features are asked for to resolve.

@@ -38,8 +38,7 @@ func (a Ansatz) checkFrom(d domain.Domain) error {
 		return badSetting("model.from", "does not take this problem's %d inputs: %w", d.Dim(), err)
 	}
 	from := models.Describe(a.From)
-	sameNetwork := a.Type != MLP || (from.Depth == *a.Depth && from.Width == a.Width && from.Skip == a.Skip)
-	if registry.Name(from.Type) != registry.Name(string(a.Type)) || !sameNetwork || (a.Type == Kernel && !a.keepsCenters()) {
+	if registry.Name(from.Type) != registry.Name(string(a.Type)) || !a.family().continues(a, from) {
 		return badSetting("model.from", "is a %s, whose parameters do not fit the model asked for", from)
 	}
 	return a.checkFeaturesOfFrom(d)
@@ -49,6 +48,17 @@ func (a Ansatz) checkFrom(d domain.Domain) error {
 func (a Ansatz) keepsCenters() bool {
 	count := len(models.Describe(a.From).Centers)
 	return count == a.Centers || (a.Type == Kernel && count < a.Centers && 2*count > a.Centers)
+}
+
+// startFrom gives a model all the values of the trained one, if there is one.
+func (a Ansatz) startFrom(model models.Model) error {
+	if a.From == nil {
+		return nil
+	}
+	if err := models.SetValues(model, models.Values(a.From)); err != nil {
+		return badSetting("model.from", "does not fit the model asked for: %w", err)
+	}
+	return nil
 }
 
 func copyParameters(to, from []*graph.Variable) {

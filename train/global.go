@@ -4,6 +4,8 @@ import (
 	"math"
 	"time"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/models"
 	"github.com/ritz-go/ritz/train/internal/adapt"
@@ -65,11 +67,18 @@ func (r *run) globalOptions() global.Options {
 	return o
 }
 
+// rebased is a model whose first parameter holds coefficients in a basis that can be changed.
+type rebased interface {
+	models.Model
+	UseLagrangeBasis() error
+	UseBasis(functions mat.Matrix) error
+}
+
 // fitInBasis trains the model that the ansatz makes of an inner kernel model or network.
 func (r *run) fitInBasis(inner models.Model, options global.Options) (*Result, error) {
 	model := r.ansatz.dress(inner)
 	for _, component := range models.Components(inner) {
-		if expansion, ok := component.(*models.Expansion); ok {
+		if expansion, ok := component.(rebased); ok {
 			options.OwnBasis = r.ansatz.Basis != Orthonormal
 			if err := r.changeBasis(model, expansion, options); err != nil {
 				return nil, err
@@ -81,7 +90,7 @@ func (r *run) fitInBasis(inner models.Model, options global.Options) (*Result, e
 
 // changeBasis leaves the orthonormal basis to the methods that have their own. All components
 // take that of the first.
-func (r *run) changeBasis(model models.Model, inner *models.Expansion, options global.Options) error {
+func (r *run) changeBasis(model models.Model, inner rebased, options global.Options) error {
 	if r.ansatz.Basis == Lagrange {
 		if err := inner.UseLagrangeBasis(); err != nil {
 			return &SettingError{"model.basis", err}

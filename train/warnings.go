@@ -75,12 +75,8 @@ func (r *run) remedies(s adapt.Summary) (remedies []string) {
 	case r.settings.Methods[len(r.settings.Methods)-1].Stochastic() && r.traits.smooth:
 		remedies = append(remedies, `train.method = "auto"`)
 	case r.kind != nil || (a.hasAdaptiveCenters() && stop == NoProgress): // it has made itself as large as helps
-	case a.Type == MLP:
-		remedies = append(remedies, "a larger model.width")
-	case a.Type == Kernel || a.Type == TwoLayer:
-		remedies = append(remedies, "more model.centers")
 	default:
-		remedies = append(remedies, "a larger model")
+		remedies = append(remedies, a.family().traits().larger)
 	}
 	for _, kind := range stagedTypes {
 		if r.kind == nil && r.ansatz.Type != "" && kind.preferred(r.loss, Ansatz{}, Settings{}) {

@@ -52,7 +52,7 @@ func (j *job) saveModel(model models.Model) error {
 	f := j.setup.File
 	saved := store.NewModel(f.Name, j.setup.Domain, f.Parameters, model)
 	saved.Quantities = j.setup.Quantities()
-	if evolution, ok := model.(*models.Evolution); ok {
+	if evolution, ok := model.(interface{ Last() models.Snapshot }); ok {
 		if err := saved.AddTime(evolution.Last().Time); err != nil {
 			return err
 		}
