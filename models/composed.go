@@ -59,7 +59,7 @@ func init() {
 
 func (m *composed) describe() Description {
 	d := Describe(m.inner)
-	d.Summary, d.Inner = d.String()+", within a formula", m.inner
+	d.Summary, d.Inner, d.Ansatz = d.String()+", within a formula", m.inner, m.ansatz
 	return d
 }
 

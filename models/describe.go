@@ -33,6 +33,8 @@ type Description struct {
 	// Inner is the model within one that only changes its values, as Compose does. The
 	// fields above then describe that.
 	Inner Model
+	// Ansatz is the formula of Compose, if there is one around or within the model.
+	Ansatz *Expression
 }
 
 // Describe returns what is known about a model.
@@ -44,6 +46,14 @@ func Describe(m Model) Description {
 		return Description{Centers: centered.Centers()}
 	}
 	return Description{}
+}
+
+// Innermost returns the model within all that only change its values.
+func Innermost(m Model) Model {
+	for inner := m; inner != nil; inner = Describe(m).Inner {
+		m = inner
+	}
+	return m
 }
 
 // String describes the model in a few words.

@@ -17,7 +17,7 @@ func (a Ansatz) resolve(loss *losses.Loss, s Settings) (Ansatz, error) {
 	dim := loss.Problem().Domain.Dim()
 	if a.From != nil {
 		a.inheritTrainable()
-		a.From = undressed(a.From)
+		a.From = models.Innermost(a.From)
 		a.inherit(models.Describe(a.From))
 	}
 	if a.Normalize == nil {

@@ -37,14 +37,6 @@ func (a Ansatz) globalKey() string {
 	return ""
 }
 
-// undressed returns the model within all that only changes its values.
-func undressed(m models.Model) models.Model {
-	for inner := m; inner != nil; inner = models.Describe(m).Inner {
-		m = inner
-	}
-	return m
-}
-
 // formulaAt builds the ansatz's formula with an expression in place of the inner model.
 func (a Ansatz) formulaAt(x, inner graph.Expr) graph.Expr {
 	return models.Compose(fixed{inner}, a.Formula, a.Trainable...).Value(x)

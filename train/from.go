@@ -24,7 +24,7 @@ func (a *Ansatz) inherit(d models.Description) {
 
 // inheritTrainable starts the formula's numbers where the trained model has them.
 func (a Ansatz) inheritTrainable() {
-	for _, trained := range a.From.Parameters()[len(undressed(a.From).Parameters()):] {
+	for _, trained := range a.From.Parameters()[len(models.Innermost(a.From).Parameters()):] {
 		for _, v := range a.Trainable {
 			if v.Name() == trained.Name() {
 				copy(v.Data(), trained.Data())

@@ -17,7 +17,7 @@ func (a Ansatz) perComponent(loss *losses.Loss, build func(a Ansatz, component i
 	all := make([]models.Model, loss.Components())
 	for c := range all {
 		if from != nil {
-			a.From = undressed(from[c])
+			a.From = models.Innermost(from[c])
 		}
 		var err error
 		if all[c], err = build(a, c); err != nil {

@@ -7,6 +7,8 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/integrate/quad"
+
 	"github.com/ritz-go/ritz/losses/domain"
 	"github.com/ritz-go/ritz/losses/quadrature"
 )
@@ -146,5 +148,25 @@ func TestGaussRefusesBadOptions(t *testing.T) {
 	}
 	if _, err := quadrature.Gauss(ball(1, 0, 0, 0, 0), quadrature.GaussOptions{}); err == nil {
 		t.Error("a ball in 4-D got a Gauss rule")
+	}
+}
+
+// The integrand is even about the middle of a cell's edge, if the divisions are odd.
+func TestAPoleAtACornerIsIntegratedFromAnyLattice(t *testing.T) {
+	t.Parallel()
+	pole := func(x point) float64 { return math.Pow(math.Hypot(x[0], x[1]), -2./3) }
+	// Over each of the six half quadrants, the radial integral is 3/4 sec(a)^(4/3).
+	want := 6 * quad.Fixed(func(a float64) float64 { return 0.75 * math.Pow(math.Cos(a), -4./3) }, 0, math.Pi/4, 20, nil, 0)
+	d := minus(box(-1, -1, 1, 1), box(0, -1, 1, 0))
+	polygon := must(domain.Polygon([][]float64{{-1, -1}, {0, -1}, {0, 0}, {1, 0}, {1, 1}, {-1, 1}}))
+	for _, d := range []domain.Domain{d, polygon} {
+		for _, divisions := range []int{4, 5} {
+			for _, order := range []int{6, 7} {
+				interior, _ := gauss(d, quadrature.GaussOptions{
+					Order: order, Divisions: []int{divisions, divisions}, Probe: probe(pole), Tolerance: 1e-7, MaxPoints: 20_000,
+				})
+				near(t, "the integral", integral(interior, pole), want, 1e-6)
+			}
+		}
 	}
 }

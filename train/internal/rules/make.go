@@ -58,6 +58,9 @@ var probeTolerances = [cells.MaxDim][3]float64{{1e-3, 1e-7, 1e-8}, {1e-3, 1e-7, 
 func (r *Rules) gauss(level int) (quadrature.Rule, error) {
 	d, t := r.loss.Problem().Domain, r.Tree
 	options, err := r.loss.Probes()
+	if err == nil {
+		err = r.probeAnsatz(&options)
+	}
 	if err != nil {
 		return quadrature.Rule{}, err
 	}

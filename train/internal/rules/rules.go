@@ -54,6 +54,7 @@ type Rules struct {
 	Local bool
 
 	loss     *losses.Loss
+	model    models.Model
 	size     int
 	centers  [][]float64
 	cache    map[int]Points
@@ -74,6 +75,7 @@ func New(loss *losses.Loss, model models.Model, local *cells.Tree, settings Sett
 	}
 	r := On(loss, tree)
 	settings.Kind = cmp.Or(settings.Kind, r.Settings.Kind)
+	r.model = model
 	r.Settings, r.Local, r.size, r.centers = settings, local != nil, models.Size(model), models.Describe(model).Centers
 	return r
 }
@@ -137,7 +139,7 @@ func (r *Rules) Accurate() *Rules {
 	}
 	if r.accurate == nil {
 		r.accurate = On(r.loss, r.Tree)
-		r.accurate.Local, r.accurate.size = r.Local, r.size
+		r.accurate.Local, r.accurate.size, r.accurate.model = r.Local, r.size, r.model
 	}
 	return r.accurate
 }

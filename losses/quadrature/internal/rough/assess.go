@@ -145,20 +145,21 @@ func isConstant(values []float64) bool {
 	return true
 }
 
-// highestModes returns, for each axis, the mean size of the highest Legendre
-// coefficient along the lines of the tensor Lobatto rule.
+// highestModes returns, for each axis, the mean size of the two highest Legendre coefficients
+// along the lines of the tensor Lobatto rule. One alone vanishes for an even or an odd function.
 func (c *Cell) highestModes(values []float64) (modes cell.Vec) {
 	stride := 1
 	for a := range c.Axes {
-		weights := checkRule(c, a).Weight
-		n := len(weights)
+		nodes := checkRule(c, a)
+		n := len(nodes.Weight)
 		for block := 0; block < len(values); block += n * stride {
 			for start := block; start < block+stride; start++ {
-				sum := 0.0
-				for i, w := range weights {
-					sum = math.Sqrt(w)*finite(values[start+i*stride]) - sum
+				var highest, next float64
+				for i, w := range nodes.Weight {
+					term := math.Sqrt(w) * finite(values[start+i*stride])
+					highest, next = term-highest, (2*nodes.At[i]-1)*term-next
 				}
-				modes[a] += math.Abs(sum) * float64(n) / float64(len(values))
+				modes[a] += math.Hypot(highest, next) * float64(n) / float64(len(values))
 			}
 		}
 		stride *= n

@@ -238,7 +238,7 @@ func (r *refiner) improve(cells []Cell, chosen []int) [][]Cell {
 // on which the functions depend. A smooth cell that had its order lowered gets that back first.
 func (r *refiner) divide(parts []Cell, c *Cell, broken bool) []Cell {
 	part := Cell{Cell: c.Cell, depth: c.depth + 1, scrutiny: c.scrutiny * 2 / 3}
-	if c.Bounds().Size().Norm() < 1e3*r.roundoff {
+	if c.Bounds().Size().Norm() < 1e4*r.roundoff { // a point of the halves could round onto their end
 		part.depth = maxDepth
 		return append(parts, part)
 	}
