@@ -23,13 +23,13 @@ func tile8x16AVX512(depth int, a *float64, aRow int, aCol int, b *float64, c *fl
 func tile8x24AVX512(depth int, a *float64, aRow int, aCol int, b *float64, c *float64, cRow int, alpha float64)
 
 //go:noescape
-func addRowsAVX2(n int, y *float64, rows int, c *float64, a *float64, aRow int)
+func addRowsSIMD(n int, y *float64, rows int, c *float64, a *float64, aRow int)
 
 //go:noescape
-func dotRowsAVX2(n int, x *float64, a *float64, aRow int, out *[4]float64)
+func dotRowsSIMD(n int, x *float64, a *float64, aRow int, out *[4]float64)
 
 //go:noescape
-func copyRowsAVX2(rows int, cols int, dst *float64, dstRow int, src *float64, srcRow int)
+func copyRowsSIMD(rows int, cols int, dst *float64, dstRow int, src *float64, srcRow int)
 
 //go:noescape
-func transposeAVX2(n int, dst *float64, dstRow int, src *float64, srcRow int)
+func transposeSIMD(n int, dst *float64, dstRow int, src *float64, srcRow int)

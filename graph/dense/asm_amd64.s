@@ -698,9 +698,9 @@ step_done:
 	VZEROUPPER
 	RET
 
-// func addRowsAVX2(n int, y *float64, rows int, c *float64, a *float64, aRow int)
+// func addRowsSIMD(n int, y *float64, rows int, c *float64, a *float64, aRow int)
 // Requires: AVX, FMA3
-TEXT ·addRowsAVX2(SB), NOSPLIT, $0-48
+TEXT ·addRowsSIMD(SB), NOSPLIT, $0-48
 	MOVQ n+0(FP), AX
 	MOVQ y+8(FP), CX
 	MOVQ rows+16(FP), DX
@@ -819,9 +819,9 @@ by1_done:
 	VZEROUPPER
 	RET
 
-// func dotRowsAVX2(n int, x *float64, a *float64, aRow int, out *[4]float64)
+// func dotRowsSIMD(n int, x *float64, a *float64, aRow int, out *[4]float64)
 // Requires: AVX, FMA3
-TEXT ·dotRowsAVX2(SB), NOSPLIT, $0-40
+TEXT ·dotRowsSIMD(SB), NOSPLIT, $0-40
 	MOVQ   n+0(FP), AX
 	MOVQ   x+8(FP), CX
 	MOVQ   a+16(FP), DX
@@ -897,9 +897,9 @@ by1_done:
 	VZEROUPPER
 	RET
 
-// func copyRowsAVX2(rows int, cols int, dst *float64, dstRow int, src *float64, srcRow int)
+// func copyRowsSIMD(rows int, cols int, dst *float64, dstRow int, src *float64, srcRow int)
 // Requires: AVX
-TEXT ·copyRowsAVX2(SB), NOSPLIT, $0-48
+TEXT ·copyRowsSIMD(SB), NOSPLIT, $0-48
 	MOVQ cols+8(FP), AX
 	MOVQ dst+16(FP), CX
 	MOVQ dstRow+24(FP), DX
@@ -953,9 +953,9 @@ row_done:
 	VZEROUPPER
 	RET
 
-// func transposeAVX2(n int, dst *float64, dstRow int, src *float64, srcRow int)
+// func transposeSIMD(n int, dst *float64, dstRow int, src *float64, srcRow int)
 // Requires: AVX
-TEXT ·transposeAVX2(SB), NOSPLIT, $0-40
+TEXT ·transposeSIMD(SB), NOSPLIT, $0-40
 	MOVQ n+0(FP), AX
 	MOVQ dst+8(FP), CX
 	MOVQ src+24(FP), DX

@@ -12,8 +12,9 @@
 //
 // Large jobs use runtime.GOMAXPROCS(0) threads. Each entry of a result is summed
 // by one thread in a fixed order, so its bits do not depend on their number.
-// The inner loops are AVX-512 or AVX2 assembly, chosen at run time, or plain Go
-// on other processors and under the build tag noasm.
+// The inner loops are AVX-512, AVX2 or NEON assembly, chosen at run time, or plain
+// Go on other processors and under the build tag noasm.
 package dense
 
 //go:generate go run -C ../internal/asmgen ./gemm -pkg dense -out ../../dense/asm_amd64.s -stubs ../../dense/asm_amd64.go
+//go:generate go run -C ../internal/asmgen ./neon -pkg dense -out ../../dense/asm_arm64

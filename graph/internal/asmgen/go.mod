@@ -2,9 +2,14 @@ module github.com/ritz-go/ritz/graph/internal/asmgen
 
 go 1.26.0
 
+require github.com/mmcloughlin/avo v0.6.0
+
 require (
-	github.com/mmcloughlin/avo v0.6.0 // indirect
+	github.com/ritz-go/ritz v0.0.0
+	golang.org/x/arch v0.34.0
 	golang.org/x/mod v0.44.0 // indirect
 	golang.org/x/sync v0.25.0 // indirect
 	golang.org/x/tools v0.54.0 // indirect
 )
+
+replace github.com/ritz-go/ritz => ../../..

@@ -13,10 +13,12 @@ type allocator struct {
 	now    int
 	// residents lists the values whose home is each vector of the tile.
 	residents map[location][]*value
+	// sites holds the pauses by their place in the text.
+	sites map[int]site
 }
 
-func encode(t *text, f *frame, steps []step, loads []*value) {
-	a := allocator{text: t, frame: f, residents: map[location][]*value{}}
+func encode(t *text, f *frame, steps []step, loads []*value) map[int]site {
+	a := allocator{text: t, frame: f, residents: map[location][]*value{}, sites: map[int]site{}}
 	for _, v := range loads {
 		a.residents[v.home] = append(a.residents[v.home], v)
 	}
@@ -37,10 +39,13 @@ func encode(t *text, f *frame, steps []step, loads []*value) {
 			a.retire(s)
 		case fused:
 			a.fused(s)
+		case mend:
+			a.mend(s)
 		default:
 			a.plain(s)
 		}
 	}
+	return a.sites
 }
 
 // plain encodes an instruction that leaves its operands as they are.

@@ -9,6 +9,8 @@
 //     of one hides behind the others.
 //   - allocator gives the values registers, and encodes the instructions.
 //
+// A function's rare arguments, such as the sine of a huge number, pause the loop and go to Go.
+//
 // The code's memory is never writable and executable at once. Where the system
 // refuses such memory, Compile fails and the caller keeps its interpreter.
 package native

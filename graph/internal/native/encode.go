@@ -38,6 +38,7 @@ var (
 	storeVector = basic(0x11)
 	copyVector  = basic(0x28)
 	broadcast   = opcode{escape: escape38, code: 0x19}
+	topBits     = basic(0x50)
 	addScalar   = opcode{escape: escape0F, code: 0x58, scalar: true}
 	storeScalar = opcode{escape: escape0F, code: 0x11, scalar: true}
 )
@@ -84,9 +85,16 @@ func (t *text) move(to, from register) {
 	*t = append(*t, rexW|byte(from>>3<<2|to>>3), 0x89, 0xc0|byte(from&7<<3|to&7))
 }
 
+func (t *text) set(r register, n int32) { t.withNumber(n, rexW|byte(r>>3), 0xc7, 0xc0|byte(r&7)) }
+
+// general writes an instruction on a general register and memory.
+func (t *text) general(code byte, r register, at location) {
+	t.withNumber(at.distance, rexW|byte(r>>3<<2|at.register>>3), code, 0x80|byte(r&7<<3|at.register&7))
+}
+
 // repeat writes a body that runs count > 0 times.
 func (t *text) repeat(counter register, count int, body func()) {
-	t.withNumber(int32(count), rexW|byte(counter>>3), 0xc7, 0xc0|byte(counter&7))
+	t.set(counter, int32(count))
 	start := len(*t)
 	body()
 	t.add(counter, -1)

@@ -14,6 +14,8 @@ const (
 	movingRows    register = 7 // RDI
 	turnCounter   register = 1 // RCX
 	columnCounter register = 2 // RDX
+	// resumeAt is where a paused loop goes on.
+	resumeAt register = 12 // R12
 )
 
 // cursorRegisters are RAX, RBX, R13 and R15.
@@ -34,6 +36,8 @@ type frame struct {
 	// spare counts the vectors of spare memory, and vacant lists the free ones.
 	spare  int32
 	vacant []location
+	// pauses is set if the loop may return to Go before its end.
+	pauses bool
 	// unreachable is set if a place has no address.
 	unreachable bool
 }

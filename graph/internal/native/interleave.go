@@ -19,7 +19,8 @@ type step struct {
 	args   []*value
 	result *value
 	// to is where a step without a result writes.
-	to location
+	to    location
+	exact func(a, b float64) float64
 }
 
 // interleaver repeats a body for several vectors that lie side by side.
@@ -47,6 +48,7 @@ func interleave(b *Body, f *frame, vectors int) (steps []step, loads []*value) {
 	w := interleaver{frame: f, vectors: vectors, early: make([][]step, (vectors+earlyGroup-1)/earlyGroup)}
 	for _, n := range b.nodes {
 		if n.live {
+			f.pauses = f.pauses || n.kind == mended
 			w.repeat(n)
 		}
 	}
@@ -74,9 +76,13 @@ func (w *interleaver) repeat(n *node) {
 		w.loads = append(w.loads, n.lanes...)
 	case totalled:
 		w.total(n)
-	case computed, stored:
+	case computed, stored, mended:
 		for i := range w.vectors {
-			s := step{op: n.op, args: lane(n.args, i), result: &value{}}
+			if n.uniform && i > 0 {
+				n.lanes = append(n.lanes, n.lanes[0])
+				continue
+			}
+			s := step{op: n.op, args: lane(n.args, i), result: &value{}, exact: n.exact}
 			if n.kind == stored {
 				s = step{op: Op{form: store}, args: s.args, to: w.frame.row(n.place, i)}
 			}

@@ -9,7 +9,10 @@ import (
 // Loop is compiled code. Several goroutines may run it at once.
 type Loop struct {
 	code      []byte
-	constants []float64
+	constants []uint64
+	// The code starts at entry, and after a pause at one of the sites it goes on at resume.
+	entry, resume int
+	sites         map[int]site
 	// Spare is how many numbers of memory a run needs for itself.
 	Spare int
 }
@@ -31,13 +34,18 @@ func Compile(b *Body, shape Shape) (*Loop, error) {
 		return nil, errors.New("the loop has places that its registers cannot reach")
 	}
 	var t text
+	l := &Loop{constants: b.constants}
+	if f.pauses {
+		l.resume = t.pauseRoutines(f)
+	}
+	l.entry = len(t)
 	t.move(movingRows, fixedRows)
 	for i, c := range f.cursors {
 		t.move(cursorRegisters[i], c.base)
 	}
 	t.repeat(turnCounter, shape.Turns, func() {
 		t.repeat(columnCounter, shape.Width/lanes/shape.Vectors, func() {
-			encode(&t, f, steps, loads)
+			l.sites = encode(&t, f, steps, loads)
 			t.add(fixedRows, int32(shape.Vectors)*vectorBytes)
 			t.add(movingRows, int32(shape.Vectors)*vectorBytes)
 		})
@@ -46,19 +54,27 @@ func Compile(b *Body, shape Shape) (*Loop, error) {
 			t.add(cursorRegisters[i], c.stride*numberBytes)
 		}
 	})
+	if f.pauses {
+		t.neverResume()
+	}
 	t.leave()
 	code, err := executable(t)
 	if err != nil {
 		return nil, err
 	}
-	l := &Loop{code: code, constants: b.constants, Spare: int(f.spare) * lanes}
+	l.code, l.Spare = code, int(f.spare)*lanes
 	runtime.AddCleanup(l, discard, code)
 	return l, nil
 }
 
 // Run checks no bounds.
 func (l *Loop) Run(tile, static, sums, spare []float64) {
-	call(&l.code[0], unsafe.SliceData(tile), unsafe.SliceData(static), unsafe.SliceData(sums), unsafe.SliceData(spare),
-		unsafe.SliceData(l.constants))
+	for at := l.entry; ; at = l.resume {
+		call(&l.code[at], unsafe.SliceData(tile), unsafe.SliceData(static), unsafe.SliceData(sums), unsafe.SliceData(spare),
+			unsafe.SliceData(l.constants))
+		if len(l.sites) == 0 || !l.mend(spare) {
+			break
+		}
+	}
 	runtime.KeepAlive(l)
 }

@@ -69,7 +69,7 @@ func (w *twin) load() {
 func (w *twin) grow() {
 	a, b, c := w.rng.IntN(len(w.values)), w.rng.IntN(len(w.values)), w.rng.IntN(len(w.values))
 	args := []Value{w.values[a], w.values[b], w.values[c]}
-	switch p, number := w.row(), (Place{w.rng.Int32N(20), w.rng.Int32N(5)}); w.rng.IntN(10) {
+	switch p, number := w.row(), (Place{w.rng.Int32N(20), w.rng.Int32N(5)}); w.rng.IntN(12) {
 	case 0, 1:
 		w.load()
 	case 2:
@@ -80,6 +80,14 @@ func (w *twin) grow() {
 			m.tile[p.at(turn)+column] = v[a]
 			return v[a]
 		})
+	case 5:
+		// One lane in a few pauses the loop.
+		bound := w.rng.Float64() / 2
+		exact := func(x, y float64) float64 { return x/2 - y/4 }
+		w.record(w.Mend(args[0], w.Apply(Less, args[1], w.Constant(bound)), exact, args[1], args[2]),
+			func(_ *memory, _, _ int, v []float64) float64 {
+				return []float64{exact(v[b], v[c]), v[a]}[bit(v[b] < bound)]
+			})
 	default:
 		meaning := meanings[w.rng.IntN(len(meanings))]
 		w.record(w.Apply(meaning.op, args[:meaning.operands]...), func(_ *memory, _, _ int, v []float64) float64 {

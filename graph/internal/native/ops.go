@@ -19,9 +19,10 @@ const (
 	shift
 	blend
 	fused
-	// The allocator's own: a write to the tile, and an addition to one of the sums.
+	// The allocator's own: a write to the tile, an addition to one of the sums, and Body.Mend.
 	store
 	addToSum
+	mend
 )
 
 // Operations of two operands a and b. Min and Max give b if either is NaN.
@@ -35,7 +36,8 @@ var (
 	And = Op{opcode: basic(0x54), form: commutative}
 	Or  = Op{opcode: basic(0x56), form: commutative}
 	Xor = Op{opcode: basic(0x57), form: commutative}
-	// SubBits subtracts the operands as integers.
+	// These take the operands as integers.
+	AddBits = Op{opcode: basic(0xd4), form: commutative}
 	SubBits = Op{opcode: basic(0xfb)}
 )
 

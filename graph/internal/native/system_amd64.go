@@ -4,8 +4,8 @@ package native
 
 import "golang.org/x/sys/unix"
 
-//go:noescape
-func call(code *byte, tile, static, sums, spare, constants *float64)
+// A paused loop keeps addresses where the garbage collector cannot move them, so the arguments must escape.
+func call(code *byte, tile, static, sums, spare *float64, constants *uint64)
 
 // executable copies code to memory that can be run, but no longer written.
 func executable(code []byte) ([]byte, error) {

@@ -2,7 +2,7 @@
 
 #include "textflag.h"
 
-// func call(code *byte, tile, static, sums, spare, constants *float64)
+// func call(code *byte, tile, static, sums, spare *float64, constants *uint64)
 // The code returns to this function's caller.
 TEXT ·call(SB), NOSPLIT|NOFRAME, $0-48
 	MOVQ code+0(FP), AX

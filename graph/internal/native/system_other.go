@@ -10,4 +10,4 @@ func executable([]byte) ([]byte, error) { return nil, errors.ErrUnsupported }
 
 func discard([]byte) {}
 
-func call(_ *byte, _, _, _, _, _ *float64) {}
+func call(_ *byte, _, _, _, _ *float64, _ *uint64) {}

@@ -3,15 +3,17 @@
 // The kernels work on tiles: matrices with one column for each of Width points,
 // stored row after row. Matrix products have kernels of their own. Everything
 // else runs on a Machine, an interpreter whose accumulator is a whole row held
-// in vector registers. One instruction is eight vector operations, which hides
-// the cost of decoding it, and a chain of instructions touches memory only for
+// in vector registers. One instruction is eight or sixteen vector operations, which
+// hides the cost of decoding it, and a chain of instructions touches memory only for
 // its operands. So any chain of element-wise operations is fused. With AVX2, whose
 // registers are too few for that to be enough, a Loop translates its instructions
 // into machine code of its own (see package native).
 //
-// Each kernel exists for AVX-512, for AVX2 with FMA, and in plain Go, which
-// serves other processors, the build tag noasm and the tests. The assembly does
-// not check bounds. It is written by graph/internal/asmgen/vec.
+// Each kernel exists for AVX-512, for AVX2 with FMA, for NEON, and in plain Go, which
+// serves other processors, the build tag noasm and the tests. The assembly does not
+// check bounds. It is written by graph/internal/asmgen, and its functions are defined
+// in package elementary.
 package vec
 
-//go:generate go run -C ../asmgen ./vec -out ../vec/kernels_amd64.s -go ../vec/kernels_amd64.go -coefficients ../vec/coefficients.go
+//go:generate go run -C ../asmgen ./vec -out ../vec/kernels_amd64.s -go ../vec/kernels_amd64.go
+//go:generate go run -C ../asmgen ./neon -pkg vec -out ../vec/kernels_arm64

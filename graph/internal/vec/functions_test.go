@@ -103,7 +103,7 @@ func TestFunctionsAreAccurate(t *testing.T) {
 		reference   func(float64) float64
 	}{
 		{Sqrt, 100, 0, nil}, {Exp, 750, 3, exactExp}, {Log, 100, 4, nil}, {Tanh, 25, 4, nil}, {Erf, 8, 4, nil},
-		{Sigmoid, 700, 4, nil}, {Softplus, 750, 5, nil}, {NormalPDF, 41, 5, exactPDF}, {NormalCDF, 41, 10, exactCDF},
+		{Atan, 10, 4, nil}, {Sigmoid, 700, 4, nil}, {Softplus, 750, 5, nil}, {NormalPDF, 41, 5, exactPDF}, {NormalCDF, 41, 10, exactCDF},
 	}
 	eachRunner(t, func(t *testing.T, run runner) {
 		for _, c := range cases {
@@ -194,6 +194,47 @@ func TestPowIsAccurate(t *testing.T) {
 				}
 			}
 		}
+	})
+}
+
+// A zero must not leave the formula, and a sign or an exponent that the formula cannot take must.
+func TestPowOfSpecialValues(t *testing.T) {
+	eachRunner(t, func(t *testing.T, run runner) {
+		exponents := append([]float64{17, -17, 18, -18, 2.5, 3.5, -0.5, 1<<52 + 1, 1e20, 1e9}, specials...)
+		for _, x := range []float64{0, math.Copysign(0, -1), 1, -1, -2, math.Inf(1), math.Inf(-1), math.NaN()} {
+			for _, y := range exponents {
+				if got, _ := apply(run, Pow, y, []float64{x}); ulps(got[0], math.Pow(x, y)) > 0 {
+					t.Errorf("%v^%v = %v, want %v", x, y, got[0], math.Pow(x, y))
+				}
+			}
+		}
+	})
+}
+
+func TestAtan2IsAccurate(t *testing.T) {
+	y, x := arguments(3), arguments(3)
+	// Similar sizes meet, and then all sorts.
+	rng := rand.New(rand.NewPCG(5, 6))
+	for part := range slices.Chunk(x, 300*Width) {
+		rng.Shuffle(len(part), func(i, j int) { part[i], part[j] = part[j], part[i] })
+	}
+	for _, a := range specials {
+		for _, b := range specials {
+			y, x = append(y, fill(make([]float64, Width), a)...), append(x, fill(make([]float64, Width), b)...)
+		}
+	}
+	eachRunner(t, func(t *testing.T, run runner) {
+		m, first, worst := Machine{Tile: slices.Concat(y, x)}, [4]Operand{{0, Width}}, 0.0
+		run(&m, []Instr{{Op: Load, Args: first}, {Op: Atan2, Args: [4]Operand{{int32(len(y)), Width}}},
+			{Op: Store, Args: first}, {Op: End}}, len(y)/Width)
+		for i, got := range m.Tile[:len(y)] {
+			// math.Atan2 gives π for -π where y/x underflows.
+			want := math.Copysign(math.Atan2(y[i], x[i]), y[i])
+			if worst = max(worst, ulps(got, want)); worst > 4 {
+				t.Fatalf("atan2(%v, %v) = %v, want %v", y[i], x[i], got, want)
+			}
+		}
+		t.Logf("%.1f ulps", worst)
 	})
 }
 

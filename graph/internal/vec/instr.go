@@ -38,6 +38,8 @@ const (
 	NormalCDF = Op(ir.NormalCDF)
 	Sigmoid   = Op(ir.Sigmoid)
 	Softplus  = Op(ir.Softplus)
+	Atan      = Op(ir.Atan)
+	Atan2     = Op(ir.Atan2)
 )
 
 // The operations that only a Machine has.

@@ -62,7 +62,7 @@ func dotAVX2(x, y *float64, steps int) float64
 func addScaledAVX2(y, x *float64, steps int, scale float64)
 
 var kernelsAVX2 = kernels{
-	lanes:     4,
+	strip:     32,
 	interpret: interpretAVX2,
 	handlers: link(handlersAVX2, []form{
 		{escape, 0},
@@ -121,6 +121,9 @@ var kernelsAVX2 = kernels{
 		{Cos, 0},
 		{Log, 0},
 		{Pow, 1},
+		{Atan, 0},
+		{Atan2, 0},
+		{Atan2, 1},
 		{Store, 0},
 		{AddTo, 0},
 		{AddMulTo, 0},
@@ -216,7 +219,7 @@ func dotAVX512(x, y *float64, steps int) float64
 func addScaledAVX512(y, x *float64, steps int, scale float64)
 
 var kernelsAVX512 = kernels{
-	lanes:     8,
+	strip:     64,
 	interpret: interpretAVX512,
 	handlers: link(handlersAVX512, []form{
 		{escape, 0},
@@ -275,6 +278,9 @@ var kernelsAVX512 = kernels{
 		{Cos, 0},
 		{Log, 0},
 		{Pow, 1},
+		{Atan, 0},
+		{Atan2, 0},
+		{Atan2, 1},
 		{Store, 0},
 		{AddTo, 0},
 		{AddMulTo, 0},

@@ -2,34 +2,38 @@ package vec
 
 import (
 	"os"
+	"slices"
 	"strings"
 )
 
 // InstructionSet selects a version of the kernels.
 type InstructionSet int
 
-// A processor that has one of these sets has those before it too.
+// None is plain Go.
 const (
 	None InstructionSet = iota
 	AVX2
 	AVX512
+	NEON
+	sets
 )
 
-func (s InstructionSet) String() string { return [...]string{"none", "avx2", "avx512"}[s] }
+func (s InstructionSet) String() string { return [sets]string{"none", "avx2", "avx512", "neon"}[s] }
 
-var level = capped(supported(), os.Getenv("RITZ_SIMD"))
+var available = capped(supported(), os.Getenv("RITZ_SIMD"))
 
-// Level is the best instruction set of this processor and build. The
-// environment variable RITZ_SIMD caps it at avx2 or none.
-func Level() InstructionSet { return level }
+// Available lists the instruction sets of this processor and build, from None up to the
+// best. The environment variable RITZ_SIMD ends the list at the set that it names.
+func Available() []InstructionSet { return slices.Clone(available) }
 
-func capped(best InstructionSet, limit string) InstructionSet {
-	for s := None; s < best; s++ {
-		if strings.EqualFold(limit, s.String()) {
-			return s
-		}
+// Level is the best of the available sets.
+func Level() InstructionSet { return available[len(available)-1] }
+
+func capped(all []InstructionSet, limit string) []InstructionSet {
+	if i := slices.IndexFunc(all, func(s InstructionSet) bool { return strings.EqualFold(limit, s.String()) }); i >= 0 {
+		return all[:i+1]
 	}
-	return best
+	return all
 }
 
 const (
@@ -49,7 +53,8 @@ type jumpTable [4][256]uintptr
 
 // kernels is the assembly for one instruction set.
 type kernels struct {
-	lanes     int
+	// strip is how many points of a row the accumulator holds.
+	strip     int
 	interpret func(s *state, handlers *jumpTable, tile, static, sums *float64)
 	handlers  *jumpTable
 	// product and outer are indexed by the size of a block, less one.

@@ -1,9 +1,9 @@
-//go:build !amd64 || noasm
+//go:build !(amd64 || arm64) || noasm
 
 package vec
 
-var assembly [AVX512 + 1]*kernels
+var assembly [sets]*kernels
 
 const slowRoots = false
 
-func supported() InstructionSet { return None }
+func supported() []InstructionSet { return []InstructionSet{None} }

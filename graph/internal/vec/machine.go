@@ -39,8 +39,7 @@ func (m *Machine) Run(code []Instr, rows int) {
 		return
 	}
 	const size = unsafe.Sizeof(Instr{})
-	// Eight registers hold a row, or with AVX2 a strip of half of it.
-	for strip, width := 0, 8*k.lanes; strip < Width; strip += width {
+	for strip, width := 0, k.strip; strip < Width; strip += width {
 		for s.row, s.next = 0, 0; ; s.next += size {
 			k.interpret(s, k.handlers, &m.Tile[strip], unsafe.SliceData(m.Static), unsafe.SliceData(m.Sums))
 			if s.row == rows {

@@ -15,7 +15,7 @@ import (
 
 // eachAssembly runs a test for every instruction set that has assembly here.
 func eachAssembly(t *testing.T, test func(t *testing.T, set InstructionSet)) {
-	for set := AVX2; set <= supported(); set++ {
+	for _, set := range supported()[1:] {
 		t.Run(set.String(), func(t *testing.T) { test(t, set) })
 	}
 }
@@ -45,10 +45,10 @@ func withoutDivider(m *Machine, code []Instr, rows int) {
 // eachRunner runs a test for every interpreter in assembly, and for tuned loops.
 func eachRunner(t *testing.T, test func(t *testing.T, run runner)) {
 	eachAssembly(t, func(t *testing.T, set InstructionSet) { test(t, interpreter(set)) })
-	if supported() >= AVX2 {
+	if slices.Contains(supported(), AVX2) {
 		t.Run("translated", func(t *testing.T) { test(t, tuned) })
 	}
-	if supported() >= AVX512 {
+	if slices.Contains(supported(), AVX512) {
 		t.Run("iterated roots", func(t *testing.T) { test(t, withoutDivider) })
 	}
 }
@@ -84,12 +84,13 @@ func TestLayoutsMatchTheGenerator(t *testing.T) {
 }
 
 func TestEnvironmentCapsTheLevel(t *testing.T) {
-	for limit, want := range map[string]InstructionSet{"": AVX512, "avx2": AVX2, "None": None, "avx512": AVX512} {
-		if got := capped(AVX512, limit); got != want {
-			t.Errorf("limit %q gives %v, want %v", limit, got, want)
+	x86 := []InstructionSet{None, AVX2, AVX512}
+	for limit, count := range map[string]int{"": 3, "avx2": 2, "None": 1, "avx512": 3, "neon": 3} {
+		if got := capped(x86, limit); !slices.Equal(got, x86[:count]) {
+			t.Errorf("limit %q gives %v, want %v", limit, got, x86[:count])
 		}
 	}
-	if got := capped(None, "avx2"); got != None {
+	if got := capped(x86[:1], "avx2"); len(got) > 1 {
 		t.Errorf("a limit raised the level to %v", got)
 	}
 }
@@ -97,9 +98,9 @@ func TestEnvironmentCapsTheLevel(t *testing.T) {
 // mixes lists for each instruction the values of Scalars that it takes.
 var mixes = map[Op][]uint8{
 	Load: {0, 1}, Add: {0, 1}, Sub: {0, 1}, SubFrom: {0, 1}, Mul: {0, 1}, MulZero: {0, 1}, Div: {0, 1}, DivInto: {0, 1},
-	Less: {0, 1}, LessEqual: {0, 1}, Greater: {0, 1}, GreaterEqual: {0, 1}, Equal: {0, 1}, Op(ir.Atan2): {0, 1},
+	Less: {0, 1}, LessEqual: {0, 1}, Greater: {0, 1}, GreaterEqual: {0, 1}, Equal: {0, 1}, Atan2: {0, 1},
 	Square: {0}, Abs: {0}, Sqrt: {0}, MulAdd: {0, 1, 2, 3}, Select: {0, 1, 2, 3}, AddMul: {0, 1}, SubMul: {0, 1},
-	Poly: {1}, Pairs: {0}, Store: {0}, AddTo: {0}, AddMulTo: {0, 2}, Total: {0}, TotalMul: {0}, Op(ir.Atan): {0},
+	Poly: {1}, Pairs: {0}, Store: {0}, AddTo: {0}, AddMulTo: {0, 2}, Total: {0}, TotalMul: {0}, Atan: {0}, Op(ir.Sinh): {0},
 	Distance: {0}, Push: {0}, Pull: {0}, WeightedDistance: {0}, WeightedPush: {0}, WeightedPull: {0},
 	PullRow: {0}, WeightedPullRow: {0},
 }
@@ -147,14 +148,14 @@ func compareInstruction(t *testing.T, run runner, in Instr, special bool) {
 
 // The other tests would pass if Tune did nothing.
 func TestCommonOperationsAreTranslated(t *testing.T) {
-	if supported() < AVX2 || runtime.GOOS == "windows" {
+	if !slices.Contains(supported(), AVX2) || runtime.GOOS == "windows" {
 		t.Skip("loops are translated for AVX2 on Unix")
 	}
-	ops := slices.AppendSeq([]Op{Exp, Tanh, Sigmoid, Softplus, NormalPDF, NormalCDF}, maps.Keys(mixes))
+	ops := slices.AppendSeq([]Op{Exp, Tanh, Sigmoid, Softplus, NormalPDF, NormalCDF, Erf, Sin, Cos, Log, Pow}, maps.Keys(mixes))
 	for _, op := range ops {
 		loop := Loop{Code: []Instr{{Op: Load}, {Op: op, N: 2}, {Op: Store}, {Op: End}}, Rows: fewestTunedRows}
 		loop.Tune(AVX2)
-		if want := op != Pairs && op != Op(ir.Atan) && op != Op(ir.Atan2); (loop.translated != nil) != want {
+		if want := op != Pairs && op != Op(ir.Sinh); (loop.translated != nil) != want {
 			t.Errorf("operation %d is translated: %v, want %v", op, !want, want)
 		}
 	}
@@ -162,7 +163,8 @@ func TestCommonOperationsAreTranslated(t *testing.T) {
 
 func BenchmarkInstruction(b *testing.B) {
 	ops := map[string]Op{"mul": Mul, "sqrt": Sqrt, "exp": Exp, "log": Log, "sin": Sin, "tanh": Tanh, "erf": Erf,
-		"cdf": NormalCDF, "sigmoid": Sigmoid, "softplus": Softplus, "div": Div, "distance": Distance, "pull": Pull}
+		"cdf": NormalCDF, "sigmoid": Sigmoid, "softplus": Softplus, "div": Div, "distance": Distance, "pull": Pull,
+		"pow": Pow, "atan2": Atan2}
 	for name, op := range ops {
 		b.Run(fmt.Sprint(name, "/", Level()), func(b *testing.B) {
 			const rows = 32
@@ -170,6 +172,9 @@ func BenchmarkInstruction(b *testing.B) {
 			code := []Instr{{Op: Load, Args: [4]Operand{{0, Width}}},
 				{Op: op, N: 2, Args: [4]Operand{{rows * Width, 0}, {(rows + 2) * Width, 0}}},
 				{Op: Store, Args: [4]Operand{{(rows + 4) * Width, 0}}}, {Op: End}}
+			if op == Pow {
+				code[1] = Instr{Op: op, Scalars: 1}
+			}
 			loop := Loop{Code: code, Rows: rows}
 			loop.Tune(m.Set)
 			for b.Loop() {

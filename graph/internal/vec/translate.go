@@ -1,10 +1,13 @@
 package vec
 
-import "github.com/ritz-go/ritz/graph/internal/native"
+import (
+	"github.com/ritz-go/ritz/graph/internal/elementary"
+	"github.com/ritz-go/ritz/graph/internal/native"
+)
 
 // translator follows the instructions of one turn, with x for the accumulator.
 type translator struct {
-	formulas
+	*native.Body
 	x native.Value
 }
 
@@ -13,7 +16,7 @@ const mostOperations = 400
 
 // translate returns nil if the code must be left to the interpreter.
 func translate(code []Instr, rows int) *native.Loop {
-	t := translator{formulas: formulas{native.NewBody()}}
+	t := translator{Body: native.NewBody()}
 	// Eight vectors in flight keep both multipliers busy.
 	vectors := 8
 	for i := range code[:len(code)-1] {
@@ -32,6 +35,15 @@ func translate(code []Instr, rows int) *native.Loop {
 		return nil
 	}
 	return loop
+}
+
+func (t *translator) add(a, b native.Value) native.Value { return t.Apply(native.Add, a, b) }
+func (t *translator) sub(a, b native.Value) native.Value { return t.Apply(native.Sub, a, b) }
+func (t *translator) mul(a, b native.Value) native.Value { return t.Apply(native.Mul, a, b) }
+func (t *translator) and(a, b native.Value) native.Value { return t.Apply(native.And, a, b) }
+
+func (t *translator) mulAdd(a, b, c native.Value) native.Value {
+	return t.Apply(native.MulAdd, a, b, c)
 }
 
 // place is so many numbers after an operand.
@@ -107,7 +119,7 @@ func (t *translator) decision(in *Instr) bool {
 	nonzero := func(v native.Value) native.Value { return t.Apply(native.NotEqual, t.Constant(0), v) }
 	switch in.Op {
 	case Abs:
-		t.x = t.abs(t.x)
+		t.x = t.follow(in, (*elementary.Recipe).Abs)
 	case Equal, Less, Greater, LessEqual, GreaterEqual:
 		t.x = t.and(t.binary(in), t.Constant(1))
 	case Select:
@@ -115,32 +127,6 @@ func (t *translator) decision(in *Instr) bool {
 	case MulZero:
 		factor := t.operand(in, 0)
 		t.x = t.and(t.and(nonzero(t.x), t.mul(t.x, factor)), nonzero(factor))
-	default:
-		return false
-	}
-	return true
-}
-
-func (t *translator) function(in *Instr) bool {
-	switch in.Op {
-	case Exp:
-		if in.N == Decaying {
-			t.x = t.decay(t.x)
-		} else {
-			t.x = t.exp(t.x)
-		}
-	case Tanh:
-		t.x = t.tanh(t.x)
-	case Sigmoid:
-		t.x = t.sigmoid(t.x)
-	case Softplus:
-		t.x = t.softplus(t.x)
-	case NormalPDF:
-		t.x = t.normalPDF(t.x)
-	case NormalCDF:
-		var density native.Value
-		t.x, density = t.normalCDF(t.x)
-		t.write(in, density)
 	default:
 		return false
 	}

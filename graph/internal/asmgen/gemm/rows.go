@@ -12,7 +12,7 @@ import (
 
 // addRows emits y[j] += c[i] a[i*aRow+j], summed over i < rows in order, for j < n.
 func addRows() {
-	TEXT("addRowsAVX2", NOSPLIT, "func(n int, y *float64, rows int, c, a *float64, aRow int)")
+	TEXT("addRowsSIMD", NOSPLIT, "func(n int, y *float64, rows int, c, a *float64, aRow int)")
 	Pragma("noescape")
 	n, y, rows, c, a, aRow := param("n"), param("y"), param("rows"), param("c"), param("a"), strideParam("aRow")
 	for _, width := range []int{32, 4, 1} {
@@ -50,7 +50,7 @@ func addRows() {
 
 // dotRows emits out[i] = sum of a[i*aRow+j] x[j] over j < n, for i < 4.
 func dotRows() {
-	TEXT("dotRowsAVX2", NOSPLIT, "func(n int, x, a *float64, aRow int, out *[4]float64)")
+	TEXT("dotRowsSIMD", NOSPLIT, "func(n int, x, a *float64, aRow int, out *[4]float64)")
 	Pragma("noescape")
 	n, x, a := param("n"), param("x"), param("a")
 	row := fourRows(strideParam("aRow"))
@@ -92,7 +92,7 @@ func dotRows() {
 
 // copyRows emits a block copy, which beats a call of memmove for each short row.
 func copyRows() {
-	TEXT("copyRowsAVX2", NOSPLIT, "func(rows, cols int, dst *float64, dstRow int, src *float64, srcRow int)")
+	TEXT("copyRowsSIMD", NOSPLIT, "func(rows, cols int, dst *float64, dstRow int, src *float64, srcRow int)")
 	Pragma("noescape")
 	cols, dst, dstRow, src, srcRow := param("cols"), param("dst"), strideParam("dstRow"), param("src"), strideParam("srcRow")
 	while("row", param("rows"), 1, func() {

@@ -70,7 +70,7 @@ func prefetchTile(c, stride reg.Register, rows, width int) {
 
 // transpose emits dst[k*dstRow+i] = src[i*srcRow+k] for i < 4 and k < n, a multiple of 4.
 func transpose() {
-	TEXT("transposeAVX2", NOSPLIT, "func(n int, dst *float64, dstRow int, src *float64, srcRow int)")
+	TEXT("transposeSIMD", NOSPLIT, "func(n int, dst *float64, dstRow int, src *float64, srcRow int)")
 	Pragma("noescape")
 	n, dst, src, dstRow := param("n"), param("dst"), param("src"), strideParam("dstRow")
 	from := fourRows(strideParam("srcRow"))

@@ -4,6 +4,8 @@ import (
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
+
+	"github.com/ritz-go/ritz/graph/internal/asmgen/layout"
 )
 
 // differences writes the operations that loop over the coordinates of z - x.
@@ -40,7 +42,7 @@ func (m *machine) pullRow(weighted bool) {
 	m.clearAccumulator()
 	// R14 is free, as Go restores its own use of it after assembly.
 	dimension := reg.R14
-	build.MOVQ(field(state, stateRows), dimension)
+	build.MOVQ(field(state, layout.StateRows), dimension)
 	loadCount()
 	repeat("centre", counter, func() {
 		centre, weight := m.broadcast(field(z, 0)), operand.Op(nil)
@@ -55,7 +57,7 @@ func (m *machine) pullRow(weighted bool) {
 			}
 			build.VFNMADD231PD(m.at(factors, i), d, r)
 		}
-		advance(factors, rowBytes)
+		advance(factors, layout.RowBytes)
 		build.LEAQ(operand.Mem{Base: z, Index: dimension, Scale: 8}, z)
 	})
 }
@@ -91,8 +93,8 @@ func (m *machine) coordinates(weighted bool, use func(x, d, scaled, other operan
 			}
 			use(r, d, scaled, m.at(other, i))
 		}
-		advance(other, rowBytes)
-		advance(x, rowBytes)
+		advance(other, layout.RowBytes)
+		advance(x, layout.RowBytes)
 		advance(z, 8)
 	})
 }

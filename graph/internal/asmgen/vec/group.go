@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/ir"
 	"github.com/mmcloughlin/avo/operand"
 )
 
@@ -63,32 +64,8 @@ func (g group) binary(emit instruction, a, b vector) vector {
 }
 
 func (g group) add(a, b vector) vector { return g.binary(build.VADDPD, a, b) }
-func (g group) sub(a, b vector) vector { return g.binary(build.VSUBPD, a, b) }
 func (g group) mul(a, b vector) vector { return g.binary(build.VMULPD, a, b) }
-func (g group) div(a, b vector) vector { return g.binary(build.VDIVPD, a, b) }
 func (g group) and(a, b vector) vector { return g.binary(build.VANDPD, a, b) }
-func (g group) or(a, b vector) vector  { return g.binary(build.VORPD, a, b) }
-func (g group) xor(a, b vector) vector { return g.binary(build.VXORPD, a, b) }
-
-func (g group) abs(a vector) vector  { return g.and(a, g.bits(signBit-1)) }
-func (g group) sign(a vector) vector { return g.and(a, g.bits(signBit)) }
-
-// atMost and atLeast keep NaN.
-func (g group) atMost(a vector, bound float64) vector {
-	return g.binary(build.VMINPD, g.constant(bound), a)
-}
-
-func (g group) atLeast(a vector, bound float64) vector {
-	return g.binary(build.VMAXPD, g.constant(bound), a)
-}
-
-func (g group) shiftLeft(a vector, n uint8) vector {
-	return g.binary(build.VPSLLQ, a, g.same(operand.U8(n)))
-}
-
-func (g group) shiftRight(a vector, n uint8) vector {
-	return g.binary(build.VPSRLQ, a, g.same(operand.U8(n)))
-}
 
 func (g group) inPlace(emit instruction, into, a, b vector) vector {
 	for i := range into {
@@ -97,22 +74,12 @@ func (g group) inPlace(emit instruction, into, a, b vector) vector {
 	return into
 }
 
-// mulAdd overwrites p with p*a + b, and mulSub with p*a - b.
+// mulAdd overwrites p with p*a + b.
 func (g group) mulAdd(p, a, b vector) vector { return g.inPlace(build.VFMADD213PD, p, a, b) }
-func (g group) mulSub(p, a, b vector) vector { return g.inPlace(build.VFMSUB213PD, p, a, b) }
 
 // addMul overwrites p with p + a*b, and subMul with p - a*b.
 func (g group) addMul(p, a, b vector) vector { return g.inPlace(build.VFMADD231PD, p, a, b) }
 func (g group) subMul(p, a, b vector) vector { return g.inPlace(build.VFNMADD231PD, p, a, b) }
-
-// horner evaluates a polynomial whose constant term comes first.
-func (g group) horner(x vector, coefficients []float64) vector {
-	p := g.clone(g.constant(coefficients[len(coefficients)-1]))
-	for k := len(coefficients) - 2; k >= 0; k-- {
-		g.mulAdd(p, x, g.constant(coefficients[k]))
-	}
-	return p
-}
 
 func (g group) maskRegister() operand.Op {
 	if g.wide() {
@@ -145,7 +112,9 @@ func (g group) choose(m mask, yes, no vector) vector {
 	return g.each(func(i int) operand.Op {
 		r := g.register()
 		if g.wide() {
-			build.VBLENDMPD(yes[i], g.load(no[i]), m[i], r)
+			// avo takes r for a source too, which would keep it alive from the start of the function.
+			in := []operand.Op{yes[i], g.load(no[i]), m[i]}
+			build.Instruction(&ir.Instruction{Opcode: "VBLENDMPD", Operands: append(in, r), Inputs: in, Outputs: []operand.Op{r}})
 		} else {
 			build.VBLENDVPD(m[i], yes[i], g.load(no[i]), r)
 		}

@@ -6,6 +6,9 @@ import (
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
+
+	"github.com/ritz-go/ritz/graph/internal/asmgen/layout"
+	"github.com/ritz-go/ritz/graph/internal/elementary"
 )
 
 func (m *machine) arithmetic() {
@@ -93,69 +96,68 @@ func (m *machine) poly() {
 func (m *machine) pairs() {
 	build.MOVL(row.As32(), reg.EAX)
 	build.XORL(reg.EDX, reg.EDX)
-	build.DIVL(field(current, instrCount))
+	build.DIVL(field(current, layout.InstrCount))
 	build.SHLL(operand.U8(6), reg.EAX)
-	build.IMUL3L(operand.U8(rowBytes/8), reg.EDX, reg.EBX)
+	build.IMUL3L(operand.U8(layout.RowBytes/8), reg.EDX, reg.EBX)
 	m.inPlace(build.VMULPD, m.acc, m.row(resolve(0, tileBase)), m.row(resolve(1, tileBase)))
 }
 
-// apply maps the accumulator, as many registers at once as the target has room for.
-func (m *machine) apply(wide, narrow int, f func(g group, x vector) vector) {
-	size := narrow
-	if m.wide() {
-		size = wide
-	}
-	m.transform(size, func(g group, x vector, _ ...vector) vector { return f(g, x) })
+// parts says for each function how many registers of the accumulator it has room to work on at
+// once, with AVX2 and with AVX-512.
+var parts = map[string][2]int{
+	"Exp": {2, 8}, "Tanh": {2, 4}, "Sigmoid": {2, 8}, "Softplus": {2, 4}, "Erf": {1, 2}, "NormalPDF": {2, 4},
+	"NormalCDF": {1, 4}, "Sin": {1, 4}, "Cos": {1, 4}, "Log": {2, 4}, "Pow": {1, 4}, "Atan": {1, 2}, "Atan2": {1, 2},
+	"Sqrt": {0, 4},
+}
+
+// apply maps the accumulator. The formula may take one operand.
+func (m *machine) apply(op string, f elementary.Formula) {
+	recipe := f.Recipe(m.wide())
+	m.transform(parts[op][m.lanes/8], func(g group, x vector, args ...vector) vector {
+		return g.follow(recipe, x, args[0])
+	}, m.operandOf(recipe))
 }
 
 func (m *machine) functions() {
 	m.define("Abs", func() { m.inPlace(build.VANDPD, m.acc, m.acc, m.bits(signBit-1)) }, 0)
 	m.define("Sqrt", m.sqrt, 0)
-	m.define("Exp", func() { m.apply(8, 2, group.exp) }, 0)
-	m.define("Tanh", func() { m.apply(4, 2, group.tanh) }, 0)
-	m.define("Sigmoid", func() { m.apply(8, 2, group.sigmoid) }, 0)
-	m.define("Softplus", func() { m.apply(4, 2, group.softplus) }, 0)
-	m.define("Erf", func() { m.apply(2, 1, group.erf) }, 0)
-	m.define("NormalPDF", func() { m.apply(4, 2, group.normalPDF) }, 0)
-	m.define("NormalCDF", func() {
-		m.transform(m.lanes*3/4-2, func(g group, x vector, args ...vector) vector {
-			return g.normalCDF(x, args[0])
-		}, m.operand(0))
+	m.define("Exp", func() {
+		m.ifCounted("general", func() { m.apply("Exp", elementary.Decay.Formula) })
+		m.apply("Exp", elementary.Exp.Formula)
 	}, 0)
-	for quarters, op := range []string{"Sin", "Cos"} {
-		m.define(op, func() {
-			m.escapeIf(func(g group, x vector) mask { return g.compare(g.abs(x), greater, g.constant(angleLimit)) })
-			m.apply(4, 1, func(g group, x vector) vector { return g.sine(x, float64(quarters)) })
-		}, 0)
+	for _, f := range layout.Functions {
+		m.define(f.Op, func() {
+			if f.Usual != nil {
+				m.escapeUnless(f.Usual.Recipe(m.wide()))
+			}
+			m.apply(f.Op, f.Formula)
+		}, f.Mixes...)
 	}
-	m.define("Log", func() {
-		m.escapeUnlessPositive()
-		m.apply(4, 2, group.log)
-	}, 0)
-	m.define("Pow", func() {
-		m.escapeUnlessPositive()
-		exponent := field(locate(0, staticBase), 0)
-		m.apply(4, 1, func(g group, x vector) vector { return g.pow(x, exponent) })
-	}, 1)
+}
+
+// ifCounted emits a variant of the handler for an instruction whose count is not zero.
+func (m *machine) ifCounted(otherwise string, variant func()) {
+	build.CMPL(field(current, layout.InstrCount), operand.U8(0))
+	build.JEQ(operand.LabelRef(otherwise))
+	variant()
+	advance(current, layout.InstrSize)
+	m.dispatch()
+	build.Label(otherwise)
 }
 
 // sqrt spares the divider if the instruction's count asks for that, and no lane is
 // zero, negative, tiny or infinite.
 func (m *machine) sqrt() {
 	if m.wide() {
-		divider := operand.LabelRef("divider")
-		build.CMPL(field(current, instrCount), operand.U8(0))
-		build.JEQ(divider)
-		// As integers, negative numbers and NaN lie above infinity.
-		low, high := build.K(), build.K()
-		build.VPCMPUQ(operand.U8(less&7), m.constant(smallestIterated)[0], m.extreme(build.VPMINUQ), low)
-		build.VPCMPUQ(operand.U8(notLess&7), m.constant(math.Inf(1))[0], m.extreme(build.VPMAXUQ), high)
-		build.KORTESTB(low, high)
-		build.JNE(divider)
-		m.apply(4, 0, group.iteratedRoot)
-		advance(current, instrSize)
-		m.dispatch()
-		build.Label(string(divider))
+		m.ifCounted("divider", func() {
+			// As integers, negative numbers and NaN lie above infinity.
+			low, high := build.K(), build.K()
+			build.VPCMPUQ(operand.U8(less&7), m.constant(elementary.SmallestIterated)[0], m.extreme(build.VPMINUQ), low)
+			build.VPCMPUQ(operand.U8(notLess&7), m.constant(math.Inf(1))[0], m.extreme(build.VPMAXUQ), high)
+			build.KORTESTB(low, high)
+			build.JNE(operand.LabelRef("divider"))
+			m.apply("Sqrt", elementary.IteratedRoot.Formula)
+		})
 	}
 	for _, r := range m.acc {
 		build.VSQRTPD(r, r)
@@ -169,12 +171,6 @@ func (m *machine) extreme(pick instruction) operand.Op {
 		v = group{m.target, half}.binary(pick, v, v[half:])
 	}
 	return v[0]
-}
-
-func (m *machine) escapeUnlessPositive() {
-	m.escapeIf(
-		func(g group, x vector) mask { return g.compare(x, less, g.constant(smallestNormal)) },
-		func(g group, x vector) mask { return g.compare(x, notLess, g.constant(math.Inf(1))) })
 }
 
 // sums writes the operations that store the accumulator or add it to

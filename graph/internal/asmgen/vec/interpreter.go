@@ -2,12 +2,16 @@ package main
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/mmcloughlin/avo/attr"
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
+
+	"github.com/ritz-go/ritz/graph/internal/asmgen/layout"
+	"github.com/ritz-go/ritz/graph/internal/elementary"
 )
 
 // The interpreter is threaded code. Each operation has a handler, a function
@@ -27,19 +31,6 @@ var (
 )
 
 const accumulators = 8
-
-// The layouts of vec.Instr and vec.state.
-const (
-	instrCount = 4
-	instrArgs  = 8
-	instrSize  = 40
-
-	stateCode        = 0
-	stateRows        = 8
-	stateRow         = 16
-	stateNext        = 24
-	stateAccumulator = 32
-)
 
 func field(base reg.Register, offset int) operand.Mem { return operand.Mem{Base: base, Disp: offset} }
 
@@ -90,11 +81,11 @@ func (m *machine) entry() string {
 	parameter("tile", tileBase)
 	parameter("static", staticBase)
 	parameter("sums", sumsBase)
-	build.MOVQ(field(state, stateRow), row)
-	build.MOVQ(field(state, stateCode), current)
-	build.ADDQ(field(state, stateNext), current)
+	build.MOVQ(field(state, layout.StateRow), row)
+	build.MOVQ(field(state, layout.StateCode), current)
+	build.ADDQ(field(state, layout.StateNext), current)
 	for i, r := range m.acc {
-		build.VMOVUPD(m.at(state, i).Offset(stateAccumulator), r)
+		build.VMOVUPD(m.at(state, i).Offset(layout.StateAccumulator), r)
 	}
 	m.dispatch()
 	return name
@@ -122,7 +113,7 @@ func (m *machine) define(op string, body func(), mixes ...int) {
 	for _, scalars := range mixes {
 		m.begin(op, scalars)
 		body()
-		advance(current, instrSize)
+		advance(current, layout.InstrSize)
 		m.dispatch()
 	}
 }
@@ -131,46 +122,41 @@ func (m *machine) control() {
 	// The first handler serves every operation that has none: it returns to Go.
 	m.begin("escape", 0)
 	for i, r := range m.acc {
-		build.VMOVUPD(r, m.at(state, i).Offset(stateAccumulator))
+		build.VMOVUPD(r, m.at(state, i).Offset(layout.StateAccumulator))
 	}
-	build.SUBQ(field(state, stateCode), current)
-	build.MOVQ(current, field(state, stateNext))
-	build.MOVQ(row, field(state, stateRow))
+	build.SUBQ(field(state, layout.StateCode), current)
+	build.MOVQ(current, field(state, layout.StateNext))
+	build.MOVQ(row, field(state, layout.StateRow))
 	m.ret()
 
 	m.begin("End", 0)
 	build.INCQ(row)
-	build.CMPQ(row, field(state, stateRows))
+	build.CMPQ(row, field(state, layout.StateRows))
 	build.JGE(operand.LabelRef("done"))
-	build.MOVQ(field(state, stateCode), current)
+	build.MOVQ(field(state, layout.StateCode), current)
 	m.dispatch()
 	build.Label("done")
-	build.MOVQ(row, field(state, stateRow))
+	build.MOVQ(row, field(state, layout.StateRow))
 	m.ret()
 }
 
-// escapeIf leaves the operation to Go if a test marks any lane.
-func (h handler) escapeIf(tests ...func(g group, x vector) mask) {
-	var found operand.Op
+// escapeUnless leaves the operation to Go unless a test marks all lanes.
+func (h handler) escapeUnless(usual *elementary.Recipe) {
+	var all vector
+	g, args := group{h.target, 1}, h.operandOf(usual)
 	for i := range h.acc {
-		for _, test := range tests {
-			marked := test(group{h.target, 1}, h.acc[i:i+1])[0]
-			switch {
-			case found == nil:
-				found = marked
-			case h.wide():
-				build.KORB(marked, found, found)
-			default:
-				build.VORPD(marked, found, found)
-			}
+		if marked := g.follow(usual, h.acc[i:i+1], args[i:i+1]); i == 0 {
+			all = marked
+		} else {
+			all = g.combine(build.KANDB, build.VANDPD, all, marked)
 		}
 	}
 	if h.wide() {
-		build.KORTESTB(found, found)
+		build.KORTESTB(all[0], all[0])
 	} else {
-		build.VTESTPD(found, found)
+		build.VTESTPD(g.bits(signBit)[0], all[0])
 	}
-	build.JEQ(operand.LabelRef("usual"))
+	build.JCS(operand.LabelRef("usual"))
 	h.leave("JMP", []operand.Op{h.address("escape")}, h.acc...)
 	build.Label("usual")
 }
@@ -178,7 +164,7 @@ func (h handler) escapeIf(tests ...func(g group, x vector) mask) {
 // locate returns the address of an operand in the current row.
 func locate(i int, base reg.Register) reg.Register {
 	p := pointers[i]
-	build.MOVL(field(current, instrArgs+8*i+4), p.As32())
+	build.MOVL(field(current, layout.InstrArgs+8*i+4), p.As32())
 	build.IMULL(row.As32(), p.As32())
 	return resolve(i, base)
 }
@@ -186,7 +172,7 @@ func locate(i int, base reg.Register) reg.Register {
 // resolve adds an operand's offset and base to the index in its pointer.
 func resolve(i int, base reg.Register) reg.Register {
 	p := pointers[i]
-	build.ADDL(field(current, instrArgs+8*i), p.As32())
+	build.ADDL(field(current, layout.InstrArgs+8*i), p.As32())
 	build.LEAQ(operand.Mem{Base: base, Index: p, Scale: 8}, p)
 	return p
 }
@@ -201,6 +187,14 @@ func (h handler) operand(i int) vector {
 		return h.same(h.broadcast(field(locate(i, staticBase), 0)))
 	}
 	return h.row(locate(i, tileBase))
+}
+
+// operandOf is the first operand if a recipe has one. Otherwise nothing reads the result.
+func (h handler) operandOf(r *elementary.Recipe) vector {
+	if slices.ContainsFunc(r.Steps, func(s elementary.Step) bool { return s.Op == elementary.Operand || s.Op == elementary.Store }) {
+		return h.operand(0)
+	}
+	return h.acc
 }
 
 // transform replaces the accumulator, size registers at a time. The formula
@@ -219,4 +213,4 @@ func (h handler) transform(size int, formula func(g group, x vector, args ...vec
 	}
 }
 
-func loadCount() { build.MOVL(field(current, instrCount), counter.As32()) }
+func loadCount() { build.MOVL(field(current, layout.InstrCount), counter.As32()) }

@@ -29,41 +29,16 @@ func declare(pattern string, args ...any) { fmt.Fprintf(&declarations, pattern+"
 
 func main() {
 	goFile := flag.String("go", "", "the Go file to write")
-	coefficientFile := flag.String("coefficients", "", "the Go file of coefficients to write")
 	flag.Parse()
 	build.ConstraintExpr("amd64,!noasm")
 	declare("%s//go:build %s\n\npackage vec", header, constraint)
 	for _, t := range []target{{name: "AVX2", lanes: 4}, {name: "AVX512", lanes: 8}} {
 		fields := t.interpreter() + t.products() + t.slices()
-		declare("\nvar kernels%s = kernels{\nlanes: %d,\n%s}", t.name, t.lanes, fields)
+		declare("\nvar kernels%s = kernels{\nstrip: %d,\n%s}", t.name, accumulators*t.lanes, fields)
 	}
 	pass.Compile = pass.Concat(pass.Func(pass.IncludeTextFlagHeader), namingFailures(pass.Compile))
 	build.Generate()
 	writeGo(*goFile, declarations.Bytes())
-	writeGo(*coefficientFile, coefficients())
-}
-
-// coefficients declares what the loops that package vec translates share with the assembly.
-func coefficients() []byte {
-	const pattern = `%spackage vec
-
-// Beyond expLimit, exp is zero or infinite; so is exp(-x²/2) beyond tailLimit.
-const expLimit, tailLimit = %d, %d
-
-// Polynomials have their constant term first.
-var (
-	// ln2Parts add up to log 2, and the first has few bits.
-	ln2Parts = %#v
-	// expSeries is exp(x) for |x| up to half of log 2.
-	expSeries = %#v
-	// log1pSeries is atanh(s)/s as a function of s², for s up to 1/3.
-	log1pSeries = %#v
-	// tailAbove over tailBelow is exp(a²/2) times the normal distribution's mass beyond a.
-	tailAbove = %#v
-	tailBelow = %#v
-)
-`
-	return fmt.Appendf(nil, pattern, header, expLimit, tailLimit, ln2, append([]float64{1}, expm1Wide...), log1pSeries, tailP, tailQ)
 }
 
 func writeGo(path string, source []byte) {

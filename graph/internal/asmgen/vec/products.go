@@ -7,24 +7,21 @@ import (
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
-)
 
-const (
-	productRows = 3
-	outerCols   = 4
+	"github.com/ritz-go/ritz/graph/internal/asmgen/layout"
 )
 
 // products writes a kernel for each block size, and returns their fields of
 // vec.kernels.
 func (t target) products() string {
 	var products, outers []string
-	for rows := 1; rows <= productRows; rows++ {
+	for rows := 1; rows <= layout.ProductRows; rows++ {
 		products = append(products, t.product(rows))
 	}
 	// With 16 registers there is room for three rows of sums, not four.
 	for rows := 1; rows <= 2+t.lanes/4; rows++ {
 		var names []string
-		for cols := 1; cols <= outerCols; cols++ {
+		for cols := 1; cols <= layout.OuterCols; cols++ {
 			names = append(names, t.outer(rows, cols))
 		}
 		outers = append(outers, "{"+strings.Join(names, ", ")+"},\n")
@@ -64,7 +61,7 @@ func (t target) product(rows int) string {
 	parameter("panels", panels)
 	sums := t.block(rows, t.lanes)
 	result := func(i, j int) operand.Mem {
-		return operand.Mem{Base: c, Index: strip, Scale: 1, Disp: i*rowBytes + j*t.bytes()}
+		return operand.Mem{Base: c, Index: strip, Scale: 1, Disp: i*layout.RowBytes + j*t.bytes()}
 	}
 	repeat("panel", panels, func() {
 		build.XORL(strip.As32(), strip.As32())
@@ -82,13 +79,13 @@ func (t target) product(rows int) string {
 		repeat("term", depth, func() {
 			t.productTerm(sums, entry, rowStep, b)
 			build.ADDQ(colStep, entry)
-			advance(b, rowBytes)
+			advance(b, layout.RowBytes)
 		})
 		eachEntry(sums, func(i, j int, r reg.VecVirtual) { build.VMOVUPD(r, result(i, j)) })
 		advance(strip, t.lanes*t.bytes())
-		build.CMPQ(strip, operand.I32(rowBytes))
+		build.CMPQ(strip, operand.I32(layout.RowBytes))
 		build.JLT(operand.LabelRef("strip"))
-		advance(c, rows*rowBytes)
+		advance(c, rows*layout.RowBytes)
 		for range rows {
 			build.ADDQ(rowStep, a)
 		}
@@ -127,10 +124,10 @@ func (t target) outer(rows, cols int) string {
 		build.MOVQ(c, corner)
 		repeat("block", blocks, func() {
 			eachEntry(sums, func(_, _ int, r reg.VecVirtual) { t.clear(r) })
-			build.MOVL(operand.U32(rowBytes/t.bytes()), steps.As32())
+			build.MOVL(operand.U32(layout.RowBytes/t.bytes()), steps.As32())
 			repeat("term", steps, func() { t.outerTerm(sums, a, b) })
-			advance(a, -rowBytes)
-			advance(b, (cols-1)*rowBytes)
+			advance(a, -layout.RowBytes)
+			advance(b, (cols-1)*layout.RowBytes)
 			build.MOVQ(corner, entry)
 			for _, row := range sums {
 				totals := t.totals(row)
@@ -140,7 +137,7 @@ func (t target) outer(rows, cols int) string {
 			}
 			advance(corner, 8*cols)
 		})
-		advance(a, rows*rowBytes)
+		advance(a, rows*layout.RowBytes)
 		for range rows {
 			build.ADDQ(stride, c)
 		}
@@ -152,10 +149,10 @@ func (t target) outer(rows, cols int) string {
 func (t target) outerTerm(sums [][]reg.VecVirtual, a, b reg.Register) {
 	var left []operand.Op
 	for i := range sums {
-		left = append(left, t.copy(field(a, i*rowBytes)))
+		left = append(left, t.copy(field(a, i*layout.RowBytes)))
 	}
 	for j := range sums[0] {
-		right := t.copy(field(b, j*rowBytes))
+		right := t.copy(field(b, j*layout.RowBytes))
 		for i := range sums {
 			build.VFMADD231PD(right, left[i], sums[i][j])
 		}
@@ -167,11 +164,11 @@ func (t target) outerTerm(sums [][]reg.VecVirtual, a, b reg.Register) {
 // totals returns the sums of the lanes of up to four registers, which it
 // overwrites, in the lanes of one 256-bit register.
 func (t target) totals(row []reg.VecVirtual) reg.Register {
-	for len(row) < outerCols {
+	for len(row) < layout.OuterCols {
 		row = append(row, t.zero())
 	}
 	first, second, spare := row[0], row[2], t.register()
-	for i := 0; i < outerCols; i += 2 {
+	for i := 0; i < layout.OuterCols; i += 2 {
 		build.VUNPCKHPD(row[i+1], row[i], spare)
 		build.VUNPCKLPD(row[i+1], row[i], row[i])
 		build.VADDPD(spare, row[i], row[i])
@@ -191,13 +188,10 @@ func (t target) totals(row []reg.VecVirtual) reg.Register {
 	return first.AsY()
 }
 
-// sliceStep is how many numbers the kernels on plain slices take at a time.
-const sliceStep = 16
-
 // slices writes the kernels on plain slices, and returns their fields of
 // vec.kernels.
 func (t target) slices() string {
-	g := group{t, sliceStep / t.lanes}
+	g := group{t, layout.SliceStep / t.lanes}
 	x, y, steps := reg.RSI, reg.RDI, reg.RCX
 	in := func(p reg.Register) vector { return g.each(func(i int) operand.Op { return t.at(p, i) }) }
 	loop := func(body func()) {
@@ -206,8 +200,8 @@ func (t target) slices() string {
 		parameter("steps", steps)
 		repeat("step", steps, func() {
 			body()
-			advance(x, 8*sliceStep)
-			advance(y, 8*sliceStep)
+			advance(x, 8*layout.SliceStep)
+			advance(y, 8*layout.SliceStep)
 		})
 	}
 

@@ -12,9 +12,6 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// rowBytes is the size of one row of a tile.
-const rowBytes = 64 * 8
-
 // target is an instruction set.
 type target struct {
 	name  string
