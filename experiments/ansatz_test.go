@@ -53,6 +53,29 @@ func TestTheStoredModelIsTheWholeAnsatz(t *testing.T) {
 	}
 }
 
+// The rule must follow the corner's function, whose flux has a pole.
+func TestTheStrengthOfASingularFunctionIsFound(t *testing.T) {
+	t.Parallel()
+	r := solveText(t, `
+[constants]
+corner = "norm(X)^(2/3) * sin(2/3 * (atan2(-x - y, y - x) + 3*pi/4))"
+[trainable]
+strength = 0
+[domain]
+shape = "polygon"
+vertices = [[-1, -1], [0, -1], [0, 0], [1, 0], [1, 1], [-1, 1]]
+[equation]
+source = 0
+[[boundary]]
+dirichlet = "0.7*corner + x*y"
+[model]
+ansatz = "model + strength*corner"
+`, "model.kernel=gaussian", "model.layout=grid", "model.centers=40", "model.shape=0.1")
+	if math.Abs(r.Fitted["strength"]-0.7) > 1e-4 {
+		t.Errorf("the strength is %v", r.Fitted)
+	}
+}
+
 // The residual and one measurement decide the conductivity, which is 4.
 func TestALossTrainsItsOwnNumbers(t *testing.T) {
 	t.Parallel()
