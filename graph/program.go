@@ -5,83 +5,111 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/ritz-go/ritz/graph/internal/compile"
 	"github.com/ritz-go/ritz/graph/internal/ir"
-)
-
-// Engine names what runs a graph.
-type Engine string
-
-const (
-	// Compiled is tiled, fused and parallel. The zero Engine means the same.
-	Compiled Engine = "compiled"
-	// Tape is gorgonia's TapeMachine, which is slow and holds all points at once.
-	Tape Engine = "tape"
 )
 
 // Program computes expressions.
 type Program struct {
+	lowered
+	compiled ir.Program
+	results  [][]float64
+}
+
+// lowered is expressions as a job for a back end.
+type lowered struct {
 	outputs []*node
 	// nodes is all that the outputs need, in plain operations.
 	nodes   []*node
 	setRows []int
-	results [][]float64
-	run     func(sources []Source) error
+	job     ir.Job
+	// variables has the owner of each of the inputs.
+	variables []*Variable
+	inputs    [][]float64
+	sets      []ir.Source
 }
 
 // Compile makes a program for expressions of one graph.
 func Compile(engine Engine, outputs ...Expr) (*Program, error) {
-	if len(outputs) == 0 || outputs[0].n == nil {
-		return nil, errors.New("compile: nothing to compute")
-	}
-	g, plain := outputs[0].Graph(), map[*node]*node{}
-	p := &Program{setRows: slices.Clone(g.setRows), results: make([][]float64, len(outputs))}
-	for _, e := range outputs {
-		if !g.owns([]*node{e.n}) {
-			return nil, errors.New("compile: an output is missing or belongs to another graph")
-		}
-		p.outputs = append(p.outputs, g.expandInto(e.n, plain))
-	}
-	if g.err != nil {
-		return nil, g.err
-	}
-	p.nodes = reachable(nil, p.outputs...)
-	switch engine {
-	case Compiled, "":
-		p.run = p.compiled()
-	case Tape:
-		p.run = (&tape{program: p}).run
-	default:
-		return nil, fmt.Errorf("compile: unknown engine %q", engine)
-	}
-	return p, nil
+	return CompileUpdates(engine, nil, outputs...)
 }
 
-func (p *Program) compiled() func([]Source) error {
-	lowered := make(map[*node]*ir.Node, len(p.nodes))
-	var inputs [][]float64
-	for _, n := range p.nodes {
-		l := &ir.Node{Op: n.op, Shape: n.Shape, Attr: n.Attr}
+// Update gives a variable a new value at the end of each run of a program.
+type Update struct {
+	Variable *Variable
+	Value    Expr
+	// Resident lets the value stay on a device. Call [Program.Fetch] before the variable
+	// is read or changed elsewhere.
+	Resident bool
+}
+
+// CompileUpdates is Compile for a program that also changes variables, as an optimiser's
+// step does. All outputs and new values are computed from the old values.
+func CompileUpdates(engine Engine, updates []Update, outputs ...Expr) (*Program, error) {
+	all := slices.Clone(outputs)
+	for _, u := range updates {
+		all = append(all, u.Value)
+	}
+	l, err := lower(all)
+	if err != nil {
+		return nil, err
+	}
+	for i, u := range updates {
+		rows, cols := u.Variable.Dims()
+		if shape := u.Value.n.Shape; shape.Rows != rows || shape.Cols != cols {
+			return nil, fmt.Errorf("compile: the shape %s does not fit the variable %s", describe(shape), u.Variable.Name())
+		}
+		l.job.Updates = append(l.job.Updates, ir.Update{Input: l.slot(u.Variable), Output: len(outputs) + i, Resident: u.Resident})
+	}
+	backend, err := engine.backend()
+	if err != nil {
+		return nil, err
+	}
+	compiled, err := backend.Compile(l.job)
+	if err != nil {
+		return nil, err
+	}
+	return &Program{l, compiled, make([][]float64, len(all))}, nil
+}
+
+func lower(outputs []Expr) (l lowered, err error) {
+	if len(outputs) == 0 || outputs[0].n == nil {
+		return l, errors.New("compile: nothing to compute")
+	}
+	g, plain := outputs[0].Graph(), map[*node]*node{}
+	for _, e := range outputs {
+		if !g.owns([]*node{e.n}) {
+			return l, errors.New("compile: an output is missing or belongs to another graph")
+		}
+		l.outputs = append(l.outputs, g.expandInto(e.n, plain))
+	}
+	if g.err != nil {
+		return l, g.err
+	}
+	l.nodes, l.setRows, l.sets = reachable(nil, l.outputs...), slices.Clone(g.setRows), make([]ir.Source, len(g.setRows))
+	twins := make(map[*node]*ir.Node, len(l.nodes))
+	for _, n := range l.nodes {
+		twin := &ir.Node{Op: n.op, Shape: n.Shape, Attr: n.Attr}
 		if n.op == ir.Input {
-			l.Index, inputs = len(inputs), append(inputs, n.variable.data)
+			twin.Index = l.slot(n.variable)
 		}
 		for _, a := range n.args {
-			l.Args = append(l.Args, lowered[a])
+			twin.Args = append(twin.Args, twins[a])
 		}
-		lowered[n] = l
+		twins[n] = twin
 	}
-	job := ir.Job{SetRows: p.setRows}
-	for _, n := range p.outputs {
-		job.Outputs = append(job.Outputs, lowered[n])
+	l.job.SetRows = l.setRows
+	for _, n := range l.outputs {
+		l.job.Outputs = append(l.job.Outputs, twins[n])
 	}
-	program, sets := compile.New(job), make([]ir.Source, len(p.setRows))
-	return func(sources []Source) error {
-		for i := range sets {
-			sets[i] = sources[i]
-		}
-		program.Run(inputs, sets, p.results)
-		return nil
+	return l, nil
+}
+
+func (l *lowered) slot(v *Variable) int {
+	if i := slices.Index(l.variables, v); i >= 0 {
+		return i
 	}
+	l.variables, l.inputs = append(l.variables, v), append(l.inputs, v.data)
+	return len(l.inputs) - 1
 }
 
 // Run computes the outputs, with one source for each point set of the graph. A
@@ -95,14 +123,24 @@ func (p *Program) Run(sources ...Source) ([][]float64, error) {
 		size := n.Rows * columns(n, sources)
 		p.results[i] = slices.Grow(p.results[i][:0], size)[:size]
 	}
-	return p.results, p.run(sources)
+	return p.results[:len(p.results)-len(p.job.Updates)], p.compiled.Run(p.inputs, p.setsOf(sources), p.results)
 }
 
-func (p *Program) checkSources(sources []Source) error {
-	if len(sources) < len(p.setRows) {
-		return fmt.Errorf("run: %d sources for %d point sets", len(sources), len(p.setRows))
+// Fetch copies the values of resident updates into their variables.
+func (p *Program) Fetch() error { return p.compiled.Fetch(p.inputs) }
+
+func (l *lowered) setsOf(sources []Source) []ir.Source {
+	for i := range l.sets {
+		l.sets[i] = sources[i]
 	}
-	for _, n := range p.nodes {
+	return l.sets
+}
+
+func (l *lowered) checkSources(sources []Source) error {
+	if len(sources) < len(l.setRows) {
+		return fmt.Errorf("run: %d sources for %d point sets", len(sources), len(l.setRows))
+	}
+	for _, n := range l.nodes {
 		if n.PerPoint() && sources[n.Set] == nil {
 			return fmt.Errorf("run: point set %d has no source", n.Set)
 		}
@@ -115,38 +153,6 @@ func columns(n *node, sources []Source) int {
 		return sources[n.Set].Len()
 	}
 	return n.Cols
-}
-
-// Points returns a Source for a set whose inputs have dim rows in all. The
-// coordinates hold one point after another, and every weight is 1.
-func Points(dim int, coordinates []float64) Source { return pointList{dim, coordinates} }
-
-type pointList struct {
-	dim         int
-	coordinates []float64
-}
-
-func (l pointList) Len() int { return len(l.coordinates) / l.dim }
-
-func (l pointList) Fill(first, count int, dst []float64, stride int) {
-	for i := range count {
-		dst[i] = 1
-		for k, v := range l.coordinates[(first+i)*l.dim:][:l.dim] {
-			dst[(k+1)*stride+i] = v
-		}
-	}
-}
-
-// window is a run of a source's points.
-type window struct {
-	source       Source
-	first, count int
-}
-
-func (w window) Len() int { return w.count }
-
-func (w window) Fill(first, count int, dst []float64, stride int) {
-	w.source.Fill(w.first+first, count, dst, stride)
 }
 
 // leafValue returns the value of a leaf, given each set's data.

@@ -11,18 +11,43 @@ import (
 	"github.com/ritz-go/ritz/graph/internal/ir"
 )
 
-// tape runs a program on gorgonia's TapeMachine. Gorgonia's shapes are fixed, so
+// tape runs a job on gorgonia's TapeMachine. Gorgonia's shapes are fixed, so
 // it makes a new machine when the number of points changes.
 type tape struct {
-	program *Program
-	points  []int
-	twins   map[*node]*gorgonia.Node
-	machine gorgonia.VM
+	// nodes has the job's operations, operands first.
+	nodes, outputs []*node
+	setRows        []int
+	points         []int
+	twins          map[*node]*gorgonia.Node
+	machine        gorgonia.VM
 }
 
-func (t *tape) run(sources []Source) error {
-	sets, points := make([]ir.Matrix, len(t.program.setRows)), make([]int, len(t.program.setRows))
-	for i, rows := range t.program.setRows {
+func newTape(job ir.Job) runner {
+	t, known := &tape{setRows: job.SetRows}, map[*ir.Node]*node{}
+	for _, from := range ir.Order(job.Outputs) {
+		n := &node{operation: operation{op: from.Op, Shape: from.Shape, Attr: from.Attr}}
+		if n.op == ir.Input {
+			n.variable = &Variable{}
+		}
+		for _, a := range from.Args {
+			n.args = append(n.args, known[a])
+		}
+		known[from], t.nodes = n, append(t.nodes, n)
+	}
+	for _, n := range job.Outputs {
+		t.outputs = append(t.outputs, known[n])
+	}
+	return t.run
+}
+
+func (t *tape) run(inputs [][]float64, sources []ir.Source, outputs [][]float64) error {
+	for _, n := range t.nodes {
+		if n.op == ir.Input {
+			n.variable.data = inputs[n.Index]
+		}
+	}
+	sets, points := make([]ir.Matrix, len(t.setRows)), make([]int, len(t.setRows))
+	for i, rows := range t.setRows {
 		sets[i] = readAll(sources[i], rows)
 		points[i] = sets[i].Cols
 	}
@@ -42,10 +67,10 @@ func (t *tape) run(sources []Source) error {
 	if err := t.execute(sets); err != nil {
 		return fmt.Errorf("tape: %w", err)
 	}
-	for i, n := range t.program.outputs {
-		clear(t.program.results[i])
+	for i, n := range t.outputs {
+		clear(outputs[i])
 		if twin := t.twins[n]; twin != nil {
-			copy(t.program.results[i], twin.Value().(*tensor.Dense).Float64s())
+			copy(outputs[i], twin.Value().(*tensor.Dense).Float64s())
 		}
 	}
 	return nil
@@ -56,7 +81,7 @@ func (t *tape) isEmpty(n *node) bool { return n.PerPoint() && t.points[n.Set] ==
 func (t *tape) build(salt uint32) error {
 	m, hashes := newMirror(salt), map[uint32]bool{}
 	t.twins, t.machine = map[*node]*gorgonia.Node{}, nil
-	for _, n := range t.program.nodes {
+	for _, n := range t.nodes {
 		if t.isEmpty(n) {
 			continue
 		}

@@ -8,73 +8,71 @@ import (
 	"testing"
 
 	"github.com/ritz-go/ritz/graph/internal/ir"
+	"github.com/ritz-go/ritz/graph/internal/ir/irtest"
 	"github.com/ritz-go/ritz/graph/internal/vec"
 )
 
-// check compares a program with the reference, relative to each output's largest entry.
-func check(t *testing.T, p *Program, job ir.Job, inputs [][]float64, tables ...table) {
+func run(p *Program, job ir.Job, inputs [][]float64, tables ...irtest.Table) [][]float64 {
+	sources, outputs := irtest.Arguments(job, tables...)
+	p.Run(inputs, sources, outputs)
+	return outputs
+}
+
+func check(t *testing.T, p *Program, job ir.Job, inputs [][]float64, tables ...irtest.Table) {
 	t.Helper()
-	r := reference{inputs, tables, map[*ir.Node]ir.Matrix{}}
-	for i, got := range run(p, job, inputs, tables...) {
-		want, scale := r.value(job.Outputs[i]).Data, 1.0
-		for _, v := range want {
-			scale = max(scale, math.Abs(v))
-		}
-		for k := range want {
-			if !(math.Abs(got[k]-want[k]) <= 1e-10*scale) {
-				t.Fatalf("%v: entry %d of output %d (%v) is %v, want %v", p.set, k, i, job.Outputs[i].Op, got[k], want[k])
-			}
-		}
+	if err := irtest.Check(run(p, job, inputs, tables...), job, inputs, tables...); err != nil {
+		t.Fatalf("%v: %v", p.set, err)
 	}
 }
 
 func TestRandomJobsMatchTheReference(t *testing.T) {
 	sizes := []int{0, 1, 63, 64, 65, 200}
 	for seed := range 400 {
-		b := newBuilder(seed)
-		job := b.job(5 + seed%100)
+		b := irtest.NewBuilder(seed)
+		b.Calls = seed%4 == 3
+		job := b.Job(5 + seed%100)
 		for set := vec.None; set <= vec.Level(); set++ {
 			p := newProgram(job, set)
 			// The second run has other inputs and another number of points.
 			for range 2 {
-				for i := range b.inputs {
-					b.inputs[i] = b.numbers(len(b.inputs[i]))
+				for i := range b.Inputs {
+					b.Inputs[i] = b.Numbers(len(b.Inputs[i]))
 				}
-				check(t, p, job, b.inputs, b.table(sizes[b.IntN(len(sizes))]), b.table(sizes[b.IntN(len(sizes))]))
+				check(t, p, job, b.Inputs, b.Table(sizes[b.IntN(len(sizes))]), b.Table(sizes[b.IntN(len(sizes))]))
 			}
 		}
 	}
 }
 
 // wideJob has a change of basis, a large static product and a kernel-like chain.
-func wideJob(b *builder, centres int) ir.Job {
-	x, basis, column := point(0, 1, 3), b.input(centres, centres), ir.Shape{Rows: centres, Cols: 1}
-	z := op(ir.MatMul, ir.Shape{Rows: centres, Cols: 3}, ir.Attr{TransA: true}, unary(ir.Poly, basis, 0, 0.1), b.input(centres, 3))
-	phi := unary(ir.Exp, unary(ir.Poly, op(ir.Distance, ir.Shape{Rows: centres}, ir.Attr{}, x, z), 0, -1))
-	u := op(ir.MatMul, ir.Shape{Rows: 1}, ir.Attr{TransA: true}, op(ir.MatMul, column, ir.Attr{}, basis, b.input(centres, 1)), phi)
-	pulled := op(ir.MatMul, column, ir.Attr{TransB: true}, phi, elementwise(ir.Mul, u, point(0, ir.WeightRow, 1)))
-	return ir.Job{Outputs: []*ir.Node{u, op(ir.MatMul, column, ir.Attr{TransA: true}, basis, pulled)}, SetRows: []int{pointRows, 1}}
+func wideJob(b *irtest.Builder, centres int) ir.Job {
+	x, basis, column := irtest.Point(0, 1, 3), b.Input(centres, centres), ir.Shape{Rows: centres, Cols: 1}
+	z := irtest.Op(ir.MatMul, ir.Shape{Rows: centres, Cols: 3}, ir.Attr{TransA: true}, irtest.Unary(ir.Poly, basis, 0, 0.1), b.Input(centres, 3))
+	phi := irtest.Unary(ir.Exp, irtest.Unary(ir.Poly, irtest.Op(ir.Distance, ir.Shape{Rows: centres}, ir.Attr{}, x, z), 0, -1))
+	u := irtest.Op(ir.MatMul, ir.Shape{Rows: 1}, ir.Attr{TransA: true}, irtest.Op(ir.MatMul, column, ir.Attr{}, basis, b.Input(centres, 1)), phi)
+	pulled := irtest.Op(ir.MatMul, column, ir.Attr{TransB: true}, phi, irtest.Elementwise(ir.Mul, u, irtest.Point(0, ir.WeightRow, 1)))
+	return ir.Job{Outputs: []*ir.Node{u, irtest.Op(ir.MatMul, column, ir.Attr{TransA: true}, basis, pulled)}, SetRows: []int{irtest.PointRows, 1}}
 }
 
 func TestWideJobMatchesTheReference(t *testing.T) {
-	b := newBuilder(1)
+	b := irtest.NewBuilder(1)
 	job := wideJob(b, 301)
-	check(t, New(job), job, b.inputs, b.table(500))
+	check(t, New(job), job, b.Inputs, b.Table(500))
 }
 
 func TestBitsDoNotDependOnThreads(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
 	for seed := range 6 {
-		b := newBuilder(seed)
-		job := b.job(60)
+		b := irtest.NewBuilder(seed)
+		job := b.Job(60)
 		if seed == 0 {
 			job = wideJob(b, 301)
 		}
-		p, interior, boundary := New(job), b.table(5000), b.table(700)
-		want := run(p, job, b.inputs, interior, boundary)
+		p, interior, boundary := New(job), b.Table(5000), b.Table(700)
+		want := run(p, job, b.Inputs, interior, boundary)
 		for threads := 1; threads <= 3; threads++ {
 			runtime.GOMAXPROCS(threads)
-			if !slices.EqualFunc(run(p, job, b.inputs, interior, boundary), want, slices.Equal) {
+			if !slices.EqualFunc(run(p, job, b.Inputs, interior, boundary), want, slices.Equal) {
 				t.Errorf("seed %d: %d threads give other bits", seed, threads)
 			}
 		}
@@ -82,14 +80,14 @@ func TestBitsDoNotDependOnThreads(t *testing.T) {
 }
 
 func TestProgramsRunSideBySide(t *testing.T) {
-	b := newBuilder(3)
-	job, interior, boundary := b.job(60), b.table(1000), b.table(100)
-	want := run(New(job), job, b.inputs, interior, boundary)
+	b := irtest.NewBuilder(3)
+	job, interior, boundary := b.Job(60), b.Table(1000), b.Table(100)
+	want := run(New(job), job, b.Inputs, interior, boundary)
 	var callers sync.WaitGroup
 	for range 4 {
 		callers.Go(func() {
 			for p, i := New(job), 0; i < 10; i++ {
-				if !slices.EqualFunc(run(p, job, b.inputs, interior, boundary), want, slices.Equal) {
+				if !slices.EqualFunc(run(p, job, b.Inputs, interior, boundary), want, slices.Equal) {
 					t.Error("a run beside others gives other bits")
 				}
 			}
@@ -100,11 +98,11 @@ func TestProgramsRunSideBySide(t *testing.T) {
 
 func TestRunDoesNotAllocate(t *testing.T) {
 	for seed := range 20 {
-		b := newBuilder(seed)
-		job, interior, boundary := b.job(80), b.table(700), b.table(100)
+		b := irtest.NewBuilder(seed)
+		job, interior, boundary := b.Job(80), b.Table(700), b.Table(100)
 		p, sources := New(job), []ir.Source{interior, boundary}
-		outputs := run(p, job, b.inputs, interior, boundary)
-		if n := testing.AllocsPerRun(3, func() { p.Run(b.inputs, sources, outputs) }); n > 0 {
+		outputs := run(p, job, b.Inputs, interior, boundary)
+		if n := testing.AllocsPerRun(3, func() { p.Run(b.Inputs, sources, outputs) }); n > 0 {
 			t.Errorf("seed %d: a run allocates %v times", seed, n)
 		}
 	}
@@ -130,7 +128,7 @@ func TestChunksCoverTheTilesAndStayFew(t *testing.T) {
 
 func TestKernelChainKeepsOneMatrix(t *testing.T) {
 	const centres = 1000
-	if memory := New(wideJob(newBuilder(1), centres)).routines[0].memory / vec.Width; memory > centres+2*pointRows {
+	if memory := New(wideJob(irtest.NewBuilder(1), centres)).routines[0].memory / vec.Width; memory > centres+2*irtest.PointRows {
 		t.Errorf("a tile takes %d rows for %d centres", memory, centres)
 	}
 }
@@ -138,8 +136,8 @@ func TestKernelChainKeepsOneMatrix(t *testing.T) {
 func TestPowersKeepTheirSpecialValues(t *testing.T) {
 	x := []float64{0, math.Copysign(0, -1), 1, -1, 2.5, -2.5, 1e-300, 1e300, math.Inf(1), math.Inf(-1), math.NaN()}
 	for _, y := range []float64{0, 1, 2, 3, 7, -1, -2, -3, 0.5, -0.5, 1.5, -2.5, 0.3, -0.3, 101, math.Inf(1), math.NaN()} {
-		job := ir.Job{Outputs: []*ir.Node{unary(ir.Pow, point(0, 0, 1), y)}, SetRows: []int{1}}
-		for i, got := range run(New(job), job, nil, table{1, len(x), x})[0] {
+		job := ir.Job{Outputs: []*ir.Node{irtest.Unary(ir.Pow, irtest.Point(0, 0, 1), y)}, SetRows: []int{1}}
+		for i, got := range run(New(job), job, nil, irtest.Table{Rows: 1, Cols: len(x), Data: x})[0] {
 			want := math.Pow(x[i], y)
 			if math.Float64bits(got) != math.Float64bits(want) && !(math.Abs(got/want-1) < 1e-13) && !(math.IsNaN(got) && math.IsNaN(want)) {
 				t.Errorf("%v^%v = %v, want %v", x[i], y, got, want)
@@ -149,7 +147,7 @@ func TestPowersKeepTheirSpecialValues(t *testing.T) {
 }
 
 func BenchmarkCompile(b *testing.B) {
-	job := newBuilder(1).job(40_000)
+	job := irtest.NewBuilder(1).Job(40_000)
 	_, nodes := lower(job.Outputs)
 	for b.Loop() {
 		New(job)
@@ -160,21 +158,21 @@ func BenchmarkCompile(b *testing.B) {
 // Long loops take their roots a turn early, and pull over many centres row by row.
 func TestLongKernelLoopsMatchTheReference(t *testing.T) {
 	for seed := range 24 {
-		b := newBuilder(seed)
+		b := irtest.NewBuilder(seed)
 		centres, dim := []int{16, 17, 60}[seed%3], 1+seed%4
-		shape, x, weight := ir.Shape{Rows: centres}, point(0, 1, dim), point(0, ir.WeightRow, 1)
-		args := []*ir.Node{x, b.input(centres, dim), unary(ir.Abs, b.input(centres, dim))}[:2+seed/12]
-		r := unary(ir.Sqrt, op(ir.Distance, shape, ir.Attr{}, args...))
-		phi := unary(ir.Cos, r)
+		shape, x, weight := ir.Shape{Rows: centres}, irtest.Point(0, 1, dim), irtest.Point(0, ir.WeightRow, 1)
+		args := []*ir.Node{x, b.Input(centres, dim), irtest.Unary(ir.Abs, b.Input(centres, dim))}[:2+seed/12]
+		r := irtest.Unary(ir.Sqrt, irtest.Op(ir.Distance, shape, ir.Attr{}, args...))
+		phi := irtest.Unary(ir.Cos, r)
 		if b.IntN(2) == 0 {
-			phi = elementwise(ir.Mul, phi, r)
+			phi = irtest.Elementwise(ir.Mul, phi, r)
 		}
-		pull := op(ir.Pull, x.Shape, ir.Attr{}, append([]*ir.Node{phi}, args...)...)
-		push := op(ir.Push, shape, ir.Attr{}, append([]*ir.Node{elementwise(ir.Mul, pull, weight)}, args...)...)
-		total := op(ir.SumCols, ir.Shape{Rows: centres, Cols: 1}, ir.Attr{}, elementwise(ir.Mul, push, phi))
-		job := ir.Job{Outputs: []*ir.Node{pull, total, r}[:2+b.IntN(2)], SetRows: []int{pointRows}}
+		pull := irtest.Op(ir.Pull, x.Shape, ir.Attr{}, append([]*ir.Node{phi}, args...)...)
+		push := irtest.Op(ir.Push, shape, ir.Attr{}, append([]*ir.Node{irtest.Elementwise(ir.Mul, pull, weight)}, args...)...)
+		total := irtest.Op(ir.SumCols, ir.Shape{Rows: centres, Cols: 1}, ir.Attr{}, irtest.Elementwise(ir.Mul, push, phi))
+		job := ir.Job{Outputs: []*ir.Node{pull, total, r}[:2+b.IntN(2)], SetRows: []int{irtest.PointRows}}
 		for set := vec.None; set <= vec.Level(); set++ {
-			check(t, newProgram(job, set), job, b.inputs, b.table(150))
+			check(t, newProgram(job, set), job, b.Inputs, b.Table(150))
 		}
 	}
 }

@@ -1,5 +1,5 @@
 // Package ir is the form in which package graph hands a finished gorgonia
-// graph, derivatives included, to the compiler.
+// graph, derivatives included, to a [Backend].
 //
 // Every value is a row-major matrix. A static value has a fixed number of
 // columns. A per-point value has one column for each point of a point set, and
@@ -168,4 +168,25 @@ type Job struct {
 	Outputs []*Node
 	// SetRows is the number of rows that the Source of each set writes.
 	SetRows []int
+	Updates []Update
+}
+
+// Order returns all nodes that the roots need, operands first.
+func Order(roots []*Node) (order []*Node) {
+	seen := map[*Node]bool{}
+	var visit func(n *Node)
+	visit = func(n *Node) {
+		if seen[n] {
+			return
+		}
+		seen[n] = true
+		for _, a := range n.Args {
+			visit(a)
+		}
+		order = append(order, n)
+	}
+	for _, n := range roots {
+		visit(n)
+	}
+	return order
 }
