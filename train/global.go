@@ -21,6 +21,9 @@ import (
 
 // solveGlobal makes a kernel model or a network in the problem's own units, and trains it.
 func (r *run) solveGlobal() (*Result, error) {
+	if err := r.openDevice(); err != nil {
+		return nil, err
+	}
 	if err := r.measureScales(); err != nil {
 		return nil, err
 	}
@@ -206,5 +209,5 @@ func (*globalTrainee) refine() (adapt.Stop, error) { return "", nil }
 
 func (t *globalTrainee) keep(s *state) (func() models.Model, error) {
 	s.Training = t.training.State()
-	return t.run.copyOf(t.training.Model), nil
+	return t.run.copyOf(t.training.Model), t.training.Fetch()
 }

@@ -8,6 +8,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/models"
 	"github.com/ritz-go/ritz/train/internal/fault"
 	"github.com/ritz-go/ritz/train/internal/objective"
@@ -129,6 +130,9 @@ func (r *run) conclude(result *Result, err error) (*Result, error) {
 		diverged.Saved, saveErr = r.saveLatest()
 		diverged.Step, diverged.Terms, diverged.History = r.state.Step, r.state.Terms, r.state.History
 		return nil, errors.Join(err, saveErr)
+	}
+	if errors.Is(err, graph.ErrDevice) {
+		return nil, r.afterDeviceError(err)
 	}
 	if r.ctx.Err() == nil {
 		return nil, err

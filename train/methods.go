@@ -124,6 +124,7 @@ type withOptimizer struct {
 }
 
 func (w withOptimizer) keep(s *state) (func() models.Model, error) {
+	model, err := w.stepper.keep(s) // first, as it may fetch the optimiser's state from a device
 	s.Optimizer = encodeOptimizer(w.optimizer)
-	return w.stepper.keep(s)
+	return model, err
 }

@@ -3,6 +3,7 @@ package train
 import (
 	"context"
 
+	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/losses"
 	"github.com/ritz-go/ritz/train/internal/adapt"
 )
@@ -38,7 +39,7 @@ func stagedTypeFor(loss *losses.Loss, a Ansatz, s Settings) stagedType {
 // mayBeStaged reports whether auto is free to choose a staged type.
 func mayBeStaged(loss *losses.Loss, a Ansatz, s Settings) bool {
 	return a.Type == "" && !a.setsGlobalKeys() && s.leavesPointsOpen() && s.Ridge == 0 && len(s.Freeze) == 0 &&
-		!s.firstOrder() && !s.uses(CG, Interpolate) && len(loss.Parameters()) == 0
+		!s.firstOrder() && !s.uses(CG, Interpolate) && len(loss.Parameters()) == 0 && s.Engine != graph.OpenCL
 }
 
 // setsGlobalKeys reports whether the ansatz describes a global kernel or network.
@@ -58,6 +59,8 @@ func (s Settings) stagesSuffice() bool { return len(s.Methods) == 1 && s.uses(Di
 func planStaged(kind stagedType, loss *losses.Loss, a Ansatz, s Settings) (p plan, err error) {
 	a.Type, p.kind = kind.name(), kind
 	switch {
+	case s.Engine == graph.OpenCL:
+		return p, idleDevice(loss, a.Type)
 	case !s.leavesPointsOpen():
 		return p, badSetting("train.quadrature", "a %s model brings its own points: leave quadrature, interior, boundary and drop_radius out", a.Type)
 	case a.globalKey() != "":

@@ -18,6 +18,19 @@ type Adam struct {
 	Mean, Square []float64
 }
 
+// AdamFactors are the numbers in one step. With the new averages, it subtracts
+// Rate Mean / (sqrt(Square SquareBias) + Floor).
+type AdamFactors struct{ MeanDecay, SquareDecay, Rate, SquareBias, Floor float64 }
+
+// Factors are those of the next step, for taking it elsewhere, as on a GPU.
+func (a *Adam) Factors() AdamFactors {
+	count := float64(a.Schedule.Taken + 1)
+	return AdamFactors{
+		MeanDecay: meanDecay, SquareDecay: squareDecay, Floor: epsilon * cmp.Or(a.Scale, 1),
+		Rate: a.Schedule.Rate() / (1 - math.Pow(meanDecay, count)), SquareBias: 1 / (1 - math.Pow(squareDecay, count)),
+	}
+}
+
 // Step reports the loss before its update.
 func (a *Adam) Step(f Objective, at *Point) (Status, error) {
 	if err := at.Evaluate(f); err != nil {
@@ -26,12 +39,11 @@ func (a *Adam) Step(f Objective, at *Point) (Status, error) {
 	if a.Mean == nil {
 		a.Mean, a.Square = make([]float64, len(at.X)), make([]float64, len(at.X))
 	}
-	count, floor := float64(a.Schedule.Taken+1), epsilon*cmp.Or(a.Scale, 1)
-	rate, squareBias := a.Schedule.Rate()/(1-math.Pow(meanDecay, count)), 1/(1-math.Pow(squareDecay, count))
+	next := a.Factors()
 	for i, g := range at.Gradient {
 		a.Mean[i] = meanDecay*a.Mean[i] + (1-meanDecay)*g
 		a.Square[i] = squareDecay*a.Square[i] + (1-squareDecay)*g*g
-		at.X[i] -= rate * a.Mean[i] / (math.Sqrt(a.Square[i]*squareBias) + floor)
+		at.X[i] -= next.Rate * a.Mean[i] / (math.Sqrt(a.Square[i]*next.SquareBias) + next.Floor)
 	}
 	at.Gradient = nil
 	return a.Schedule.Advance(at.Loss), nil

@@ -159,7 +159,7 @@ type Train struct {
 	Tolerance  float64
 	Seconds    float64
 	Seed       uint64
-	Engine     string // "compiled" or "tape"
+	Engine     string // "compiled", "tape" or "opencl"
 	Estimate   bool
 }
 

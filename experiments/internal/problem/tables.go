@@ -240,7 +240,7 @@ func (d *decoder) train(n node) Train {
 		Seconds:      d.positive(n.at("seconds")),
 		Tolerance:    d.positive(n.at("tolerance")),
 		Seed:         uint64(d.whole(n.at("seed"), 0, maxSeed)),
-		Engine:       cmp.Or(d.choice(n.at("engine"), "compiled", "tape"), "compiled"),
+		Engine:       cmp.Or(d.choice(n.at("engine"), "compiled", "tape", "opencl"), "compiled"),
 		Estimate:     estimate == nil || *estimate,
 	}
 	if len(t.Steps) > 1 && len(t.Steps) != len(t.Methods) {

@@ -90,6 +90,7 @@ func (j *job) result(ctx context.Context, t *train.Result, choices []problem.Ove
 		methods = append(methods, string(method))
 	}
 	r.Method = strings.Join(methods, ",")
+	r.Device, _ = t.Settings.Engine.Device() // training has opened it
 	for _, choice := range choices {
 		r.Choices[choice.Key] = strings.NewReplacer(", ", ",", `"`, "", "[", "", "]", "").Replace(choice.Value.String())
 	}

@@ -45,6 +45,8 @@ type Result struct {
 	Method     string   `json:"method"`
 	Quadrature string   `json:"quadrature"`
 	Penalty    *float64 `json:"penalty,omitempty"`
+	// Device is where training ran: go, avx2, avx512, neon, or the name of an OpenCL device.
+	Device string `json:"device,omitempty"`
 	// Choices maps each key that was left to auto to the value it got, as --set would take it.
 	Choices  map[string]string `json:"choices,omitempty"`
 	Warnings []string          `json:"warnings,omitempty"`

@@ -73,7 +73,7 @@ func (b *Box) Cover(g *cell.Grid) (interior, boundary []cell.Cell) {
 // Pieces implements Body: each face is a piece.
 func (b *Box) Pieces() (interior, boundary []sample.Piece) {
 	dim := len(b.lower)
-	interior = []sample.Piece{{Measure: b.volume, Axes: dim, Fill: func(s sample.Stream, first int, block sample.Block) {
+	interior = []sample.Piece{{Measure: b.volume, Axes: dim, Formula: b.interiorFormula, Fill: func(s sample.Stream, first int, block sample.Block) {
 		for k := range dim {
 			s.Column(block.Axis(k), first, k, b.lower[k], b.upper[k]-b.lower[k])
 		}
@@ -92,7 +92,7 @@ func (b *Box) Pieces() (interior, boundary []sample.Piece) {
 			sample.Set(block.NormalAxis(f.Axis), f.Sign)
 			sample.Set(block.Patch[:block.Count], float64(patch))
 		}
-		boundary = append(boundary, sample.Piece{Measure: b.faceMeasure(f.Axis), Axes: dim - 1, Fill: fill})
+		boundary = append(boundary, sample.Piece{Measure: b.faceMeasure(f.Axis), Axes: dim - 1, Fill: fill, Formula: b.faceFormula(patch)})
 	}
 	return interior, boundary
 }

@@ -92,6 +92,7 @@ func (e *Extrusion) Pieces() (interior, boundary []sample.Piece) {
 		pieces := slices.Clone(base)
 		for i, p := range base {
 			pieces[i].Axes += len(e.Range.lower)
+			pieces[i].Formula = e.formula(p)
 			pieces[i].Fill = func(s sample.Stream, first int, b sample.Block) {
 				p.Fill(s, first, b)
 				e.fillRange(s, first, p.Axes, b)

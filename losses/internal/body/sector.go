@@ -49,8 +49,8 @@ func NewDisc(center plane.Point, radius float64) *Sector {
 
 // Pieces implements Body, in polar coordinates.
 func (s *Sector) Pieces() (interior, boundary []sample.Piece) {
-	interior = []sample.Piece{{Measure: s.volume, Axes: 2, Fill: s.fillInterior}}
-	boundary = []sample.Piece{{Measure: s.Radius * s.Angle, Axes: 1, Fill: s.fillArc}}
+	interior = []sample.Piece{{Measure: s.volume, Axes: 2, Fill: s.fillInterior, Formula: s.interiorFormula}}
+	boundary = []sample.Piece{{Measure: s.Radius * s.Angle, Axes: 1, Fill: s.fillArc, Formula: s.arcFormula}}
 	for _, edge := range s.Curves() {
 		if edge.Patch == ArcPatch {
 			continue
@@ -63,7 +63,7 @@ func (s *Sector) Pieces() (interior, boundary []sample.Piece) {
 			}
 			sample.Set(b.Patch[:b.Count], float64(edge.Patch))
 		}
-		boundary = append(boundary, sample.Piece{Measure: s.Radius, Axes: 1, Fill: fill})
+		boundary = append(boundary, sample.Piece{Measure: s.Radius, Axes: 1, Fill: fill, Formula: edgeFormula(edge, normal)})
 	}
 	return interior, boundary
 }

@@ -53,6 +53,8 @@ type Piece struct {
 	// Fill writes the points from index first on. It may use the weights as
 	// scratch space: the caller sets them afterwards.
 	Fill func(s Stream, first int, b Block)
+	// Formula is nil for a piece whose points have no closed form.
+	Formula func() Formula
 	// Accepts is nil, or says whether a selective piece keeps a proposal.
 	Accepts func(s Stream, index int) bool
 }

@@ -47,9 +47,12 @@ func (s *Stream) At(index, axis int) float64 {
 	return u[0]
 }
 
+// Key sets an axis apart. In a random stream it is the counter of point 0.
+func (s *Stream) Key(axis int) uint64 { return mix(s.key + uint64(axis+1)*golden) }
+
 // Column writes shift + scale u for the numbers u of one axis, from point first on.
 func (s *Stream) Column(dst []float64, first, axis int, shift, scale float64) {
-	key := mix(s.key + uint64(axis+1)*golden)
+	key := s.Key(axis)
 	switch {
 	case !s.sobol:
 		randomColumn(dst, key+uint64(first)*golden, shift, scale)

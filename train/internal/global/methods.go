@@ -36,7 +36,7 @@ type Step func(count int) (adapt.Stage, error)
 // Start returns the steps of a method that has already taken some, after earlier ones of
 // other methods.
 func (t *Training) Start(method Method, optimizer optim.Optimizer, taken, earlier int) (Step, error) {
-	t.guard.hasRate = method == Stochastic
+	t.guard.hasRate, t.resident = method == Stochastic, nil
 	if taken == 0 && (method == Natural || method == Descent) {
 		if err := t.monitor.begin(); err != nil {
 			return nil, err
@@ -111,6 +111,10 @@ func (t *Training) stochastic(optimizer optim.Optimizer, earlier int) (Step, err
 	if t.Form.Balance != nil && t.Rules.Settings.Kind == rules.Random {
 		clear(t.Form.Balance.Data()) // fresh points balance on average
 	}
+	advance, err := t.stochasticStep(optimizer)
+	if err != nil {
+		return nil, err
+	}
 	batch, err := t.Rules.Batches(t.Level)
 	at := optim.Point{X: t.Variables.Get()}
 	return func(count int) (adapt.Stage, error) {
@@ -119,7 +123,7 @@ func (t *Training) stochastic(optimizer optim.Optimizer, earlier int) (Step, err
 			return adapt.Stage{}, err
 		}
 		at.Gradient = nil
-		status, err := t.advance(optimizer, t.On(sources), &at, sources)
+		status, err := advance(&at, sources)
 		if err == nil && !t.Linear && count%stochasticCheck == 0 {
 			_, err = t.monitor.followPenalty()
 			t.monitor.Checks.Parameters = t.Variables.Get()

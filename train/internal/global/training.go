@@ -68,6 +68,8 @@ type Training struct {
 	monitor monitor
 	guard   guard
 	direct  direct
+	// resident is set while Adam runs on a device.
+	resident *residentAdam
 }
 
 // New does no work on the points yet.

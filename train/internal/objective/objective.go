@@ -20,6 +20,8 @@ type Objective struct {
 	Penalty   Penalty
 	// Linear is set if the model is affine in the variables.
 	Linear bool
+	// GradientGraph returns what Gradient computes after Weigh: the loss and its integrals, and the gradient.
+	GradientGraph func() (summary, gradient []graph.Expr)
 
 	// weights are the loss's derivatives in its integrals. They are constants
 	// unless factors is set, which then holds them from the last Value.
@@ -73,15 +75,16 @@ func compile(form *losses.Form, variables Parameters, engine graph.Engine, penal
 	}
 	summary := []graph.Expr{form.Combine(integrals), graph.Stack(integrals[0], integrals[1:]...)}
 	o.forward = Lazily(engine, func() []graph.Expr { return slices.Concat(summary, withIntegrals(slopes)) })
-	o.backward = Lazily(engine, func() []graph.Expr {
+	o.GradientGraph = func() ([]graph.Expr, []graph.Expr) {
 		gradient := graph.Gradient(o.WeightedSum(integrals), variables)
 		if variables.Degree(outer) > 0 { // the chain rule's other term
 			for k, partial := range withIntegrals(graph.Gradient(outer, variables)...) {
 				gradient[k] = graph.Add(gradient[k], partial)
 			}
 		}
-		return slices.Concat(summary, gradient)
-	})
+		return summary, gradient
+	}
+	o.backward = Lazily(engine, func() []graph.Expr { return slices.Concat(o.GradientGraph()) })
 	o.magnitude = Lazily(graph.Compiled, func() []graph.Expr {
 		total := g.Scalar(0)
 		for i, term := range form.Integrands {

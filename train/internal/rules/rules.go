@@ -166,6 +166,9 @@ func (r *Rules) At(level int) (Points, error) {
 		r.cache = map[int]Points{}
 	}
 	r.cache[level], err = r.prepare(rule, r.dropper())
+	for i, source := range r.cache[level].Sources {
+		r.cache[level].Sources[i] = graph.Unchanging(source)
+	}
 	return r.cache[level], err
 }
 
