@@ -36,12 +36,21 @@ type Variable struct {
 	data  []float64
 }
 
+// IsZero reports whether the form of e shows all its entries to be 0.
+func (e Expr) IsZero() bool {
+	value, constant := e.Constant()
+	return constant && value == 0
+}
+
 // NewVariable returns a matrix of zeros. It panics unless rows and cols are
 // positive.
 func NewVariable(name string, rows, cols int) *Variable {
 	data := make([]float64, rows*cols)
 	return &Variable{name, tensor.New(tensor.WithShape(rows, cols), tensor.WithBacking(data)), data}
 }
+
+// Alias returns a variable that shares the entries of v, and is another to derivatives.
+func (v *Variable) Alias() *Variable { return &Variable{name: v.name, value: v.value, data: v.data} }
 
 // Name returns the name given to NewVariable.
 func (v *Variable) Name() string { return v.name }

@@ -1,10 +1,25 @@
 package graph
 
 import (
+	"errors"
 	"slices"
 
 	"github.com/ritz-go/ritz/graph/internal/ir"
 )
+
+// Jacobian returns, at each point, the derivative of the per-point scalar f in the entries of
+// the variables, in order.
+func Jacobian(f Expr, variables []*Variable) Expr {
+	g := f.Graph()
+	if len(variables) == 0 || f.Rows() != 1 || f.Cols() != 0 {
+		return g.Fail(errors.New("jacobian: it takes a per-point scalar and some variables"))
+	}
+	var rows []Expr
+	for _, n := range g.jacobian(f.n, variables) {
+		rows = append(rows, Expr{n})
+	}
+	return Stack(rows[0], rows[1:]...)
+}
 
 // jacobian returns, for each variable, the derivative of the per-point scalar f
 // in all its entries, as the rows of a per-point value. It differentiates the sum

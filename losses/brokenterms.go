@@ -193,7 +193,7 @@ func (b *jetBuilder) localBoundary(own *nitsche, density graph.Expr) graph.Expr 
 	// acts on a value of the boundary's own, to which u is held and which is eliminated here (Juntunen and Stenberg).
 	penalty, flux := own.value[0][0], own.traction[0]
 	for _, c := range all.each {
-		if c.isDirichlet() || isZero(c.robin) || c.quantity != b.boundary.formal.U {
+		if c.isDirichlet() || c.robin.IsZero() || c.quantity != b.boundary.formal.U {
 			continue
 		}
 		target := graph.Div(c.neumann, c.robin)

@@ -80,6 +80,9 @@ func (l *Loss) newBuilder(u func(x graph.Expr) graph.Expr) *builder {
 			at = b.justInside()
 		}
 		s.U = graph.Field(s.Each(b.rows(u(at), l.components, TermModel, 0)))
+		if l.frozenAt != nil {
+			s.state = s.Each(l.frozenAt.U(at))
+		}
 	}
 	return b
 }
@@ -96,7 +99,7 @@ func (b *builder) rows(value graph.Expr, rows int, term Term, index int) graph.E
 	switch given := value != (graph.Expr{}) && value.Cols() <= 1; {
 	case given && value.Rows() == rows:
 		return value
-	case given && value.Rows() == 1 && isZero(value):
+	case given && value.Rows() == 1 && value.IsZero():
 		return b.graph.Vector(make([]float64, rows)...)
 	case given:
 		return b.fail(rows, blame(term, index, "must be %s for each point, but is %s", shapeName(rows), shapeName(value.Rows())))

@@ -138,9 +138,9 @@ func (b *builder) classify(c *condition) {
 	for _, row := range rows {
 		directions = append(directions, each(b.components, func(k int) graph.Expr { return s.along(s.u, row, k, order, s.Normal) }))
 		for k, share := range directions[len(directions)-1] {
-			if f := b.traits.fieldOf(k); !isZero(share) && c.field != nil && c.field != f {
+			if f := b.traits.fieldOf(k); !share.IsZero() && c.field != nil && c.field != f {
 				return
-			} else if !isZero(share) {
+			} else if !share.IsZero() {
 				c.field = f
 			}
 		}

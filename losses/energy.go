@@ -29,9 +29,13 @@ func (b *builder) energyForm(f *Form) {
 	s, t, all := b.boundary, b.ownTerms(), b.conditions()
 	terms, combine := b.energyTerms(t)
 	f.Combine, f.Quadratic = combine, b.isQuadratic(terms, combine)
-	f.PenaltyWeight = where(all.held, t.weight(b.problem.Penalty))
+	if b.frozenAt != nil {
+		f.Quadratic = b.hasLinearWeakForm(terms)
+	}
+	b.addUpwind(terms)
+	f.PenaltyWeight = s.bind(where(all.held, t.weight(b.problem.Penalty)))
 	if b.name != penaltyName {
-		f.Flux = s.bind(where(all.held, t.fluxBound()))
+		f.Flux = s.bind(s.typically(where(all.held, t.fluxBound())))
 	}
 	if b.traits.ownNorm {
 		b.useEnergyNorm(f, t)
@@ -89,9 +93,9 @@ func (b *builder) useEnergyNorm(f *Form, t *nitsche) {
 		most := graph.Scale(stiffest, []matrix{onValue: t.value, onSlope: t.gradient}[c.level][c.field.first][c.field.first])
 		trace = graph.Add(trace, where(c.applies, graph.Mul(graph.If(graph.Less(most, c.robin), graph.Div(most, c.robin), b.graph.Scalar(1)), c.energy)))
 	}
-	f.Trace = b.boundary.bind(trace)
+	f.Trace = b.boundary.bind(b.boundary.typically(trace))
 	// An energy that can be negative is no norm.
-	if !f.Quadratic || !b.isSimple() || !(b.traits.lowestReaction >= 0) || graph.Degree(t.traction[0], b.boundary.formal.U) > 0 {
+	if !f.Quadratic || b.frozenAt != nil || !b.isSimple() || !(b.traits.lowestReaction >= 0) || graph.Degree(t.traction[0], b.boundary.formal.U) > 0 {
 		f.Reference = b.reference(norm, func(f field) float64 { return f.stiffness })
 	}
 }
@@ -104,7 +108,7 @@ func (b *builder) offerStrongForm(f *Form) {
 	}
 	f.Strong = func(u, v func(x graph.Expr) graph.Expr) (interior, boundary graph.Expr) {
 		tested := func(s *site, residuals []graph.Expr) graph.Expr {
-			return graph.Dot(s.u.Of(stack(residuals), graph.Field(s.Each(u(s.X)))), v(s.X))
+			return graph.Dot(s.u.Of(s.thaw(stack(residuals)), graph.Field(s.Each(u(s.X)))), v(s.X))
 		}
 		return tested(b.interior, b.residuals()), tested(b.boundary, b.fluxTerms(b.energy(b.boundary)).traction)
 	}

@@ -48,7 +48,7 @@ func (b *builder) givenEnergy(s *site) graph.Expr {
 		slope := s.inSpace(s.slope(c))
 		return graph.Scale(0.5, graph.Dot(slope, diffuse(a, slope)))
 	}))
-	stored = graph.Add(stored, graph.Mul(b.datum(b.problem.Reaction, p, 1, TermReaction, 0), halfSquare(b.withoutMultipliers(p.U))))
+	stored = graph.Add(stored, b.reacted(s))
 	return graph.Sub(graph.Add(stored, b.convected(s)), graph.Dot(b.datum(b.problem.Source, p, b.components, TermSource, 0), p.U))
 }
 

@@ -131,7 +131,7 @@ func (s sample) isHeldInASpot(reaction graph.Expr) bool {
 			robin = graph.Add(robin, where(c.applies, c.robin))
 		}
 	}
-	if isZero(reaction) && isZero(robin) {
+	if reaction.IsZero() && robin.IsZero() {
 		return false
 	}
 	near, ok := s.inFeatures()

@@ -11,7 +11,9 @@ import (
 // of boundaries and faces. Thawing puts u back in place of the copy, before the tangent is taken.
 
 // fallsBack reports whether the equation is no minimum, so that a Form must take its least squares.
-func (l *Loss) fallsBack() bool { return l.traits.general || len(l.problem.Constraints) > 0 }
+func (l *Loss) fallsBack() bool {
+	return l.traits.general && l.frozenAt == nil || len(l.problem.Constraints) > 0
+}
 
 // FormName is the Name of the loss whose Form Build gives, and which global models minimise.
 func (l *Loss) FormName() string {
@@ -158,7 +160,7 @@ func (b *builder) softness(s *site) graph.Expr {
 func (b *builder) penaltyNorm(s *site) graph.Expr {
 	const room, floor = 2, 0.02
 	norm := b.energyNorm(s)
-	if !b.broken || !b.diffusionIsFrozen(s) {
+	if !b.broken && b.frozenAt == nil || !b.diffusionIsFrozen(s) {
 		return norm
 	}
 	return graph.Add(graph.Scale(room, s.variation(s.variation(b.energy(s), 1), 1)), graph.Scale(floor, norm))

@@ -18,6 +18,8 @@ type Loss struct {
 	// known are the modes that an eigenvalue problem moves up to the ceiling.
 	known   []Mode
 	ceiling float64
+	// frozenAt, if set, is where a Form takes the data that depend on u.
+	frozenAt *Frozen
 	// components counts the rows of u.
 	components int
 	owned      []*graph.Variable
@@ -138,6 +140,9 @@ func (l *Loss) Consistent() *Loss {
 	other := l.WithPenalty(0)
 	if l.name == penaltyName {
 		other.name = nitscheName
+	}
+	if l.frozenAt != nil {
+		other.frozenAt = &Frozen{U: l.frozenAt.U}
 	}
 	return other
 }

@@ -69,7 +69,7 @@ func (b *builder) ownTerms() *nitsche {
 func (t *nitsche) work(e gaps) graph.Expr {
 	total := dot(t.traction, e.value)
 	for c, moment := range t.moment {
-		if !isZero(moment) && !isZero(e.gradient[c]) {
+		if !moment.IsZero() && !e.gradient[c].IsZero() {
 			total = graph.Add(total, graph.Dot(moment, e.gradient[c]))
 		}
 	}
@@ -84,7 +84,7 @@ func (t *nitsche) misfit(e gaps) graph.Expr {
 	}
 	gradients := slices.Clone(e.gradient)
 	for c, gap := range gradients {
-		if t.tiesEnds && !isZero(gap) {
+		if t.tiesEnds && !gap.IsZero() {
 			gradients[c] = graph.Add(gap, graph.Scale(endTie, t.boundary.tangential(gap)))
 		}
 	}
@@ -176,7 +176,7 @@ func (t *nitsche) fluxBound() graph.Expr {
 		if order := t.traits.orderOf(c); order > 0 {
 			total = graph.Add(total, graph.Div(halfSquare(linear.traction[c]), t.value[c][c]))
 		}
-		if !isZero(linear.moment[c]) {
+		if !linear.moment[c].IsZero() {
 			total = graph.Add(total, graph.Div(halfSquare(linear.moment[c]), t.gradient[c][c]))
 		}
 	}

@@ -97,7 +97,7 @@ func (b *builder) usePlainNorm(f *Form) {
 // sine wave on a straight boundary. A long one reaches no deeper than the domain does.
 func (b *builder) mendingEnergy(t *nitsche) graph.Expr {
 	s, e, total := b.boundary, b.conditions().gaps, b.graph.Scalar(0)
-	if isZero(e.held) {
+	if e.held.IsZero() {
 		return total
 	}
 	volume, area := domain.Measure(b.problem.Domain)
@@ -108,7 +108,7 @@ func (b *builder) mendingEnergy(t *nitsche) graph.Expr {
 	}
 	for c, gap := range e.value {
 		total = graph.Add(total, graph.Mul(graph.Abs(t.stiffness[1][c][c]), mend(gap)))
-		if gradient := e.gradient[c]; !isZero(gradient) {
+		if gradient := e.gradient[c]; !gradient.IsZero() {
 			bending := sum(each(s.Dim, func(k int) graph.Expr { return mend(graph.Row(gradient, k)) }))
 			total = graph.Add(total, graph.Mul(t.stiffness[2][c][c], bending))
 		}

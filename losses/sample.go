@@ -54,7 +54,7 @@ func (s sample) values(e graph.Expr, boundary bool) []float64 { return s.all(s.s
 
 // size returns the root mean square of the length of e inside the domain.
 func (s sample) size(e graph.Expr) float64 {
-	if isZero(e) {
+	if e.IsZero() {
 		return 0
 	}
 	return rootMeanSquare(s.values(graph.Norm(e), false))

@@ -13,6 +13,8 @@ type site struct {
 	// frozen is the copy of u in data that depend on it, and typical what stands for it before u is known.
 	frozen  *graph.Unknown
 	typical graph.Expr
+	// state, if set, is what a Form has in place of the frozen copy.
+	state graph.Expr
 }
 
 func newSite(set graph.PointSet, p Point, components int) *site {
@@ -25,7 +27,12 @@ func newSite(set graph.PointSet, p Point, components int) *site {
 func (s *site) zero() graph.Expr { return s.X.Graph().Scalar(0) }
 
 // bind puts the model in place of u.
-func (s *site) bind(e graph.Expr) graph.Expr { return s.u.Of(s.thaw(e), s.U) }
+func (s *site) bind(e graph.Expr) graph.Expr {
+	if s.state != (graph.Expr{}) {
+		return s.u.Of(s.frozen.Of(e, s.state), s.U)
+	}
+	return s.u.Of(s.thaw(e), s.U)
+}
 
 // atRest puts 0 in place of u.
 func (s *site) atRest(e graph.Expr) graph.Expr {
@@ -135,11 +142,6 @@ func each(count int, f func(i int) graph.Expr) []graph.Expr {
 func stack(rows []graph.Expr) graph.Expr { return graph.Stack(rows[0], rows[1:]...) }
 
 func halfSquare(v graph.Expr) graph.Expr { return graph.Scale(0.5, graph.Dot(v, v)) }
-
-func isZero(e graph.Expr) bool {
-	value, constant := e.Constant()
-	return constant && value == 0
-}
 
 // matrix is small, and has a scalar for each entry so that its zeros cost nothing.
 type matrix [][]graph.Expr

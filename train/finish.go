@@ -17,6 +17,7 @@ func (r *run) result(model models.Model, s adapt.Summary) *Result {
 		Model: model, Steps: r.state.Step, Stop: r.state.Stop, Energy: s.Energy, Eigenvalues: s.Eigenvalues, Estimate: finiteOrNil(s.Estimate),
 		Ansatz: r.ansatz, Settings: r.settings, Terms: r.state.Terms, History: slices.Clone(r.state.History),
 	}
+	result.Loss = r.lossName()
 	last := &result.History[len(result.History)-1]
 	if result.Parameters = last.Parameters; len(s.Eigenvalues) > 0 {
 		result.Eigenvalue = new(s.Eigenvalues[0])

@@ -24,6 +24,9 @@ func (r *run) solveGlobal() (*Result, error) {
 	if err := r.openDevice(); err != nil {
 		return nil, err
 	}
+	if err := r.avoidSaddle(); err != nil {
+		return nil, err
+	}
 	if err := r.measureScales(); err != nil {
 		return nil, err
 	}
@@ -64,6 +67,7 @@ func (r *run) globalOptions() global.Options {
 		Reference: estimate.Reference{Exact: s.Exact, Points: s.ErrorPoints, Paper: s.PaperErrorPoints, Seed: s.Seed},
 		Warn:      func(w adapt.Warning) { r.warn(w) },
 	}
+	o.Weak = r.traits.weak && s.stagesSuffice()
 	for _, method := range s.Methods {
 		o.Methods = append(o.Methods, method.kind())
 	}

@@ -44,6 +44,8 @@ type traits struct {
 	ownRule bool
 	// periodic is set for a model that repeats along the domain's periodic axes.
 	periodic bool
+	// weak is set for a global model that solves the weak form of an equation without an energy.
+	weak bool
 }
 
 func traitsOf(loss *losses.Loss, model models.Model, freeze []string) (traits, error) {
@@ -87,7 +89,7 @@ func planFit(loss *losses.Loss, model models.Model, settings Settings) (p plan, 
 	if loss.Problem().Count > 1 {
 		return p, badSetting("loss.count", "Fit trains one model, and each mode has its own: use Solve, or Loss.Deflated")
 	}
-	if p.traits, err = traitsOf(loss, model, settings.Freeze); err == nil {
+	if p.traits, err = traitsFor(loss, model, settings, ""); err == nil {
 		p.settings, err = settings.resolve(loss, p.traits)
 	}
 	return p, err
@@ -125,7 +127,7 @@ func planGlobal(loss *losses.Loss, ansatz Ansatz, s Settings) (p plan, err error
 	if err != nil {
 		return p, err
 	}
-	if p.traits, err = traitsOf(loss, p.ansatz.dress(miniature), s.Freeze); err != nil {
+	if p.traits, err = traitsFor(loss, p.ansatz.dress(miniature), s, p.ansatz.Basis); err != nil {
 		return p, err
 	}
 	if p.traits.kernel && !slices.Contains(s.Freeze, "c") {

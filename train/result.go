@@ -35,6 +35,9 @@ type Result struct {
 	Seconds float64
 	Stop    Stop
 
+	// Loss names the one that the model took, as in losses.Loss.Name. It is "residual" where a model
+	// could only minimise, and the equation has no minimum.
+	Loss string
 	// Energy is the loss on an accurate rule that training did not use.
 	Energy float64
 	// Eigenvalues rise, and Eigenvalue is the first.

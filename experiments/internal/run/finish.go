@@ -79,8 +79,8 @@ func (j *job) result(ctx context.Context, t *train.Result, choices []problem.Ove
 		Stop: string(t.Stop), Model: models.Describe(wholeModel(t)).String(), Loss: j.setup.LossName(),
 		Quadrature: string(t.Settings.Quadrature), Penalty: t.Penalty, Choices: map[string]string{},
 	}
-	if form := j.setup.Loss.FormName(); form != j.setup.Loss.Name() && t.Ansatz.Type != train.Local {
-		r.Loss = form
+	if t.Loss != j.setup.Loss.Name() {
+		r.Loss = t.Loss
 	}
 	if t.Condition != nil {
 		r.Condition = new(min(*t.Condition, math.MaxFloat64)) // JSON has no infinity

@@ -23,6 +23,8 @@ type direct struct {
 	inverse optim.Preconditioner
 	// indefinite is set if the solution is only a stationary point of the loss.
 	indefinite bool
+	// weak, if set, solves in its place.
+	weak *weak
 }
 
 // solve is the step of the method Direct.
@@ -43,6 +45,10 @@ func (t *Training) solve(int) (stage adapt.Stage, err error) {
 func (t *Training) Indefinite() bool { return t.direct.indefinite }
 
 func (d *direct) solve() error {
+	if d.weak != nil {
+		d.inverse = d.weak.inverse
+		return d.weak.solve()
+	}
 	s, err := d.Space()
 	if err != nil {
 		return err
@@ -67,6 +73,9 @@ func (d *direct) solve() error {
 // step gains no more than the remainder's share.
 func (d *direct) correct(remainder float64) error {
 	const iterations = 12
+	if d.weak != nil {
+		return d.weak.converge()
+	}
 	sources, err := d.Points(d.Level)
 	if err != nil {
 		return err

@@ -36,6 +36,9 @@ type Step func(count int) (adapt.Stage, error)
 // Start returns the steps of a method that has already taken some, after earlier ones of
 // other methods.
 func (t *Training) Start(method Method, optimizer optim.Optimizer, taken, earlier int) (Step, error) {
+	if t.options.Weak {
+		return t.solve, nil
+	}
 	t.guard.hasRate, t.resident = method == Stochastic, nil
 	if taken == 0 && (method == Natural || method == Descent) {
 		if err := t.monitor.begin(); err != nil {
@@ -69,7 +72,7 @@ func (t *Training) Solve(steps int) error {
 	method, optimizer := Natural, optim.Optimizer(&optim.LevenbergMarquardt{})
 	if t.Inputs() > discrete.GramDim {
 		method, optimizer = Descent, &optim.LBFGS{}
-	} else if t.Linear && t.Quadratic() {
+	} else if t.Linear && t.Quadratic() || t.options.Weak {
 		method = Direct
 	}
 	if t.options.Methods = []Method{method}; method == Direct { // it finds by itself whether the loss is bounded

@@ -43,6 +43,8 @@ type Options struct {
 	Folds []folds.Fold
 	// OwnBasis is set if linear systems are solved in the model's basis, as they stand.
 	OwnBasis bool
+	// Weak is set if a linear model solves the weak form of a loss that needs it.
+	Weak bool
 	// Unit is the size of the loss's terms near the solution, or 0.
 	Unit float64
 	// Previous is a model to start from, or nil.
@@ -78,7 +80,12 @@ func New(ctx context.Context, loss *losses.Loss, model models.Model, o Options) 
 	if err != nil {
 		return nil, err
 	}
-	p, err := discrete.New(ctx, loss, model, variables, rules.New(loss, model, o.Tree, o.Rules), o.Engine)
+	points, newton := rules.New(loss, model, o.Tree, o.Rules), (*weak)(nil)
+	if o.Weak {
+		newton = newWeak(model, variables, o.Tolerance)
+		loss = newton.stabilise(loss, points, variables.Size())
+	}
+	p, err := discrete.New(ctx, loss, model, variables, points, o.Engine)
 	if err != nil {
 		return nil, err
 	}
@@ -86,6 +93,9 @@ func New(ctx context.Context, loss *losses.Loss, model models.Model, o Options) 
 		o.Warn = func(adapt.Warning) {}
 	}
 	t := &Training{Problem: p, options: o, Measures: &Measures{problem: p, options: o}, guard: guard{Problem: p}, direct: direct{Problem: p}}
+	if o.Weak {
+		t.direct.weak, newton.Problem = newton, p
+	}
 	t.monitor = monitor{Problem: p, measures: t.Measures, options: o}
 	return t, nil
 }
@@ -182,6 +192,8 @@ func (t *Training) guess() error {
 	}
 	if t.options.Previous != nil {
 		target = t.options.Previous.Value(inside.X)
+	} else if t.options.Weak {
+		target = t.Loss.Typical(inside.X)
 	} else if e, err := t.Gradient(sources); err != nil {
 		return err
 	} else if !e.Finite() || objective.AllZero(e.Gradient) {

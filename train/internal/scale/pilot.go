@@ -4,6 +4,7 @@ package scale
 import (
 	"cmp"
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -155,6 +156,13 @@ func solvePilot(ctx context.Context, loss *losses.Loss, c cells.Chart) (*global.
 		return nil, err
 	}
 	return t, t.Solve(steps)
+}
+
+// Unbounded reports whether the pilot finds a reaction so negative that the energy has no minimum.
+func Unbounded(ctx context.Context, loss *losses.Loss) bool {
+	_, err := solvePilot(ctx, loss, cells.NewChart(loss.Problem().Domain, nil))
+	cause, ok := errors.AsType[*losses.Error](err)
+	return ok && cause.Term == losses.TermReaction
 }
 
 // pilot returns each component's mean, variance and mean squared derivatives.

@@ -125,11 +125,6 @@ func (e *equation) build(density losses.Density, boundary bool, otherwise float6
 	return density(e.point(boundary))
 }
 
-func isZero(e graph.Expr) bool {
-	value, constant := e.Constant()
-	return constant && value == 0
-}
-
 func (e *equation) readInterior(p losses.Problem) error {
 	q := quadratic{square: e.build(p.Reaction, false, 0), linear: graph.Neg(e.build(p.Source, false, 0)), constant: e.x.Graph().Scalar(0)}
 	switch diffusion := e.build(p.Diffusion, false, 1); {
@@ -138,7 +133,7 @@ func (e *equation) readInterior(p losses.Problem) error {
 		if q, ok = e.expand(e.build(p.Energy, false, 0)); !ok {
 			return errors.New("the energy is not quadratic in u and its gradient")
 		}
-		if !isZero(q.mixed) || !isZero(q.first) {
+		if !q.mixed.IsZero() || !q.first.IsZero() {
 			return errors.New("the energy has a term that is linear in the gradient")
 		}
 	case diffusion.Rows() == 1:
