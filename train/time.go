@@ -7,6 +7,7 @@ import (
 	"github.com/ritz-go/ritz/losses"
 	"github.com/ritz-go/ritz/models"
 	"github.com/ritz-go/ritz/train/internal/evolve"
+	"github.com/ritz-go/ritz/train/internal/galerkin"
 	"github.com/ritz-go/ritz/train/internal/local"
 )
 
@@ -31,16 +32,24 @@ func planInTime(loss *losses.Loss, a Ansatz, s Settings) (p plan, err error) {
 		return p, badSetting("train.method", "in time each step is solved by Newton's method: leave the method out")
 	case len(s.Steps) > 0 && s.Steps[0] != 0 && s.Steps[0] != timeStages:
 		return p, badSetting("train.steps", "the steps in time follow from train.tolerance: leave this out")
-	case a.Type != "" && a.Type != Local, a.Type == "" && a.setsGlobalKeys():
-		return p, badSetting("model.type", `a problem in time needs type = "local", whose piece may be a polynomial, a kernel or an mlp`)
+	case a.Type == Separable:
+		return p, badSetting("model.type", "a separable model does not evolve in time: use a kernel or a network")
 	}
-	if p, err = planStaged(localType{}, loss, a, s); err == nil {
+	if a.Type == Local || mayBeStaged(loss, a, s) && loss.Problem().Domain.Dim() <= lowDim {
+		p, err = planStaged(localType{}, loss, a, s)
+	} else {
+		p, err = planGlobalInTime(loss, a, s)
+	}
+	if err == nil {
 		p.settings.Steps = []int{timeStages}
 	}
 	return p, err
 }
 
 func (r *run) openInTime(saved []byte) (evolve.Space, error) {
+	if r.kind == nil {
+		return r.openGlobalInTime(saved)
+	}
 	options, err := localOptions(r.loss, r.ansatz, r.settings)
 	if err != nil {
 		return nil, err
@@ -74,6 +83,9 @@ func (r *run) solveInTime() (*Result, error) {
 		return nil, ended
 	}
 	summary, err := stages.Finish(r.ctx)
+	if space, ok := stages.Space().(*galerkin.Space); ok && err == nil && !r.settings.NoEstimate {
+		err = r.crossCheckInTime(space, evolution, &summary)
+	}
 	if err != nil {
 		return nil, err
 	}

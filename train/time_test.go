@@ -21,10 +21,11 @@ type timed struct {
 	*testing.T
 	clock  *losses.Clock
 	fields []formula.Field
+	ansatz train.Ansatz
 }
 
 func inTime(t *testing.T, fields ...formula.Field) timed {
-	return timed{t, losses.NewClock(), fields}
+	return timed{t, losses.NewClock(), fields, train.Ansatz{Type: train.Local}}
 }
 
 func (c timed) of(text string) losses.Density {
@@ -65,7 +66,7 @@ func (c timed) try(p losses.Problem, s train.Settings) (*train.Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	return train.Solve(c.Context(), loss, train.Ansatz{Type: train.Local}, s)
+	return train.Solve(c.Context(), loss, c.ansatz, s)
 }
 
 func (c timed) solve(p losses.Problem, s train.Settings) *train.Result {

@@ -72,7 +72,7 @@ func (m *March) keep(ctx context.Context, t trial) error {
 	}
 	if before > 1 {
 		misfit := ratio(a.misfit(m.space), m.Scale) * m.force(a.Pending[1].T)
-		if room && (misfit > storageShare*m.Tolerance || to.T-a.Pending[0].T > m.End()/leastSpans) {
+		if room && (misfit > storageShare*max(m.Tolerance, m.worthwhile()) || to.T-a.Pending[0].T > m.End()/leastSpans) {
 			a.close(before)
 			before = 1
 		} else {

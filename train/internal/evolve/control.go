@@ -34,7 +34,7 @@ func (m *March) rehearse(ctx context.Context) error {
 	}
 	for range maxRepeats {
 		from := m.Now()
-		length, tolerance := min(m.Settling, m.NextStop(from.T)-from.T), m.Tolerance*m.Rigour*m.Slack
+		length, tolerance := min(m.Settling, m.NextStop(from.T)-from.T), m.aim()
 		settled, _, err := step(ctx, m.space.System(Rich), from, length, from.T+length, newtonShare*tolerance*max(m.Scale, m.Largest))
 		var change *Change
 		if err == nil {
@@ -118,7 +118,7 @@ func (m *March) try(ctx context.Context) (t trial, err error) {
 	if t.stop = count == 1; t.stop {
 		end = stop
 	}
-	tolerance := m.Tolerance * m.Rigour * m.Slack / m.force(end)
+	tolerance := m.aim() / m.force(end)
 	accuracy := newtonShare * stepShare * min(tolerance, 1e-2) * max(m.Scale, leastShare*m.Largest)
 	m.Work, m.Tries = m.Work+float64(m.space.Unknowns()), m.Tries+1
 	coarse, gap, err := step(ctx, m.space.System(Coarse), from, t.length, end, accuracy)
@@ -159,6 +159,16 @@ func ratio(a, b float64) float64 {
 		return 0
 	}
 	return a / b
+}
+
+// aim is the tolerance of the steps.
+func (m *March) aim() float64 { return max(m.Tolerance*m.Rigour, m.worthwhile()) * m.Slack }
+
+// worthwhile is the accuracy in time that a space which cannot be refined repays. Its error may lie
+// in a spot, so the rest keeps a few digits in any case.
+func (m *March) worthwhile() float64 {
+	const share, coarsest = 0.3, 5e-4
+	return min(share*m.space.Floor()[Rich], coarsest)
 }
 
 // force is how much of the tolerance holds at a time, from 0 to 1.
@@ -209,6 +219,7 @@ func (m *March) accept(ctx context.Context, t trial, change *Change) error {
 	if m.Estimate = max(m.Estimate, distance*min(max(m.space.Gain(), leastGain, distance/apart), 1)); m.Estimate < apart {
 		m.Trusted = now
 	}
+	m.Floor = max(m.Floor, m.space.Floor()[Coarse]*m.force(now))
 	if err := m.keep(ctx, t); err != nil {
 		return err
 	}

@@ -52,6 +52,7 @@ func (*ode) Adapt(context.Context, State, float64, bool) (*Change, error) { retu
 func (*ode) Diffusion(context.Context) (float64, error)                   { return 1, nil }
 func (*ode) Measure(context.Context, State, bool) (adapt.Stage, error)    { return adapt.Stage{}, nil }
 func (*ode) Gain() float64                                                { return 0 }
+func (*ode) Floor() [2]float64                                            { return [2]float64{} }
 func (*ode) Forget()                                                      {}
 func (*ode) Unknowns() int                                                { return 1 }
 func (*ode) MarshalBinary() ([]byte, error)                               { return nil, nil }

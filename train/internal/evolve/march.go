@@ -69,6 +69,8 @@ type progress struct {
 	// Estimate is the largest of this pass, and Earlier that of the one before.
 	Estimate, Earlier float64
 	Loosened          bool
+	// Floor is the largest that the coarse level has had.
+	Floor float64
 	// Trusted is the last time at which the two solutions were close, and Calm the size when steps were last long.
 	Trusted, Calm float64
 }
@@ -116,6 +118,9 @@ func (m *March) firstStep() float64 {
 	return m.End() / 1024
 }
 
+// Space returns the one that the march is in.
+func (m *March) Space() Space { return m.space }
+
 // Now returns the rich state.
 func (m *March) Now() State { return m.States[Rich] }
 
@@ -133,8 +138,8 @@ func (m *March) Advance(ctx context.Context, until, work float64) (done bool, er
 			return false, nil
 		}
 	}
-	// Another pass is of no use if the last one gained little.
-	if m.Estimate <= m.Tolerance || m.Pass == maxPasses || m.Loosened || m.Pass > 1 && m.Estimate > m.Earlier/1.5 {
+	// Another pass is of no use if the last one gained little, or if the error is the space's.
+	if m.Estimate <= max(m.Tolerance, 3*m.Floor) || m.Pass == maxPasses || m.Loosened || m.Pass > 1 && m.Estimate > m.Earlier/1.5 {
 		return true, nil
 	}
 	return false, m.begin(ctx, m.Rigour*max(0.4*m.Tolerance/m.Estimate, 1e-3))

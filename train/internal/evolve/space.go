@@ -56,6 +56,8 @@ type Space interface {
 	Adapt(ctx context.Context, rich State, allowed float64, shrink bool) (*Change, error)
 	// Gain is about the rich level's error in space over the coarse one's, as of the last Adapt.
 	Gain() float64
+	// Floor is about the relative error of each level that no Adapt will remove, as of the last one.
+	Floor() [2]float64
 	// Forget drops what makes later bits depend on earlier steps, such as an old factor.
 	Forget()
 	// Snapshot returns a rich u as a model, and how many numbers that stores.

@@ -130,7 +130,7 @@ func (s *Stages) Done() bool { return s.done }
 func (s *Stages) Finish(ctx context.Context) (adapt.Summary, error) {
 	last, err := s.space.Measure(ctx, s.Now(), true)
 	summary := adapt.Summary{Energy: last.Loss, Estimate: s.total(), L2: last.L2, H1: last.H1, Warnings: last.Warnings}
-	if misfit := s.Interpolation(); misfit > s.Tolerance {
+	if misfit := s.Interpolation(); misfit > max(s.Tolerance, s.Floor) {
 		summary.Warnings = append(summary.Warnings, adapt.Warning{Kind: "storage", Text: fmt.Sprintf(
 			"between the stored times the solution is off by up to %.2g, since at most %d states with %d numbers in all are stored; "+
 				"the stored times and the end are not affected", misfit, maxSnapshots, maxNumbers)})

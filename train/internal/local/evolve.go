@@ -22,11 +22,12 @@ import (
 // Evolving is an evolve.Space of local functions. Its levels are those of the mesh.
 type Evolving struct {
 	// steady holds the mesh, and plans its refinement.
-	steady *Space
-	time   *losses.Time
-	memory evolvingState
-	gauge  gauges
-	coarse mask
+	steady   *Space
+	time     *losses.Time
+	equation evolve.Equation
+	memory   evolvingState
+	gauge    gauges
+	coarse   mask
 	// first is the coarsest partition, once it has been needed again.
 	first   *partition.Partition
 	gain    float64
@@ -75,11 +76,10 @@ func OpenEvolving(ctx context.Context, loss *losses.Loss, options Options, saved
 		// Each stage of each step pays for a cell's degree, so it stays lower than in a steady problem.
 		e.steady.highest = e.steady.firstDegree() + 1 + int(math.Round(-math.Log10(min(options.Tolerance, 0.1))))
 	}
-	e.stages, e.gauge = newStages(e), newGauges(form, e.time)
-	for _, given := range []losses.Density{e.time.Initial, e.time.Velocity} {
-		if given != nil {
-			e.initial = append(e.initial, loadOf(form, given))
-		}
+	e.equation = evolve.Equation{Broken: form.Broken, Time: e.time, Dim: form.Dim, Length: form.Length}
+	e.stages, e.gauge = newStages(e), newGauges(form, e.equation)
+	for _, given := range e.equation.Starts() {
+		e.initial = append(e.initial, e.loadOf(given))
 	}
 	return e, e.adopt(ctx, &remeshing{e.steady.state, e.steady.mesh})
 }
@@ -102,25 +102,15 @@ func (e *Evolving) findJumps() error {
 	return nil
 }
 
-// componentsOf builds a density at a cell's points, with a row for each component.
-func componentsOf(form *hybrid.Form, density losses.Density, u graph.Expr) []graph.Expr {
-	value, rows := density(losses.Point{X: form.Cell.X, U: u, Dim: form.Dim}), make([]graph.Expr, form.Components)
-	for c := range rows {
-		if rows[c] = graph.Row(value, min(c, value.Rows()-1)); form.Multiplier[c] {
-			rows[c] = value.Graph().Scalar(0)
-		}
-	}
-	return rows
-}
-
 // loadOf is the operator whose variation integrates a function against each of the cell's.
-func loadOf(form *hybrid.Form, function losses.Density) *hybrid.Operator {
+func (e *Evolving) loadOf(function losses.Density) *hybrid.Operator {
+	form := e.steady.form
 	return form.NewOperator(form.Broken, func(s *losses.JetSite) hybrid.Weak {
 		if s != form.Cell {
 			return hybrid.Weak{}
 		}
 		variation := slices.Repeat([]graph.Expr{s.X.Graph().Scalar(0)}, len(s.Unknowns))
-		for c, row := range componentsOf(form, function, graph.Expr{}) {
+		for c, row := range e.equation.Rows(function, graph.Expr{}) {
 			variation[c*len(s.Derivatives)] = row
 		}
 		return hybrid.Weak{Variation: variation}
@@ -261,8 +251,11 @@ func (e *Evolving) MarshalBinary() (data []byte, err error) {
 func (e *Evolving) Diffusion(ctx context.Context) (float64, error) {
 	e.time.Clock.Set(e.time.End)
 	integrals, err := e.steady.mesh.Integrate(ctx, e.gauge.rates, nil)
-	if err != nil || !(integrals[0] > 0 && integrals[1] > 0) {
-		return math.Inf(1), err
+	if err != nil {
+		return 0, err
 	}
-	return integrals[0] / integrals[1], nil
+	return evolve.Crossing(integrals), nil
 }
+
+// Floor implements evolve.Space: cells can always be refined.
+func (*Evolving) Floor() [2]float64 { return [2]float64{} }

@@ -7,14 +7,12 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/losses"
 	"github.com/ritz-go/ritz/train/internal/evolve"
 	"github.com/ritz-go/ritz/train/internal/local/hybrid"
 )
 
-// gauges measure a solution in time. The energy norm of u gains the capacity over the whole time,
-// as in one implicit step, and a velocity has its kinetic energy.
+// gauges measure a solution in time.
 type gauges struct {
 	time *losses.Time
 	// operators are the norms of u and of the velocity, and rates integrates the capacity and the
@@ -26,43 +24,21 @@ type gauges struct {
 	weights []float64
 }
 
-func newGauges(form *hybrid.Form, time *losses.Time) gauges {
-	g := gauges{time: time}
-	duration := time.End
-	if time.Velocity != nil {
-		duration *= time.End
-	}
-	// At the initial values a capacity is known before u is.
-	capacities := func() []graph.Expr {
-		initial := componentsOf(form, time.Initial, graph.Expr{})
-		return componentsOf(form, time.AtStart(time.Capacity), graph.Stack(initial[0], initial[1:]...))
-	}
-	longest := func(s *losses.JetSite) graph.Expr {
-		return graph.Scale(math.Pow(form.Length, -2*float64(form.Order)), graph.Abs(s.Stiffness))
-	}
+func newGauges(form *hybrid.Form, equation evolve.Equation) gauges {
+	g := gauges{time: equation.Time}
 	for k := range g.operators {
 		g.operators[k] = form.NewOperator(form.Broken, func(s *losses.JetSite) hybrid.Weak {
-			density := s.X.Graph().Scalar(0)
 			if s != form.Cell {
-				return hybrid.Energy(s, density)
+				return hybrid.Energy(s, s.X.Graph().Scalar(0))
 			}
-			for c, weight := range capacities() {
-				if k == 0 && !form.Multiplier[c] {
-					weight = graph.Add(graph.Scale(1/duration, weight), longest(s))
-				}
-				density = graph.Add(density, graph.Mul(weight, graph.Square(s.Unknowns[c*len(s.Derivatives)])))
-			}
-			if k == 0 {
-				density = graph.Add(density, s.Norm)
-			}
-			return hybrid.Energy(s, graph.Scale(0.5, density))
+			return hybrid.Energy(s, equation.Norm(k))
 		})
 	}
 	g.rates = form.NewOperator(form.Broken, func(s *losses.JetSite) hybrid.Weak {
 		if s != form.Cell {
 			return hybrid.Weak{}
 		}
-		return hybrid.Weak{Densities: []graph.Expr{capacities()[slices.Index(form.Multiplier, false)], longest(s)}}
+		return hybrid.Weak{Densities: equation.Rates()}
 	})
 	return g
 }
