@@ -17,6 +17,8 @@ type Split struct {
 	// Toward, if set, has the cell halved Levels times: after the first, only where it touches that point.
 	Toward []float64
 	Levels int
+	// Steep leaves a quarter at each level, not a half, along axes on which that point is near an end.
+	Steep bool
 }
 
 const (
@@ -48,7 +50,7 @@ func (p *Partition) Refine(ctx context.Context, splits []Split) (*Partition, err
 				continue
 			}
 			toward := m.Bounds.Clamp(vec(s.Toward))
-			h.toward = &toward
+			h.toward, h.steep = &toward, s.Steep
 			h.halve(replaced[m.leaf])
 			h.deepen(replaced[m.leaf], s.Levels-1)
 		}
@@ -91,6 +93,7 @@ type halving struct {
 	part   cut.Box // its bounds
 	size   cut.Vec // of the cell
 	toward *cut.Vec
+	steep  bool
 	stages map[*node]bool // the boxes at which a level of grading began, for this cell or another
 }
 
@@ -153,6 +156,10 @@ func (h halving) plane(n *node, common cut.Box, axis int) cut.Plane {
 	middle, room := common.Center()[axis], reach*common.Size(axis)
 	if h.toward != nil && math.Abs(h.toward[axis]-middle) <= 1.5*room {
 		return cut.Plane{Axis: axis, At: h.toward[axis]}
+	}
+	if h.steep && math.Abs(h.toward[axis]-middle) > 2*room {
+		at := middle + math.Copysign(common.Size(axis)/4, h.toward[axis]-middle)
+		return cut.Plane{Axis: axis, At: n.content.Snap(cut.Plane{Axis: axis, At: at}, room/2)}
 	}
 	if own := n.box.Center()[axis]; math.Abs(own-middle) <= room/2 {
 		middle, room = own, room-math.Abs(own-middle)

@@ -131,13 +131,21 @@ func (s *Space) inherit(cell *partition.Cell, p plan) (int, descent) {
 	if p.split.Toward == nil {
 		return degree, line
 	}
+	if p.split.Steep {
+		line.Levels *= 2
+	}
 	// Towards a singularity the degree that is needed falls with the size.
 	const slope = 0.25
 	halvings := math.Log2(parent.Volume/cell.Volume) / float64(countBits(p.split.Axes))
 	if s.Degree == 0 {
 		degree = max(degree-int(slope*halvings), min(degree, s.firstDegree()))
 	}
-	if halvings < float64(line.Levels)-1.5 {
+	switch short := float64(line.Levels) - halvings; {
+	case short <= 1.5:
+		line.Innermost = short < 0.1
+	case countBits(line.Axes) == 3: // it may lie on an edge that leaves the vertex
+		line.Levels = max(int(math.Round(halvings)), 1)
+	default:
 		return degree, descent{}
 	}
 	return degree, line
