@@ -14,7 +14,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/ritz-go/ritz/experiments/internal/chart"
 	"github.com/ritz-go/ritz/experiments/internal/problem"
@@ -23,7 +22,7 @@ import (
 	"github.com/ritz-go/ritz/experiments/internal/setup"
 )
 
-// cover is the example whose solution, error and cells make the README's picture.
+// cover is the example whose solution, error and cells make the picture in docs/steady.md.
 const cover = "singular"
 
 func main() {
@@ -34,7 +33,11 @@ func main() {
 }
 
 func remake(ctx context.Context, docs string, only []string) error {
-	if err := os.WriteFile(filepath.Join(docs, "gallery.md"), []byte(markdown()), 0o666); err != nil {
+	page, err := markdown()
+	if err != nil {
+		return err
+	}
+	if err := os.WriteFile(filepath.Join(docs, "gallery.md"), []byte(page), 0o666); err != nil {
 		return err
 	}
 	if err := os.MkdirAll(filepath.Join(docs, "images", "gallery"), 0o777); err != nil {
@@ -51,25 +54,6 @@ func remake(ctx context.Context, docs string, only []string) error {
 	return nil
 }
 
-func picturePath(name string) string { return "images/gallery/" + name + ".svg" }
-
-func markdown() string {
-	var text strings.Builder
-	text.WriteString("# Gallery\n\n" +
-		"These problems are built in. `ritz solve NAME` solves one, and `ritz examples NAME` prints its file\n" +
-		"to start from. Each picture comes from the [report](results.md#the-report) of a solve with default\n" +
-		"settings. Slices go through the domain's middle, and narrow peaks go beyond their colour scale.\n" +
-		"`go run ./experiments/internal/gallery` remakes this page and its pictures.\n\n" +
-		"| name | problem |\n| --- | --- |\n")
-	for _, e := range problem.Examples() {
-		fmt.Fprintf(&text, "| [`%s`](#%[1]s) | %s |\n", e.Name, e.Title)
-	}
-	for _, e := range problem.Examples() {
-		fmt.Fprintf(&text, "\n## %s\n\n![%s](%s)\n\n```toml\n%s\n```\n", e.Name, e.Title, picturePath(e.Name), strings.TrimSpace(e.Text))
-	}
-	return text.String()
-}
-
 func draw(ctx context.Context, docs, name string) error {
 	solution, err := solve(ctx, name)
 	if err != nil {
@@ -82,7 +66,7 @@ func draw(ctx context.Context, docs, name string) error {
 	if name == cover {
 		solved, cells := figures[0].Panels, figures[1].Panels // u and its error; the degrees
 		picture := chart.Figure{Panels: []chart.Panel{solved[0], cells[0], solved[1]}, Columns: 3, Width: 380}
-		if err := os.WriteFile(filepath.Join(docs, "images", "readme.svg"), picture.SVG(), 0o666); err != nil {
+		if err := os.WriteFile(filepath.Join(docs, "images", "corner.svg"), picture.SVG(), 0o666); err != nil {
 			return err
 		}
 	}

@@ -15,8 +15,12 @@ const (
 )
 
 func TestThePageShowsEachExamplesOwnFileWithAPicture(t *testing.T) {
+	want, err := markdown()
+	if err != nil {
+		t.Fatal(err)
+	}
 	page, err := os.ReadFile(filepath.Join(docs, "gallery.md"))
-	if err != nil || strings.ReplaceAll(string(page), "\r", "") != strings.ReplaceAll(markdown(), "\r", "") {
+	if err != nil || strings.ReplaceAll(string(page), "\r", "") != strings.ReplaceAll(want, "\r", "") {
 		t.Errorf("docs/gallery.md is out of date (%v); %s", err, fix)
 	}
 	for _, example := range problem.Examples() {

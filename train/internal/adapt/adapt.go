@@ -119,7 +119,7 @@ type Warning struct {
 	Text string
 }
 
-// Kind is the fixed word of a warning. docs/results.md lists them.
+// Kind is the fixed word of a warning. docs/methods.md lists them.
 type Kind string
 
 // The kinds that several spaces share. A space may give its own.
