@@ -60,14 +60,33 @@ func (s *shelf[T]) get(key digest, compute func() (value T, bytes int)) T {
 	return value
 }
 
-// boxTable returns the table of a whole cell at some points, and their digest.
-func (f *Form) boxTable(e *element, derivatives [][]int, points []float64) (table, digest) {
+// boxPoints returns some points of a whole cell in the reference cell, and their digest.
+func (e *element) boxPoints(derivatives [][]int, points []float64) ([]float64, digest) {
 	xi := snapped(e.frame.Reference(points))
-	key := digest(0).with(float64(e.degree), float64(len(derivatives))).with(xi...)
+	return xi, digest(0).with(float64(e.degree), float64(len(derivatives))).with(xi...)
+}
+
+// boxTable returns the table of a whole cell at some points.
+func (f *Form) boxTable(e *element, derivatives [][]int, points []float64) table {
+	xi, key := e.boxPoints(derivatives, points)
 	return table{scales: e.frame.Scales(derivatives), Dense: f.boxTables.get(key, func() (*mat.Dense, int) {
 		t := e.basis.Apply(f.Family.Tabulate(f.Inputs(), e.degree, derivatives, xi))
 		return t, 8 * len(t.RawMatrix().Data)
-	})}, key
+	})}
+}
+
+// findShape sets what a whole cell has in common with those that are congruent to it.
+func (e *element) findShape(f *Form) {
+	e.shape = digest(0).with(e.reaches(f)...).with(float64(e.degree))
+	for kind, p := range e.patches {
+		if kind != inside && p.count > 0 {
+			_, points := e.boxPoints(sitesOf(f.Broken)[kind].Derivatives, p.rows[:f.Inputs()*p.count])
+			e.shape = e.shape.with(float64(kind)).and(points)
+		}
+	}
+	for _, s := range e.sides {
+		e.shape = e.shape.and(s.shape)
+	}
 }
 
 // faceBasis is the polynomials of a face's held values, at its points.
@@ -83,7 +102,7 @@ func (f *Form) faceBasis(degree int, chart, weights []float64) faceBasis {
 	return f.faceBases.get(key, func() (faceBasis, int) {
 		inputs := f.Inputs() - 1
 		table := piece.Polynomials{}.Tabulate(inputs, degree, [][]int{nil}, chart)
-		basis := piece.Orthonormal(inputs, degree, table, shares)
+		basis := piece.Orthonormal(inputs, degree, mat.DenseCopyOf(table), shares)
 		return faceBasis{basis.Apply(table), basis.Degrees, key}, 8 * len(table.RawMatrix().Data)
 	})
 }

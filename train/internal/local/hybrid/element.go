@@ -43,9 +43,10 @@ type element struct {
 	// shape is the same for whole cells with the same tables.
 	shape digest
 
-	keep       bool
-	tableBytes int
-	tables     []table
+	// factored tables are made anew for each pass. Others stay if keep is set.
+	factored, keep bool
+	tableBytes     int
+	tables         []table
 	// condensed and loads stay while the tangent and the variation at zero do.
 	condensed *condensed
 	loads     map[*Operator][]float64
@@ -73,24 +74,28 @@ func (w *worker) newElement(key string, cell *partition.Cell, degree int, sides 
 	e.sides = slices.DeleteFunc(slices.Clone(sides), func(s side) bool { return s.values == nil })
 	e.patches[between] = f.facePatch(e.frame, e.sides)
 	e.patches[outside] = f.facePatch(e.frame, slices.DeleteFunc(slices.Clone(sides), func(s side) bool { return s.values != nil }))
-	if e.tables = e.tabulate(f); !e.whole {
+	w.element = e
+	_, polynomial := f.Family.(piece.Polynomials)
+	e.factored = polynomial && (!e.whole || f.Inputs() > 2)
+	if w.tabulate(); e.whole {
+		e.findShape(f)
+	} else {
 		p := e.patches[inside]
-		e.basis = piece.Orthonormal(f.Inputs(), degree, columns(e.tables[inside].Dense, 0, p.count), p.weights)
-		for kind := range e.tables {
-			e.tables[kind].basis = e.basis
+		e.basis = piece.Orthonormal(f.Inputs(), degree, w.plain(w.tables[inside], 0, p.count), p.weights)
+		for kind := range w.tables {
+			w.tables[kind].basis = e.basis
 		}
 	}
 	e.number(f)
-	for _, t := range e.tables {
+	for _, t := range w.tables {
 		if t.Dense != nil && !e.whole {
 			e.tableBytes += 8 * len(t.RawMatrix().Data)
 		}
 	}
-	err := w.setSharpness(e)
-	if w.mesh.tabulated.Add(int64(e.tableBytes)) > tableBudget && !e.whole {
-		e.tables = nil
+	if !e.factored && (e.whole || w.mesh.tabulated.Add(int64(e.tableBytes)) <= tableBudget) {
+		e.tables = w.tables
 	}
-	return e, err
+	return e, w.setSharpness(e)
 }
 
 func (e *element) fillWhole(f *Form) {
@@ -179,28 +184,6 @@ func (e *element) number(f *Form) {
 	}
 }
 
-func (e *element) tabulate(f *Form) []table {
-	all, shape := make([]table, len(e.patches)), digest(0).with(e.reaches(f)...).with(float64(e.degree))
-	for kind, p := range e.patches {
-		switch derivatives := sitesOf(f.Broken)[kind].Derivatives; {
-		case kind == inside && e.whole:
-			all[kind] = table{Dense: f.reference(e.degree).table, scales: e.frame.Scales(derivatives)}
-		case p.count > 0 && e.whole:
-			var points digest
-			all[kind], points = f.boxTable(e, derivatives, p.rows[:f.Inputs()*p.count])
-			shape = shape.with(float64(kind)).and(points)
-		case p.count > 0:
-			plain := e.frame.Tabulate(f.Family, e.degree, derivatives, p.rows[:f.Inputs()*p.count])
-			all[kind] = table{plain, slices.Repeat([]float64{1}, len(derivatives)), e.basis}
-		}
-	}
-	for _, s := range e.sides {
-		shape = shape.and(s.shape)
-	}
-	e.shape = shape
-	return all
-}
-
 const (
 	// margin is how far the sharpness exceeds the constant of the trace inequality. More makes the
 	// cells' functions meet more exactly, at the cost of their accuracy inside.
@@ -213,7 +196,6 @@ const (
 // much stiffer the material is at its stiffest than at its softest.
 func (w *worker) setSharpness(e *element) error {
 	f := w.mesh.Form
-	w.element, w.tables = e, e.tables
 	values, err := w.compute(f.stiffness, inside, valueJob, make([]float64, e.total))
 	if err != nil {
 		return err
@@ -223,7 +205,7 @@ func (w *worker) setSharpness(e *element) error {
 		e.stiffness = floats.Max(stiffness)
 		contrast = min(e.stiffness/floats.Min(stiffness), maxContrast)
 	}
-	constant := e.traceConstant(f)
+	constant := e.traceConstant(f, w.tables)
 	for kind := between; kind <= outside; kind++ {
 		p := &e.patches[kind]
 		sharpness := p.row(2*f.Inputs() + sharpnessRow)
@@ -259,7 +241,7 @@ func (e *element) gaugeSmallParts(f *Form) {
 
 // traceConstant returns the largest ratio of a slope's square on the faces, times the width, to its
 // square in the cell, by the power method.
-func (e *element) traceConstant(f *Form) float64 {
+func (e *element) traceConstant(f *Form, tables []table) float64 {
 	const iterations = 8
 	n := e.basis.Size(e.degree - 1)
 	v, next, constant := make([]float64, n), make([]float64, n), 0.0
@@ -275,10 +257,10 @@ func (e *element) traceConstant(f *Form) float64 {
 				continue
 			}
 			at := make([]float64, p.count)
-			e.tables[kind].evaluate(at, v)
+			tables[kind].evaluate(at, v)
 			floats.Mul(at, p.weights)
 			floats.Div(at, p.row(2*f.Inputs()+sharpnessRow))
-			e.tables[kind].test(next, 1/e.volume, at)
+			tables[kind].test(next, 1/e.volume, at)
 		}
 		v, next, constant = next, v, floats.Norm(next, 2)
 	}

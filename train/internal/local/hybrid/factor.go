@@ -134,7 +134,7 @@ func (w *worker) condenseLevel(c *condensed, a *mat.Dense, kind dense.Kind, leve
 	unknowns := w.element.levels[level]
 	n, own, part := len(unknowns.all), len(unknowns.cell), a
 	if level == Coarse {
-		part = w.scratch(n, n)
+		part = matrixIn(&w.left, n, n)
 		for i, row := range unknowns.all {
 			from, to := a.RawRowView(row), part.RawRowView(i)
 			for j, column := range unknowns.all {

@@ -211,7 +211,7 @@ func (m *Mesh) number() {
 	for i, e := range m.elements {
 		m.starts = append(m.starts, m.starts[i]+e.size)
 		bytes += e.tableBytes
-		if e.keep = e.whole || bytes < tableBudget; !e.keep {
+		if e.keep = !e.factored && (e.whole || bytes < tableBudget); !e.keep {
 			e.tables = nil
 		}
 	}

@@ -103,7 +103,7 @@ func (f *Form) reference(degree int) *reference {
 	}
 	r.table = f.Family.Tabulate(f.Inputs(), degree, f.Cell.Derivatives, r.rows)
 	if _, orthonormal := f.Family.(piece.Polynomials); !orthonormal {
-		r.basis = piece.Orthonormal(f.Inputs(), degree, columns(r.table, 0, r.count), r.weights)
+		r.basis = piece.Orthonormal(f.Inputs(), degree, mat.DenseCopyOf(columns(r.table, 0, r.count)), r.weights)
 		r.table = r.basis.Apply(r.table)
 	}
 	f.references.Store(degree, r)

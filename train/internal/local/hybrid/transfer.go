@@ -62,7 +62,7 @@ func (m *Mesh) TransferFrom(ctx context.Context, old *Mesh) (*Transfer, error) {
 func (w *worker) overlap(other *element, members []int) *mat.Dense {
 	m, e, n := w.mesh, w.element, len(members)
 	p := e.patches[inside]
-	own := w.tables[inside].values(p.count)
+	own := w.expansion(inside).derivative(0)
 	rows, _ := own.Dims()
 	points, weighted := make([]float64, m.Inputs()*n), mat.NewDense(rows, n, nil)
 	for c, q := range members {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/graph/dense"
+	"github.com/ritz-go/ritz/train/internal/local/piece"
 )
 
 // worker evaluates operators on one element at a time.
@@ -21,8 +22,9 @@ type worker struct {
 	lent  *graph.Program
 	owner *job
 	// These are scratch space.
-	local, weighted, left, matrix []float64
-	couplings                     [][]float64
+	local, weighted, left, right, matrix []float64
+	couplings, expanded                  [][]float64
+	factored                             []*piece.Factored
 }
 
 // each visits every cell.
@@ -43,7 +45,7 @@ func (m *Mesh) each(ctx context.Context, visit func(w *worker, i int) error) err
 func (w *worker) load(i int, x []float64) []float64 {
 	m, e := w.mesh, w.mesh.elements[i]
 	if w.element, w.tables = e, e.tables; w.tables == nil {
-		if w.tables = e.tabulate(m.Form); e.keep {
+		if w.tabulate(); e.keep {
 			e.tables = w.tables
 		}
 	}
@@ -95,6 +97,9 @@ func (w *worker) jets(kind int, local []float64) []float64 {
 	}
 	width := len(t.scales) * count
 	jets := zeroed(&w.source.unknowns, components*width+held*count)
+	if !slices.ContainsFunc(local, func(v float64) bool { return v != 0 }) {
+		return jets
+	}
 	for c := range components {
 		t.evaluate(jets[c*width:][:width], local[e.starts[c]:e.starts[c+1]])
 		for j, scale := range t.scales {

@@ -28,6 +28,7 @@ func Plain(inputs, degree int) Basis {
 
 // Orthonormal makes a basis from the functions' values at the points of a rule, by shifted
 // Cholesky QR (Fukaya and others). It leaves out those that the earlier ones span but for rounding.
+// It overwrites the values.
 func Orthonormal(inputs, degree int, values *mat.Dense, weights []float64) Basis {
 	const (
 		shift = 1e-15
@@ -36,13 +37,13 @@ func Orthonormal(inputs, degree int, values *mat.Dense, weights []float64) Basis
 		least = 0.03
 	)
 	n, count := values.Dims()
-	scaled, roots, total := mat.NewDense(n, count, nil), make([]float64, count), floats.Sum(weights)
+	scaled, roots, total := values, make([]float64, count), floats.Sum(weights)
 	for p, w := range weights {
 		roots[p] = math.Sqrt(w / total)
 	}
 	change := mat.NewDense(n, n, nil)
 	for i := range n {
-		floats.MulTo(scaled.RawRowView(i), values.RawRowView(i), roots)
+		multiply(scaled.RawRowView(i), scaled.RawRowView(i), roots)
 		change.Set(i, i, 1)
 	}
 	gram := gramOf(scaled)
@@ -85,12 +86,15 @@ func choleskyInOrder(gram *mat.Dense, least float64) (factor *mat.Dense, kept []
 	return factor.Slice(0, len(kept), 0, len(kept)).(*mat.Dense), kept
 }
 
+// solveRows works in place.
 func solveRows(factor *mat.Dense, kept []int, all *mat.Dense) *mat.Dense {
-	_, cols := all.Dims()
-	rows := mat.NewDense(len(kept), cols, nil)
 	for k, i := range kept {
-		rows.SetRow(k, all.RawRowView(i))
+		if k < i {
+			all.SetRow(k, all.RawRowView(i))
+		}
 	}
+	_, cols := all.Dims()
+	rows := all.Slice(0, len(kept), 0, cols).(*mat.Dense)
 	dense.SolveLowerMatrix(factor, rows)
 	return rows
 }
@@ -109,14 +113,24 @@ func (b Basis) Apply(table *mat.Dense) *mat.Dense {
 	if b.Change == nil {
 		return table
 	}
-	rows, cols := table.Dims()
+	_, cols := table.Dims()
 	changed := mat.NewDense(len(b.Degrees), cols, nil)
-	if rows == len(b.Degrees) {
-		dense.AddLowerMul(changed, b.Change, table)
-	} else {
-		dense.AddMul(changed, 1, b.Change, table)
-	}
+	b.AddApplied(changed, table)
 	return changed
+}
+
+// AddApplied adds what Apply gives to dst. The basis must have a Change.
+func (b Basis) AddApplied(dst, table *mat.Dense) {
+	if b.Complete() {
+		dense.AddLowerMul(dst, b.Change, table)
+	} else {
+		dense.AddMul(dst, 1, b.Change, table)
+	}
+}
+
+// Complete reports whether none of the family's functions was left out.
+func (b Basis) Complete() bool {
+	return b.Change == nil || b.Change.RawMatrix().Cols == len(b.Degrees)
 }
 
 // AddPlain adds the family's coefficients for some leading functions of the basis to dst.
@@ -125,7 +139,7 @@ func (b Basis) AddPlain(dst, coefficients []float64) {
 		floats.Add(dst[:len(coefficients)], coefficients)
 		return
 	}
-	for i, c := range coefficients {
-		floats.AddScaled(dst, c, b.Change.RawRowView(i)[:len(dst)])
+	if len(coefficients) > 0 {
+		dense.AddMulVecT(dst, 1, b.Change.Slice(0, len(coefficients), 0, len(dst)).(*mat.Dense), coefficients)
 	}
 }

@@ -7,6 +7,9 @@
 package piece
 
 import (
+	"slices"
+	"sync"
+
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ritz-go/ritz/graph/dense"
@@ -55,13 +58,23 @@ func (p Piece) At(family Family, derivatives [][]int, points []float64) []float6
 	inputs, xi := len(p.Center), p.Reference(points)
 	count := len(points) / inputs
 	sums := mat.NewDense(len(p.Coefficients), len(derivatives)*count, nil)
-	if polynomials, ok := family.(Polynomials); ok {
-		polynomials.sum(sums, inputs, p.Degree, derivatives, xi, p.Coefficients)
-	} else {
-		table := family.Tabulate(inputs, p.Degree, derivatives, xi)
-		for c, coefficients := range p.Coefficients {
-			dense.AddMulVecT(sums.RawRowView(c), 1, table.Slice(0, len(coefficients), 0, len(derivatives)*count).(*mat.Dense), coefficients)
+	if _, polynomial := family.(Polynomials); polynomial {
+		t, degree := spareTables.Get().(*Factored), p.Degree
+		defer spareTables.Put(t)
+		for degree > 0 && !slices.ContainsFunc(p.Coefficients, func(own []float64) bool { return len(own) > Count(inputs, degree-1) }) {
+			degree--
 		}
+		t.Set(p.Frame, degree, derivatives, xi)
+		for c, coefficients := range p.Coefficients {
+			t.Evaluate(sums.RawRowView(c), coefficients)
+		}
+		return sums.RawMatrix().Data
+	}
+	table := family.Tabulate(inputs, p.Degree, derivatives, xi)
+	for c, coefficients := range p.Coefficients {
+		dense.AddMulVecT(sums.RawRowView(c), 1, table.Slice(0, len(coefficients), 0, len(derivatives)*count).(*mat.Dense), coefficients)
 	}
 	return p.fromReference(sums, derivatives).RawMatrix().Data
 }
+
+var spareTables = sync.Pool{New: func() any { return new(Factored) }}

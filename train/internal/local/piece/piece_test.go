@@ -44,7 +44,7 @@ func TestABasisIsOrthonormalOnATriangle(t *testing.T) {
 		points[p], points[count+p], weights[p] = max(x, y), min(x, y), 1
 	}
 	table := Polynomials{}.Tabulate(2, degree, [][]int{nil}, points)
-	basis := Orthonormal(2, degree, table, weights)
+	basis := Orthonormal(2, degree, mat.DenseCopyOf(table), weights)
 	values := basis.Apply(table)
 	var gram mat.Dense
 	gram.Mul(values, values.T())
@@ -53,5 +53,55 @@ func TestABasisIsOrthonormalOnATriangle(t *testing.T) {
 	}
 	if off := mat.Norm(&gram, math.Inf(1)) / count; off > 1e-6 || basis.Size(8) != Count(2, 8) {
 		t.Errorf("%d functions, %.2g from orthonormal", len(basis.Degrees), off)
+	}
+}
+
+func TestAFactoredTableIsThePlainOne(t *testing.T) {
+	const degree, count = 5, 700
+	rng := rand.New(rand.NewPCG(5, 6))
+	random := func(n int) []float64 {
+		values := make([]float64, n)
+		for i := range values {
+			values[i] = 2*rng.Float64() - 1
+		}
+		return values
+	}
+	turned := Frame{[]float64{0, 0}, [][]float64{{0.6, 0.8}, {-0.4, 0.3}}}
+	var factored Factored
+	for _, c := range []struct {
+		frame Frame
+		dim   int
+	}{
+		{turned, 2},
+		{Frame{[]float64{0}, [][]float64{{2}}}, 1},
+		{turned.Extruded([]float64{0}, []float64{1}), 3},
+		{turned.Extruded([]float64{0, 1}, []float64{1, 4}), 2},
+	} {
+		inputs, derivatives := len(c.frame.Center), Exponents(c.dim, 2)
+		points := random(inputs * count)
+		table := c.frame.Tabulate(Polynomials{}, degree, derivatives, points)
+		n, width := table.Dims()
+		factored.Set(c.frame, degree, derivatives, c.frame.Reference(points))
+		same := func(name string, got []float64, want mat.Matrix) {
+			if w := mat.DenseCopyOf(want).RawMatrix().Data; floats.Distance(got, w, 2) > 1e-12*floats.Norm(w, 2) {
+				t.Errorf("%s differs in %d inputs", name, inputs)
+			}
+		}
+		coefficients, weights := random(n), random(width)
+		factors, combined, plain := make([][]float64, len(derivatives)), mat.NewDense(n, count, nil), mat.NewDense(n, count, nil)
+		for j := range factors {
+			factors[j] = weights[j*count:][:count]
+			plain.Apply(func(i, q int, v float64) float64 { return v + factors[j][q]*table.At(i, j*count+q) }, plain)
+		}
+		factored.Combine(combined, factors)
+		same("Combine", combined.RawMatrix().Data, plain)
+		var values, moments mat.VecDense
+		values.MulVec(table.T(), mat.NewVecDense(n, coefficients))
+		moments.MulVec(table, mat.NewVecDense(width, weights))
+		sums, tested := make([]float64, width), make([]float64, n)
+		factored.Evaluate(sums, coefficients)
+		same("Evaluate", sums, &values)
+		factored.Test(tested, weights)
+		same("Test", tested, &moments)
 	}
 }

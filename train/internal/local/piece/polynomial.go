@@ -18,88 +18,87 @@ type Polynomials struct{}
 // MaxDegree keeps Gauss rules below 26 points, for which gonum has wrong weights.
 func (Polynomials) MaxDegree() int { return 22 }
 
-// factors holds each axis's Legendre polynomials and their derivatives at some points.
-type factors struct {
-	rows          [][]float64
-	degree, count int
-}
-
-func newFactors(inputs, degree int, derivatives [][]int, points []float64) factors {
-	f, order := factors{degree: degree, count: len(points) / inputs}, 0
+// Tabulate implements Family.
+func (Polynomials) Tabulate(inputs, degree int, derivatives [][]int, points []float64) *mat.Dense {
+	count, order := len(points)/inputs, 0
 	for _, index := range derivatives {
 		order = max(order, Order(index))
 	}
-	for k := range inputs {
-		f.rows = append(f.rows, legendre(degree, order, points[k*f.count:][:f.count]))
-	}
-	return f
-}
-
-// of returns polynomial n of an axis, under that axis's part of a derivative.
-func (f factors) of(axis, n int, derivative []int) []float64 {
-	if axis < len(derivative) {
-		n += derivative[axis] * (f.degree + 1)
-	}
-	return f.rows[axis][n*f.count:][:f.count]
-}
-
-// Tabulate implements Family.
-func (Polynomials) Tabulate(inputs, degree int, derivatives [][]int, points []float64) *mat.Dense {
-	f, exponents := newFactors(inputs, degree, derivatives, points), Exponents(inputs, degree)
-	table := mat.NewDense(len(exponents), len(derivatives)*f.count, nil)
-	for i, exponent := range exponents {
+	t := Factored{layout: layoutOf(inputs, degree), xi: points, count: count, axes: make([][]float64, inputs)}
+	t.tabulate(order)
+	table := mat.NewDense(len(t.exponents), len(derivatives)*count, nil)
+	for i, exponent := range t.exponents {
 		for j, index := range derivatives {
-			row := table.RawRowView(i)[j*f.count:][:f.count]
-			copy(row, f.of(0, exponent[0], index))
+			row, product := table.RawRowView(i)[j*count:][:count], t.factor(0, powerOf(index, 0), exponent[0])
 			for k := 1; k < inputs; k++ {
-				floats.Mul(row, f.of(k, exponent[k], index))
+				multiply(row, product, t.factor(k, powerOf(index, k), exponent[k]))
+				product = row
+			}
+			if inputs == 1 {
+				copy(row, product)
 			}
 		}
 	}
 	return table
 }
 
-// sum adds to each row of dst the polynomial with that row's coefficients. It sums along the first
-// axis before it multiplies by the others, and needs no table.
-func (Polynomials) sum(dst *mat.Dense, inputs, degree int, derivatives [][]int, points []float64, coefficients [][]float64) {
-	f, exponents := newFactors(inputs, degree, derivatives, points), Exponents(inputs, degree)
-	line := make([]float64, f.count)
-	for _, members := range lines(inputs, degree) {
-		for c, own := range coefficients {
-			for j := 0; j < len(derivatives) && members[0] < len(own); j++ {
-				clear(line)
-				for n, i := range members {
-					if i < len(own) {
-						floats.AddScaled(line, own[i], f.of(0, n, derivatives[j]))
-					}
-				}
-				for k := 1; k < inputs; k++ {
-					floats.Mul(line, f.of(k, exponents[members[0]][k], derivatives[j]))
-				}
-				floats.Add(dst.RawRowView(c)[j*f.count:][:f.count], line)
+// layout is the order of the polynomials of a degree.
+type layout struct {
+	degree    int
+	exponents [][]int
+	// lines groups, for each axis, those that differ only in their degree along it, which rises.
+	lines [][][]int
+	// norms has what each Legendre polynomial is multiplied by.
+	norms []float64
+}
+
+var layouts sync.Map
+
+func layoutOf(inputs, degree int) *layout {
+	if known, ok := layouts.Load([2]int{inputs, degree}); ok {
+		return known.(*layout)
+	}
+	l := &layout{degree: degree, exponents: Exponents(inputs, degree), lines: make([][][]int, inputs)}
+	for k := range l.lines {
+		for i, exponent := range l.exponents {
+			at := slices.IndexFunc(l.lines[k], func(line []int) bool {
+				first := l.exponents[line[0]]
+				return slices.Equal(first[:k], exponent[:k]) && slices.Equal(first[k+1:], exponent[k+1:])
+			})
+			if at < 0 {
+				at, l.lines[k] = len(l.lines[k]), append(l.lines[k], nil)
 			}
+			l.lines[k][at] = append(l.lines[k][at], i)
+		}
+	}
+	for n := range degree + 1 {
+		l.norms = append(l.norms, math.Sqrt(float64(2*n+1)))
+	}
+	layouts.Store([2]int{inputs, degree}, l)
+	return l
+}
+
+// addDerivative adds a multiple of the coefficients of a polynomial's derivative along an axis to
+// dst. That of one Legendre polynomial has every other one below it.
+func (l *layout) addDerivative(dst []float64, factor float64, axis int, src []float64) {
+	for _, line := range l.lines[axis] {
+		var sum, other float64
+		for n := len(line) - 1; n > 0; n-- {
+			sum, other = other+l.norms[n]*src[line[n]], sum
+			dst[line[n-1]] += factor * l.norms[n-1] * sum
 		}
 	}
 }
 
-var knownLines sync.Map
-
-// lines groups the polynomials that differ only in their degree along the first axis, which rises.
-func lines(inputs, degree int) [][]int {
-	if known, ok := knownLines.Load([2]int{inputs, degree}); ok {
-		return known.([][]int)
-	}
-	var all [][]int
-	exponents := Exponents(inputs, degree)
-	for i, exponent := range exponents {
-		at := slices.IndexFunc(all, func(line []int) bool { return slices.Equal(exponents[line[0]][1:], exponent[1:]) })
-		if at < 0 {
-			at, all = len(all), append(all, nil)
+// addDerivativeT is the transpose of addDerivative.
+func (l *layout) addDerivativeT(dst []float64, factor float64, axis int, src []float64) {
+	for _, line := range l.lines[axis] {
+		var sum, other float64
+		for n := 1; n < len(line); n++ {
+			sum, other = other+l.norms[n-1]*src[line[n-1]], sum
+			dst[line[n]] += factor * l.norms[n] * sum
 		}
-		all[at] = append(all[at], i)
 	}
-	knownLines.Store([2]int{inputs, degree}, all)
-	return all
 }
 
 var exponents sync.Map
@@ -113,26 +112,25 @@ func Exponents(inputs, degree int) [][]int {
 	return known.([][]int)
 }
 
-// legendre has derivative d of polynomial n in row d (degree + 1) + n.
-func legendre(degree, order int, x []float64) []float64 {
+// legendre fills a table with derivative d of polynomial n in row d (degree + 1) + n.
+func legendre(table []float64, degree int, x []float64) {
 	count := len(x)
-	table := make([]float64, (order+1)*(degree+1)*count)
 	row := func(d, n int) []float64 { return table[(d*(degree+1)+n)*count:][:count] }
-	floats.AddConst(1, row(0, 0))
 	// With b = coupling, x P_n = b(n+1) P_(n+1) + b(n) P_(n-1).
 	coupling := func(n int) float64 { return float64(n) / math.Sqrt(math.Abs(float64(4*n*n-1))) }
-	for d := 0; d <= order; d++ {
+	for d := 0; d*(degree+1)*count < len(table); d++ {
+		if clear(row(d, 0)); d == 0 {
+			floats.AddConst(1, row(0, 0))
+		}
 		for n := range degree {
-			next := row(d, n+1)
-			floats.MulTo(next, x, row(d, n))
-			if n > 0 {
-				floats.AddScaled(next, -coupling(n), row(d, n-1))
+			next, now, before := row(d, n+1)[:len(x)], row(d, n)[:len(x)], row(d, max(n-1, 0))[:len(x)]
+			up, down := 1/coupling(n+1), coupling(n)
+			for q, v := range x {
+				next[q] = up * (v*now[q] - down*before[q])
 			}
 			if d > 0 {
-				floats.AddScaled(next, float64(d), row(d-1, n))
+				floats.AddScaled(next, up*float64(d), row(d-1, n))
 			}
-			floats.Scale(1/coupling(n+1), next)
 		}
 	}
-	return table
 }
