@@ -38,6 +38,7 @@ type BatchOptions struct {
 //	Partition, Time, Memory string   // as sbatch takes them
 //	Cores                   int
 //	Extra                   []string // further options of sbatch, one word each
+//	Gres                    string   // generic resources, such as "gpu:1"
 type SlurmOptions = slurm.Options
 
 // BatchProgress is the state of many runs. Its fields are:

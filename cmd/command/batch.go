@@ -41,6 +41,7 @@ func batchFlags(folder string) []cli.Flag {
 		&cli.StringFlag{Name: "partition", Usage: "with --slurm: submit to the partition `NAME`"},
 		&cli.StringFlag{Name: "time", Usage: "with --slurm: the time `LIMIT` of a case, as sbatch takes it"},
 		&cli.StringFlag{Name: "mem", Usage: "with --slurm: the memory `SIZE` of a case, such as 4G"},
+		&cli.StringFlag{Name: "gres", Usage: "with --slurm: the `RESOURCES` of a case, such as gpu:1 for train.engine=opencl"},
 		&cli.IntFlag{Name: "cores", Aliases: []string{"cpus-per-task"}, Usage: "with --slurm: give each case `N` cores", DefaultText: "Slurm's"},
 		&cli.StringSliceFlag{Name: "sbatch", Usage: "with --slurm: pass on any `OPTION`, as in --sbatch=--account=physics"},
 		switchFlag("wait", "with --slurm: wait until the cases have left the queue"),
@@ -49,7 +50,7 @@ func batchFlags(folder string) []cli.Flag {
 
 // batchOptions reads the flags of batchFlags. Call finish before printing anything.
 func batchOptions(c *cli.Context) (options experiments.BatchOptions, finish func(), err error) {
-	for _, name := range []string{"partition", "time", "mem", "cores", "sbatch", "wait"} {
+	for _, name := range []string{"partition", "time", "mem", "gres", "cores", "sbatch", "wait"} {
 		if c.IsSet(name) && !c.Bool("slurm") {
 			return options, nil, usagef("--%s needs --slurm; on one machine, --threads and --jobs limit the load", name)
 		}
@@ -65,7 +66,7 @@ func batchOptions(c *cli.Context) (options experiments.BatchOptions, finish func
 	}
 	if c.Bool("slurm") {
 		options.Slurm = &experiments.SlurmOptions{
-			Partition: c.String("partition"), Time: c.String("time"), Memory: c.String("mem"),
+			Partition: c.String("partition"), Time: c.String("time"), Memory: c.String("mem"), Gres: c.String("gres"),
 			Cores: cmp.Or(c.Int("cores"), c.Int("threads")), Extra: c.StringSlice("sbatch"),
 		}
 	}

@@ -20,6 +20,10 @@ const signalLag = 300 * time.Millisecond
 func (p *Pool) runChild(ctx context.Context, worker []string, j *job) error {
 	cmd := exec.Command(worker[0], slices.Concat(worker[1:], []string{"case", p.dir, j.id})...)
 	cmd.Env = append(os.Environ(), "GOMAXPROCS="+strconv.Itoa(<-j.threads))
+	// The first device is the default, and so is one that the user has named.
+	if j.device > 0 {
+		cmd.Env = append(cmd.Env, "RITZ_DEVICE="+strconv.Itoa(j.device))
+	}
 	var complaint head
 	cmd.Stderr = &complaint
 	orders, err := cmd.StdinPipe()

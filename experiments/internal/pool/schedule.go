@@ -20,6 +20,9 @@ type Schedule struct {
 	Cores    int            // to share among the workers; 0: all that this process may use
 	Jobs     int            // the most cases at once; 0: one for each core
 	Progress func(Progress) // may be nil
+
+	// Each of the Devices serves one case at a time, unless Jobs is set.
+	Devices Devices
 }
 
 // Progress is the state of a call to [Pool.Run]. Its counts include what earlier calls did.
@@ -35,6 +38,7 @@ type job struct {
 	id       string
 	threads  chan int // holds the latest share of the cores until the worker is told
 	share    int
+	device   int
 	fraction atomic.Uint64
 	err      error
 }
@@ -55,6 +59,7 @@ type scheduler struct {
 	accidents map[string]int // of each open case at the start, to tell a new failure from an old one
 
 	total, done, failed int
+	crowds              bool // cases may share a device
 }
 
 // Run returns when each of the cases has ended, here or in another process. The ids must be distinct, and added.
@@ -91,7 +96,7 @@ func (p *Pool) Run(ctx context.Context, ids []string, schedule Schedule) error {
 }
 
 func newScheduler(p *Pool, ids []string, schedule Schedule) *scheduler {
-	s := &scheduler{Schedule: schedule, pool: p, ended: make(chan *job), accidents: map[string]int{}, total: len(ids)}
+	s := &scheduler{Schedule: schedule, pool: p, ended: make(chan *job), accidents: map[string]int{}, total: len(ids), crowds: schedule.Jobs > 0}
 	if s.Cores <= 0 {
 		s.Cores = runtime.GOMAXPROCS(0)
 	}
@@ -131,7 +136,12 @@ func (s *scheduler) countIfEnded(id string) bool {
 func (s *scheduler) fill(ctx context.Context) error {
 	defer s.shareCores()
 	for len(s.running) < s.Jobs && len(s.queue) > 0 {
-		id := s.queue[0]
+		place, device := s.next()
+		if place < 0 {
+			break
+		}
+		id := s.queue[place]
+		copy(s.queue[1:], s.queue[:place])
 		s.queue = s.queue[1:]
 		if s.countIfEnded(id) {
 			continue
@@ -143,7 +153,7 @@ func (s *scheduler) fill(ctx context.Context) error {
 			s.elsewhere = append(s.elsewhere, id)
 			continue
 		}
-		j := &job{id: id, threads: make(chan int, 1)}
+		j := &job{id: id, device: device, threads: make(chan int, 1)}
 		s.running = append(s.running, j)
 		go s.work(ctx, j)
 	}

@@ -17,6 +17,7 @@ type Options struct {
 	Memory    string // "4G"
 	Cores     int
 	Extra     []string // further options of sbatch, one word each: "--account=physics"
+	Gres      string   // "gpu:1"
 }
 
 // reserved holds the options of sbatch that would break the bookkeeping, with what to do instead.
@@ -111,7 +112,9 @@ func (a Array) arguments() []string {
 	if a.Options.Cores > 0 {
 		args = append(args, "--cpus-per-task="+strconv.Itoa(a.Options.Cores))
 	}
-	for _, option := range [][2]string{{"--partition=", a.Options.Partition}, {"--time=", a.Options.Time}, {"--mem=", a.Options.Memory}} {
+	for _, option := range [][2]string{
+		{"--partition=", a.Options.Partition}, {"--time=", a.Options.Time}, {"--mem=", a.Options.Memory}, {"--gres=", a.Options.Gres},
+	} {
 		if option[1] != "" {
 			args = append(args, option[0]+option[1])
 		}

@@ -13,6 +13,7 @@ import (
 	"github.com/ritz-go/ritz/experiments/internal/run"
 	"github.com/ritz-go/ritz/experiments/internal/slurm"
 	"github.com/ritz-go/ritz/experiments/internal/store"
+	"github.com/ritz-go/ritz/graph"
 )
 
 // Options says where and how [Run] solves cases.
@@ -71,13 +72,14 @@ func Run(ctx context.Context, o Options, tables ...*Table) (Outcome, error) {
 		return outcome, err
 	}
 	if !o.DryRun {
-		if err := o.prepare(p, open); err != nil {
+		onDevice := map[string]bool{}
+		if err := o.prepare(p, open, onDevice); err != nil {
 			return outcome, err
 		}
 		if outcome.Opened = true; p.Lockless() && len(tables) > 0 {
 			tables[0].Warnings = append(tables[0].Warnings, "the folder's file system has no locks: do not start a second command in it")
 		}
-		outcome.Submission, err = o.execute(ctx, p, ids)
+		outcome.Submission, err = o.execute(ctx, p, ids, onDevice)
 	}
 	for _, t := range tables {
 		t.collect(p)
@@ -185,7 +187,8 @@ func validate(ctx context.Context, cases []entry, progress func(pool.Progress)) 
 	return nil
 }
 
-func (o Options) prepare(p *pool.Pool, cases []entry) error {
+// prepare adds the cases to the pool, and notes those that need a device.
+func (o Options) prepare(p *pool.Pool, cases []entry, onDevice map[string]bool) error {
 	if err := p.Claim(o.Owner); err != nil {
 		return err
 	}
@@ -194,6 +197,9 @@ func (o Options) prepare(p *pool.Pool, cases []entry) error {
 		f, err := c.table.Problem(*c.row)
 		if err != nil {
 			return err
+		}
+		if graph.Engine(f.Train.Engine) == graph.OpenCL {
+			onDevice[id] = true
 		}
 		if err := p.Add(id, f.TOML()); err != nil {
 			return err
@@ -205,12 +211,16 @@ func (o Options) prepare(p *pool.Pool, cases []entry) error {
 	return nil
 }
 
-func (o Options) execute(ctx context.Context, p *pool.Pool, ids []string) (pool.Submission, error) {
+func (o Options) execute(ctx context.Context, p *pool.Pool, ids []string, onDevice map[string]bool) (pool.Submission, error) {
 	if o.Light && o.Worker != nil {
 		o.Worker = append(slices.Clip(o.Worker), lightWord)
 	}
 	if o.Slurm == nil {
-		schedule := pool.Schedule{Worker: o.Worker, Solver: solver(o.Light), Jobs: o.Jobs, Progress: o.Progress}
+		devices, err := devicesFor(onDevice)
+		if err != nil {
+			return pool.Submission{}, err
+		}
+		schedule := pool.Schedule{Worker: o.Worker, Solver: solver(o.Light), Jobs: o.Jobs, Progress: o.Progress, Devices: devices}
 		return pool.Submission{}, p.Run(ctx, ids, schedule)
 	}
 	submission, err := p.Submit(ctx, ids, o.Worker, *o.Slurm, o.Jobs)

@@ -9,6 +9,7 @@ import (
 	"github.com/ritz-go/ritz/experiments/internal/pool"
 	"github.com/ritz-go/ritz/experiments/internal/problem"
 	"github.com/ritz-go/ritz/experiments/internal/run"
+	"github.com/ritz-go/ritz/graph"
 )
 
 // lightWord follows the worker's command if [Options.Light] is set.
@@ -33,7 +34,7 @@ func solver(light bool) pool.Solver {
 			Dir: p.RunDir(id), Resume: true, Light: light,
 			Progress: func(now run.Progress) { progress(now.Fraction) },
 		})
-		if errors.Is(err, run.ErrLocked) {
+		if errors.Is(err, run.ErrLocked) || errors.Is(err, graph.ErrDevice) {
 			return pool.Accident{Cause: err}
 		}
 		return err
