@@ -77,9 +77,11 @@ func (w workload) loss(b *testing.B) *losses.Loss {
 	return loss
 }
 
-// run times whole steps of the training loop, without what comes before the
+func (w workload) run(b *testing.B) { w.median(b) }
+
+// median times whole steps of the training loop, without what comes before the
 // first and after the last. The median is the figure to trust on a busy machine.
-func (w workload) run(b *testing.B) {
+func (w workload) median(b *testing.B) float64 {
 	var ends []time.Time
 	// The first step compiles, and the last one measures the result.
 	_, err := train.Solve(b.Context(), w.loss(b), w.ansatz, train.Settings{
@@ -106,6 +108,7 @@ func (w workload) run(b *testing.B) {
 	slices.Sort(times)
 	b.ReportMetric(times[b.N/2], "median-ms")
 	b.ReportMetric(times[0], "least-ms")
+	return times[b.N/2]
 }
 
 func BenchmarkStep(b *testing.B) {
