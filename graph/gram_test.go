@@ -18,9 +18,11 @@ func randomVariable(rng *rand.Rand, name string, rows, cols int) *graph.Variable
 	return v
 }
 
+func TestGramAndGradientMatchFiniteDifferences(t *testing.T) { checkGramAndGradient(t, engines...) }
+
 // A two-layered kernel plus a network has every kind of edge from a variable to a point.
-func TestGramAndGradientMatchFiniteDifferences(t *testing.T) {
-	for _, engine := range []graph.Engine{graph.Compiled, graph.Tape} {
+func checkGramAndGradient(t *testing.T, engines ...graph.Engine) {
+	for _, engine := range engines {
 		rng := rand.New(rand.NewPCG(1, 2))
 		b, c := randomVariable(rng, "B", 2, 2), randomVariable(rng, "c", 5, 1)
 		w, bias := randomVariable(rng, "W", 5, 2), randomVariable(rng, "b", 5, 1)

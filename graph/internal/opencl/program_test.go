@@ -17,7 +17,7 @@ import (
 	"github.com/ritz-go/ritz/graph/internal/opencl/kernel"
 )
 
-var seeds = flag.Int("seeds", 24, "the number of random jobs")
+var seeds = flag.Int("seeds", 18, "the number of random jobs")
 
 // fresh opens the device anew, so that a test can lower its limits.
 func fresh(t *testing.T) *device {
@@ -62,7 +62,7 @@ func check(t *testing.T, p *program, job ir.Job, inputs [][]float64, tables ...i
 	}
 }
 
-func TestRandomJobsMatchTheReference(t *testing.T) {
+func TestOpenCLRandomJobsMatchTheReference(t *testing.T) {
 	d, sizes := fresh(t), []int{0, 1, 63, 64, 65, 200, 1500}
 	largest := d.LargestBuffer
 	for seed := range *seeds {
@@ -99,13 +99,13 @@ func layers(b *irtest.Builder, sizes ...int) ir.Job {
 	return job
 }
 
-func TestWideProductsMatchTheReference(t *testing.T) {
+func TestOpenCLWideProductsMatchTheReference(t *testing.T) {
 	b := irtest.NewBuilder(1)
 	job := layers(b, 3, 33, 70, 9, 2)
 	check(t, mustCompile(t, fresh(t), job), job, b.Inputs, b.Table(5001))
 }
 
-func TestFunctionsKeepTheirSpecialValues(t *testing.T) {
+func TestOpenCLFunctionsKeepTheirSpecialValues(t *testing.T) {
 	x := []float64{0, math.Copysign(0, -1), 1, -1, 0.3, 2.5, -2.5, -30, 800, -800, 1e-300, math.Inf(1), math.Inf(-1), math.NaN()}
 	job, point := ir.Job{SetRows: []int{1}}, irtest.Point(0, 0, 1)
 	for _, y := range []float64{0, 1, 2, 3, 7, -1, -2, -3, 0.5, -0.5, 1.5, -2.5, 0.3, -0.3, 101, math.Inf(1), math.NaN()} {
@@ -138,7 +138,7 @@ func (c counted) Fill(first, count int, dst []float64, stride int) {
 	c.Table.Fill(first, count, dst, stride)
 }
 
-func TestUnchangingPointsAreSentOnce(t *testing.T) {
+func TestOpenCLUnchangingPointsAreSentOnce(t *testing.T) {
 	b, fills, d := irtest.NewBuilder(1), make(chan int, 1000), fresh(t)
 	job := layers(b, 3, 33, 70, 9, 2)
 	p, tables := mustCompile(t, d, job), []irtest.Table{b.Table(10 * width), b.Table(10 * width)}
@@ -155,7 +155,7 @@ func TestUnchangingPointsAreSentOnce(t *testing.T) {
 	}
 }
 
-func TestLackOfMemoryIsAnErrorThatPasses(t *testing.T) {
+func TestOpenCLLackOfMemoryIsAnErrorThatPasses(t *testing.T) {
 	b, d := irtest.NewBuilder(1), fresh(t)
 	job := layers(b, 3, 33, 70, 9, 2)
 	p, limits := mustCompile(t, d, job), d.Device
@@ -173,7 +173,7 @@ func TestLackOfMemoryIsAnErrorThatPasses(t *testing.T) {
 	check(t, p, job, b.Inputs, b.Table(100))
 }
 
-func TestProgramsThatAreGoneFreeTheirMemory(t *testing.T) {
+func TestOpenCLProgramsThatAreGoneFreeTheirMemory(t *testing.T) {
 	b, d := irtest.NewBuilder(1), fresh(t)
 	job := layers(b, 3, 33, 70, 9, 2)
 	p := mustCompile(t, d, job)

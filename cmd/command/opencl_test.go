@@ -1,0 +1,60 @@
+//go:build opencl
+
+package command
+
+import (
+	"encoding/json"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/ritz-go/ritz/experiments"
+)
+
+// onlyPoCL hides any real GPU from tests that set PoCL's variables.
+const onlyPoCL = "OCL_ICD_VENDORS=pocl.icd"
+
+// devicesOf returns the distinct devices of a sweep's runs, all of which must have finished.
+func devicesOf(t *testing.T, dir string, runs int) (devices []string) {
+	t.Helper()
+	files, _ := filepath.Glob(filepath.Join(dir, "runs/*/result.json"))
+	if len(files) != runs {
+		t.Fatalf("%d runs have a result, want %d", len(files), runs)
+	}
+	for _, file := range files {
+		var result experiments.Result
+		if data, err := os.ReadFile(file); err != nil || json.Unmarshal(data, &result) != nil {
+			t.Fatalf("%s cannot be read", file)
+		}
+		devices = append(devices, result.Device)
+	}
+	slices.Sort(devices)
+	return slices.Compact(devices)
+}
+
+func TestOpenCLSweepSharesOutTheDevices(t *testing.T) {
+	two := []string{onlyPoCL, "POCL_DEVICES=basic pthread", "GOMAXPROCS=2"}
+	for choice, want := range map[string]int{"": 2, "1": 1} {
+		dir := t.TempDir()
+		if r := withDriver(t, append(two, "RITZ_DEVICE="+choice), append(sweepLine(dir, "--sweep", "train.seed=1,2,3"), onDevice...)...); r.status != statusDone {
+			t.Fatalf("got %+v", r)
+		}
+		if devices := devicesOf(t, dir, 3); len(devices) != want {
+			t.Errorf("with RITZ_DEVICE=%s the cases ran on %q", choice, devices)
+		}
+	}
+}
+
+// With 1 GB PoCL allows buffers of 256 MB. Adam fits, and the Gram matrix of 6,001 parameters does not.
+func TestOpenCLOutOfMemoryKeepsTheCheckpoint(t *testing.T) {
+	dir := t.TempDir()
+	line := slices.Concat([]string{"solve", "--out", dir}, tinyNetwork, onDevice, strings.Fields(
+		"--set model.depth=0 --set model.width=2000 --set train.method=adam,natural --set train.steps=5,1 --set train.quadrature=fixed"))
+	r := withDriver(t, []string{onlyPoCL, "POCL_MEMORY_LIMIT=1"}, line...)
+	_, missing := os.Stat(filepath.Join(dir, "checkpoint.bin"))
+	if r.status == statusDone || missing != nil || !strings.Contains(r.stderr, "is out of memory") || !strings.Contains(r.stderr, "checkpoint of step 5 is kept") {
+		t.Errorf("got %+v, %v", r, missing)
+	}
+}
