@@ -125,9 +125,11 @@ func triangulated(triangles []planar.Triangle, slits map[[2]arc.Point]bool) *Mes
 		at    arc.Point
 		first *planar.Triangle // of its fan
 	}
-	m, numbers := &Mesh{}, make(map[node]int, len(triangles)/2)
+	count, points := len(triangles), 9*len(triangles)/16 // a plane mesh has about half as many points as triangles
+	m := &Mesh{make([][]float64, 0, points), make([][]float64, 0, points), make([][]int, 0, count), make([]int, 0, count)}
+	numbers, corners := make(map[node]int, points), make([]int, 3*count)
 	for i := range triangles {
-		t, simplex := &triangles[i], make([]int, 3)
+		t, simplex := &triangles[i], corners[3*i:][:3:3]
 		for j, p := range t.Corners {
 			n := node{at: p}
 			if around, onSlit := fans[p]; onSlit {

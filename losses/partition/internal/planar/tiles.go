@@ -25,6 +25,7 @@ func (t *Tiling) Add(bounds cut.Box, shapes []cut.Shape, cells []int, halvings [
 			b.restore(c, slices.ContainsFunc(shape.Slits, func(s arc.Arc) bool { return s.A == c.A && s.B == c.B }))
 		}
 	}
+	t.tiles = slices.Grow(t.tiles, 1<<(halvings[0]+halvings[1]))
 	b.subdivide(halvings, func(b *box) {
 		if len(b.edges) == 0 && len(cells) == 1 {
 			t.tiles = append(t.tiles, tile{b.rectangle(), cells[0]})
@@ -67,6 +68,7 @@ func (b *box) restore(c arc.Arc, onSlit bool) {
 }
 
 func (b *box) rectangle() (shape cut.Shape) {
+	shape.Outline = make([]arc.Arc, 0, 4)
 	for _, side := range [...]int{2, 1, 3, 0} {
 		shape.Outline = append(shape.Outline, b.along(side, [2]float64{b.Lo[1-side/2], b.Hi[1-side/2]}))
 	}
@@ -113,7 +115,7 @@ func (t *Tiling) Triangles() (triangles []Triangle, slits map[[2]arc.Point]bool)
 			lines[at] = slices.Compact(line)
 		}
 	}
-	slits = map[[2]point]bool{}
+	triangles, slits = make([]Triangle, 0, 9*len(t.tiles)/4), map[[2]point]bool{}
 	var polygon []point
 	for _, tile := range t.tiles {
 		for _, c := range tile.Slits {
