@@ -1,3 +1,5 @@
+//go:build long
+
 package command
 
 import (
@@ -5,8 +7,6 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"os"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -149,13 +149,4 @@ func errorOverSpread(t *testing.T, run string, want known) float64 {
 		}
 	}
 	return floats.Distance(got, exact, 2) / math.Sqrt(float64(len(exact))) / stat.PopStdDev(exact, nil)
-}
-
-func writeTemp(t *testing.T, name, content string) string {
-	t.Helper()
-	path := filepath.Join(t.TempDir(), name)
-	if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
-		t.Fatal(err)
-	}
-	return path
 }

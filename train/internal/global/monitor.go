@@ -51,7 +51,7 @@ func (m *monitor) review(stage *adapt.Stage, count int, p pace) error {
 	// A linear model has too little freedom to cheat a rule and a penalty made for it.
 	if !m.Linear && (stage.Stop != "" || count%p.check == 0) {
 		if changed, stop, err := m.check(); changed || err != nil {
-			stage.Stop = stop
+			stage.Stop, stage.Terms = stop, nil // the history must not show a step that was undone
 			return err
 		}
 	}
