@@ -53,9 +53,6 @@ func PlanComparison(f *problem.File, sizes []int, seeds int, families ...string)
 	if err := checkComparison(f, sizes, seeds); err != nil {
 		return nil, err
 	}
-	if f.InTime() && len(families) == 0 {
-		return planPieces(f, sizes, seeds)
-	}
 	c, err := newComparison(f, families)
 	if err != nil {
 		return nil, err
@@ -133,7 +130,8 @@ type comparison struct {
 }
 
 func newComparison(f *problem.File, families []string) (c *comparison, err error) {
-	c = &comparison{file: f, ownTolerance: f.Train.Tolerance > 0, net: network{depth: defaultDepth * max(f.Model.Ansatz.Skip, 1)}}
+	// In time the tolerance sets the steps, and so must stay within reach.
+	c = &comparison{file: f, ownTolerance: f.Train.Tolerance > 0 || f.InTime(), net: network{depth: defaultDepth * max(f.Model.Ansatz.Skip, 1)}}
 	for _, family := range families {
 		if family = strings.ToLower(strings.TrimSpace(family)); !slices.Contains(problem.ModelTypes(), family) {
 			return nil, problem.Invalid("--models: unknown model %q%s", problem.Clip(family), problem.Suggest(family, problem.ModelTypes()))

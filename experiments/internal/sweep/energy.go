@@ -14,7 +14,7 @@ import (
 // measureTogether sets the CommonEnergy of rows that share a loss. It reports how far through them it is.
 func (t *Table) measureTogether(ctx context.Context, rows []*Row, progress func(done int)) error {
 	f, err := t.Problem(*rows[0])
-	if err != nil {
+	if err != nil || f.InTime() { // the last state minimises nothing, so a lower energy is no merit
 		return err
 	}
 	s, err := setup.Build(f)
