@@ -71,7 +71,7 @@ func (l *Locator) Mesh(d domain.Domain, resolution int) (*Mesh, error) {
 		return l.tetrahedra(d, resolution)
 	}
 	// Each box is halved up to three times, to show its piece, while the boxes are within a budget.
-	const budget = 16_000
+	budget := min(16_000, 2*float64(resolution*resolution))
 	each := min(int(math.Log2(budget/float64(l.Cells())))/l.Dim(), 3)
 	longest := max(l.bounds.Size(0), l.bounds.Size(1))
 	halvings := func(box cut.Box, k int) int {

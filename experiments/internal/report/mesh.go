@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/ritz-go/ritz/experiments/internal/vtu"
@@ -12,13 +13,13 @@ import (
 func (s Solution) mesh(resolution int) (*partition.Mesh, []vtu.Field, error) {
 	space := domain.Base(s.Domain)
 	model, local := s.Model.(celled)
-	if !local {
-		mesh, err := plainMesh(space, resolution)
-		return mesh, nil, err
+	var locator *partition.Locator
+	if local {
+		locator = model.Locator()
 	}
-	mesh, err := model.Locator().Mesh(space, resolution)
-	if err != nil {
-		return nil, nil, err
+	mesh, err := cmp.Or(s.Frames, &FrameMesh{}).of(locator, space, resolution)
+	if err != nil || !local {
+		return mesh, nil, err
 	}
 	fields := []vtu.Field{{Name: "cell"}, {Name: "degree"}}
 	degrees, errors := model.Degrees(), model.Errors()
@@ -32,6 +33,25 @@ func (s Solution) mesh(resolution int) (*partition.Mesh, []vtu.Field, error) {
 		}
 	}
 	return mesh, fields, nil
+}
+
+// FrameMesh keeps the mesh of an animation's frames, for as long as they have the same cells.
+type FrameMesh struct {
+	locator *partition.Locator
+	mesh    *partition.Mesh
+}
+
+// of takes nil for a model without cells.
+func (f *FrameMesh) of(locator *partition.Locator, space domain.Domain, resolution int) (_ *partition.Mesh, err error) {
+	switch {
+	case f.mesh != nil && f.locator == locator:
+	case locator == nil:
+		f.mesh, err = plainMesh(space, resolution)
+	default:
+		f.mesh, err = locator.Mesh(space, resolution)
+	}
+	f.locator = locator
+	return f.mesh, err
 }
 
 func plainMesh(space domain.Domain, resolution int) (*partition.Mesh, error) {

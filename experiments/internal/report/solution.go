@@ -23,8 +23,8 @@ type Solution struct {
 	// Quantities says what the model's rows mean, and Eigenvalues label its modes.
 	Quantities  quantity.Set
 	Eigenvalues []float64
-	// Coarse asks VTU for a smaller file, as one of a series.
-	Coarse bool
+	// Frames, if set, asks VTU for a smaller file, as one of a series.
+	Frames *FrameMesh
 }
 
 // A Parameter is an input of the model after the spatial ones.

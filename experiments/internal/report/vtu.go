@@ -25,7 +25,7 @@ func VTU(w io.Writer, s Solution) error {
 	if !ok {
 		return fmt.Errorf("a VTU file cannot hold %d dimensions", dim)
 	}
-	if s.Coarse {
+	if s.Frames != nil {
 		kind.resolution /= 2
 	}
 	mesh, byCell, err := s.mesh(kind.resolution)

@@ -64,7 +64,7 @@ func (j *job) drawInTime(ctx context.Context, evolution *models.Evolution, in *r
 
 func (j *job) writeFrames(evolution *models.Evolution, solution report.Solution) bool {
 	var sets []report.DataSet
-	solution.Coarse = true
+	solution.Frames = &report.FrameMesh{}
 	for i, frame := range report.Frames(evolution) {
 		j.setup.At(frame.Time)
 		solution.Model, solution.Quantities = frame.Model, j.setup.Quantities()
