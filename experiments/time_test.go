@@ -94,7 +94,7 @@ func TestFaultsInTimeNameTheirKey(t *testing.T) {
 	for setting, want := range map[string]string{
 		"time.end=0": "time.end", "time.initial=u": "time.initial", "time.capacity=-1": "time.capacity", "constants.t=1": "is the time",
 		"time.velocity=[1, 2]": "time.velocity", "equation.convection=[1, 2]": "equation.convection", "loss.type=rayleigh": "loss.type",
-		"model.type=mlp": "model.type", "time.initial=log(x-2)": "finite",
+		"model.type=separable": "model.type", "time.initial=log(x-2)": "finite",
 	} {
 		if _, err := solveCooling(t, setting); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s gives %v, want %q", setting, err, want)

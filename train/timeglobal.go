@@ -23,6 +23,9 @@ import (
 // lineCenters is the default on an interval, as many as adaptive centres get there.
 const lineCenters = 200
 
+// sampledPoints serve above three inputs, inside and on the boundary. The error falls with their number, and the time grows with it.
+const sampledPoints = 4096
+
 // planGlobalInTime is planGlobal for a problem in time.
 func planGlobalInTime(loss *losses.Loss, a Ansatz, s Settings) (p plan, err error) {
 	d := loss.Problem().Domain
@@ -65,6 +68,9 @@ func planGlobalInTime(loss *losses.Loss, a Ansatz, s Settings) (p plan, err erro
 	p.traits = traits{
 		size: max(variables.Size(), loss.Components()*p.ansatz.Centers), linear: variables.Degree(u) <= 1, quadratic: broken.Linear,
 		smooth: true, stages: timeStages, periodic: repeats(model, d),
+	}
+	if d.Dim() > lowDim && s.Interior == 0 {
+		s.Interior, s.Boundary = sampledPoints, cmp.Or(s.Boundary, sampledPoints)
 	}
 	if len(s.Methods) == 0 {
 		if s.Methods = []Method{Natural}; p.traits.linear && p.traits.quadratic {

@@ -22,7 +22,7 @@ const (
 	// unevenness bounds the ratio of two steps in a span: the checks of short ones say little of long ones.
 	unevenness = 8
 	// storageShare of the tolerance goes to interpolation.
-	storageShare = 0.3
+	storageShare = 0.4
 )
 
 // archive keeps as few states as interpolation in time needs.
@@ -72,7 +72,7 @@ func (m *March) keep(ctx context.Context, t trial) error {
 	}
 	if before > 1 {
 		misfit := ratio(a.misfit(m.space), m.Scale) * m.force(a.Pending[1].T)
-		if room && (misfit > storageShare*max(m.Tolerance, m.worthwhile()) || to.T-a.Pending[0].T > m.End()/leastSpans) {
+		if room && (misfit > storageShare*max(m.Tolerance, min(m.worthwhile(), m.space.Floor()[Rich])) || to.T-a.Pending[0].T > m.End()/leastSpans) {
 			a.close(before)
 			before = 1
 		} else {

@@ -33,13 +33,17 @@ func (c *Chord) Solve(u []float64, correction func() ([]float64, error), norm fu
 		if math.IsNaN(size - size) {
 			return &Failure{Cause: ErrNotFinite}
 		}
-		if floats.Sub(u, step); k > 0 {
+		if k > 0 {
 			c.Contraction = min(size/last, 1)
 		}
+		if k > 0 && c.Contraction > hopeless && size > accuracy/10 && size > rounding*norm(u) {
+			break // with u where it was best
+		}
+		floats.Sub(u, step)
 		if last = size; size*min(c.Contraction/(1-c.Contraction), 10) <= accuracy || k > 0 && size <= rounding*norm(u) || size == 0 {
 			return nil
 		}
-		if k > 0 && (c.Contraction > hopeless || c.Contraction > slow && !fresh) {
+		if k > 0 && c.Contraction > slow && !fresh {
 			break
 		}
 	}

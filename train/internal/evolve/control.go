@@ -73,6 +73,14 @@ func (m *March) takeStep(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
+		const rough, hopeless, tiny = 0.01, 100, 1.0 / 32
+		if m.Loosened && len(m.Now().Y) > 1 && m.aim() > max(rough, 10*m.Tolerance) && m.space.Freeze() {
+			return errFrozen
+		}
+		if m.Now().Rate == nil && m.Settling > 0 && t.length > m.Settling && !(t.excess < hopeless) {
+			m.Step = tiny * m.Settling
+			continue
+		}
 		if !(t.excess <= 1) {
 			// An error that a shorter step did not cut is the space's: what a coarser one left behind.
 			stubborn := t.excess > refused/2 && m.Now().Rate != nil
@@ -108,7 +116,9 @@ func (m *March) takeStep(ctx context.Context) error {
 func (m *March) try(ctx context.Context) (t trial, err error) {
 	from := m.States[Coarse]
 	stop := m.NextStop(from.T)
-	t.length = min(m.Step, m.LongestStep(from.T))
+	if t.length = min(m.Step, m.LongestStep(from.T)); m.Pace > 0 {
+		t.length = min(t.length, m.Pace)
+	}
 	// Equal steps up to the stop share a factor, and leave no sliver.
 	count := math.Ceil((stop - from.T) / t.length * (1 - 1e-9))
 	if even := (stop - from.T) / count; math.Abs(even-t.length) > 1e-9*t.length {
@@ -167,7 +177,10 @@ func (m *March) aim() float64 { return max(m.Tolerance*m.Rigour, m.worthwhile())
 // worthwhile is the accuracy in time that a space which cannot be refined repays. Its error may lie
 // in a spot, so the rest keeps a few digits in any case.
 func (m *March) worthwhile() float64 {
-	const share, coarsest = 0.3, 5e-4
+	const share, coarsest, kinked = 0.3, 5e-4, 0.1
+	if m.Pace > 0 { // which sets the steps, unless they fail by far
+		return kinked
+	}
 	return min(share*m.space.Floor()[Rich], coarsest)
 }
 
@@ -190,7 +203,7 @@ func (m *March) scaleAt(s State) float64 {
 
 // lifetime is how many times its own error a step costs in the end. A wave keeps the errors of all its radians.
 func (m *March) lifetime(s State, scale float64) float64 {
-	if len(s.Y) == 1 {
+	if len(s.Y) == 1 || m.Pace > 0 {
 		return 1
 	}
 	return max(1, m.End()*ratio(m.space.Norm(s.Rate...), scale))

@@ -53,6 +53,8 @@ func (*ode) Diffusion(context.Context) (float64, error)                   { retu
 func (*ode) Measure(context.Context, State, bool) (adapt.Stage, error)    { return adapt.Stage{}, nil }
 func (*ode) Gain() float64                                                { return 0 }
 func (*ode) Floor() [2]float64                                            { return [2]float64{} }
+func (*ode) Freeze() bool                                                 { return false }
+func (*ode) Resolution() float64                                          { return 0 }
 func (*ode) Forget()                                                      {}
 func (*ode) Unknowns() int                                                { return 1 }
 func (*ode) MarshalBinary() ([]byte, error)                               { return nil, nil }

@@ -1,6 +1,11 @@
 package evolve
 
-import "fmt"
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+)
 
 const (
 	// A pass takes about maxSteps coarse steps, and maxWork steps times unknowns. Of the steps,
@@ -37,6 +42,25 @@ func (m *March) forgive(t *trial, local float64) {
 	}
 	factor := max(min(2*t.excess, roughest/(m.Slack*m.Rigour*m.Tolerance)), 1)
 	m.Slack, m.Loosened, t.allowed, t.excess = m.Slack*factor, true, t.allowed*factor, 0.5
+}
+
+// errFrozen has the march begin again, in a space that is frozen.
+var errFrozen = errors.New("the space is frozen")
+
+// pace is the step that matches a frozen space, or 0 for another. A wave then crosses about one
+// function in a step, and a front that takes the whole time to cross the domain two.
+func (m *March) pace(ctx context.Context) (float64, error) {
+	resolution, crossing := m.space.Resolution(), 2*m.End()
+	if resolution == 0 {
+		return 0, nil
+	}
+	if len(m.Now().Y) > 1 {
+		square, err := m.space.Diffusion(ctx)
+		if crossing = min(math.Sqrt(square), m.End()); err != nil {
+			return 0, err
+		}
+	}
+	return max(crossing/resolution, m.End()/maxSteps), nil
 }
 
 // loosen gives up accuracy rather than never end, and reports whether any was left.

@@ -2,6 +2,7 @@ package evolve
 
 import (
 	"context"
+	"errors"
 	"math"
 )
 
@@ -16,14 +17,14 @@ type Options struct {
 const (
 	// Each step of the coarse solution may add these shares of the tolerance, from its length and
 	// from the space. They trade the cost of a pass against the chance to need another.
-	stepShare, spaceShare = 0.3, 0.4
+	stepShare, spaceShare = 0.6, 0.4
 	// leastGain is the least share of the coarse solution's error that the rich one is taken to have.
 	// Half steps leave a sixteenth, or an eighth where stiffness costs an order.
-	leastGain = 0.3
+	leastGain = 0.15
 	// At a distance of apart, neither solution says much about the other.
 	apart = 0.03
 	// newtonShare is the accuracy of a stage, against the error that its step may add.
-	newtonShare = 0.12
+	newtonShare = 0.08
 	// leastShare of its largest size is where a fading solution's errors stop being relative.
 	leastShare = 1e-3
 	// A step grows by at most maxGrowth, which keeps interpolation stable, and by at least
@@ -32,7 +33,7 @@ const (
 	// maxTrend bounds how far the change of the ideal step is extrapolated.
 	maxTrend = 1.25
 	// bendShare of the tolerance may lie between a step's interpolants of degree three and four.
-	bendShare = 1.5
+	bendShare = 1.9
 	// maxPasses bounds how often the march begins again.
 	maxPasses = 4
 )
@@ -60,6 +61,8 @@ type progress struct {
 	// Settling is how long after the start or a jump the tolerance takes its full force. Layers
 	// that are thinner than any mesh smooth out in that time.
 	Settling float64
+	// Pace is the longest step, which only a frozen space has.
+	Pace float64
 	// Scale is what errors are relative to now, and Largest its greatest value.
 	Scale, Largest float64
 	// Rigour multiplies the tolerance in this pass, and Slack does while the work is ahead of its budget.
@@ -91,6 +94,9 @@ func (m *March) begin(ctx context.Context, rigour float64) error {
 		States: states, Step: m.firstStep(), Scale: size, Largest: max(size, m.expected(ctx, states[Coarse])), Settling: m.Settling,
 		Rigour: rigour, Slack: 1, Pass: m.Pass + 1, Earlier: m.Estimate,
 	}
+	if m.Pace, err = m.pace(ctx); err != nil {
+		return err
+	}
 	m.archive = archive{}
 	err = m.pend(ctx, 0, states[Rich].Y[0])
 	m.archive.store(m.archive.Pending[0])
@@ -111,9 +117,10 @@ func (m *March) expected(ctx context.Context, from State) (size float64) {
 	return size
 }
 
+// firstStep is bold where the solution settles: if it has to, takeStep starts again with a tiny one.
 func (m *March) firstStep() float64 {
 	if m.Settling > 0 {
-		return m.Settling / 32
+		return m.End() / 64
 	}
 	return m.End() / 1024
 }
@@ -131,7 +138,9 @@ func (m *March) Advance(ctx context.Context, until, work float64) (done bool, er
 	work += m.Work
 	const leastSteps = 12
 	for first := m.Steps; m.Now().T < m.End(); {
-		if err := m.takeStep(ctx); err != nil {
+		if err := m.takeStep(ctx); errors.Is(err, errFrozen) {
+			return false, m.begin(ctx, 1)
+		} else if err != nil {
 			return false, err
 		}
 		if t := m.Now().T; t < m.End() && (t >= until && m.Steps >= first+leastSteps || m.Work >= work) {
@@ -139,8 +148,8 @@ func (m *March) Advance(ctx context.Context, until, work float64) (done bool, er
 		}
 	}
 	// Another pass is of no use if the last one gained little, or if the error is the space's.
-	if m.Estimate <= max(m.Tolerance, 3*m.Floor) || m.Pass == maxPasses || m.Loosened || m.Pass > 1 && m.Estimate > m.Earlier/1.5 {
+	if m.Estimate <= max(m.Tolerance, 3*m.Floor) || m.Pass >= maxPasses || m.Loosened || m.Pace > 0 || m.Pass > 1 && m.Estimate > m.Earlier/1.5 {
 		return true, nil
 	}
-	return false, m.begin(ctx, m.Rigour*max(0.4*m.Tolerance/m.Estimate, 1e-3))
+	return false, m.begin(ctx, m.Rigour*max(0.5*m.Tolerance/m.Estimate, 1e-3))
 }

@@ -58,6 +58,11 @@ type Space interface {
 	Gain() float64
 	// Floor is about the relative error of each level that no Adapt will remove, as of the last one.
 	Floor() [2]float64
+	// Freeze makes the next Start give a space that is as fine everywhere and stays, for a kink that
+	// travels. It reports whether that is a change.
+	Freeze() bool
+	// Resolution counts the functions across the domain of such a space, and is 0 for any other.
+	Resolution() float64
 	// Forget drops what makes later bits depend on earlier steps, such as an old factor.
 	Forget()
 	// Snapshot returns a rich u as a model, and how many numbers that stores.

@@ -98,7 +98,7 @@ func (s *Stages) Solve(ctx context.Context) (stage adapt.Stage, err error) {
 	switch {
 	case s.Breakdown != nil:
 		stage.Stop = "breakdown"
-	case s.done && s.Loosened:
+	case s.done && (s.Loosened || s.Pace > 0):
 		stage.Stop, stage.Estimate = "work limit", s.total()
 	case s.done:
 		stage.Stop, stage.Estimate = cmp.Or(stage.Stop, adapt.NoProgress), s.total()

@@ -99,7 +99,23 @@ func (s *Space) tail(state evolve.State, share, size float64) float64 {
 }
 
 // Floor implements evolve.Space.
-func (s *Space) Floor() [2]float64 { return s.memory.Floor }
+func (s *Space) Floor() [2]float64 {
+	return [2]float64{s.memory.Floor[evolve.Coarse], max(s.memory.Floor[evolve.Rich], s.finest())}
+}
+
+// finest is about the least relative error that rounding leaves, or a sampled rule.
+func (s *Space) finest() float64 {
+	if s.rules.HighDimensional() {
+		return 2e-3
+	}
+	return 1e-8
+}
+
+// Freeze implements evolve.Space. The functions never chase a kink.
+func (*Space) Freeze() bool { return false }
+
+// Resolution implements evolve.Space.
+func (*Space) Resolution() float64 { return 0 }
 
 // Gain implements evolve.Space. Nothing says how fast a global model's error falls.
 func (*Space) Gain() float64 { return 1 }

@@ -111,7 +111,11 @@ func Open(ctx context.Context, loss *losses.Loss, model models.Model, o Options,
 const fineTables = 3e8
 
 func (s *Space) placePoints() error {
-	for level := 1; ; level-- {
+	level := 1
+	if !s.rules.Refines() {
+		level = 0
+	}
+	for ; ; level-- {
 		points, err := s.rules.At(level)
 		if err != nil {
 			return err

@@ -85,12 +85,12 @@ func (t *trainer) renew(ctx context.Context, x []float64) (err error) {
 func (s *Space) train(ctx context.Context, jets columns, rounds int) error {
 	t, size := s.trainer, s.spread(jets)
 	t.target = []graph.Source{slices.Concat(s.sites[interior].places(), jets)}
-	at, goal := optim.Point{X: slices.Clone(s.memory.Latest)}, max(trainedShare*s.options.Tolerance, slip*s.memory.Misfit)
+	at, trained := optim.Point{X: slices.Clone(s.memory.Latest)}, trainedShare*max(s.options.Tolerance, s.finest())
 	misfit := func() float64 { return math.Sqrt(2*at.Loss) / size }
 	if err := at.Evaluate(t); err != nil {
 		return err
 	}
-	for round := 0; round < rounds && misfit() > trainedShare*s.options.Tolerance && (round == 0 || misfit() > goal); round++ {
+	for round := 0; round < rounds && misfit() > trained && (round == 0 || misfit() > slip*s.memory.Misfit); round++ {
 		renewed := round > 0 || t.inverse == nil
 		if renewed {
 			if err := t.renew(ctx, at.X); err != nil {

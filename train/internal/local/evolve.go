@@ -28,6 +28,9 @@ type Evolving struct {
 	memory   evolvingState
 	gauge    gauges
 	coarse   mask
+	// locator and tree are shared by the snapshots of the present mesh.
+	locator *partition.Locator
+	tree    *partition.Tree
 	// first is the coarsest partition, once it has been needed again.
 	first   *partition.Partition
 	gain    float64
@@ -47,6 +50,9 @@ type evolvingState struct {
 	Rested, Refusals int
 	// Crowded says that the memory has kept the mesh from growing.
 	Crowded bool
+	// Even says that the cells have one size and stay, and Floor is then the relative size of the tails.
+	Even  bool
+	Floor float64
 }
 
 // OpenEvolving returns a new space for a loss in time, or the one whose MarshalBinary gave saved.
@@ -120,6 +126,7 @@ func (e *Evolving) loadOf(function losses.Density) *hybrid.Operator {
 // adopt makes a mesh the present one.
 func (e *Evolving) adopt(ctx context.Context, next *remeshing) error {
 	e.steady.state, e.steady.mesh, e.steady.last, e.coarse = next.state, next.mesh, nil, coarseEntries(next.mesh)
+	e.locator = nil
 	e.stages.leaveMesh()
 	e.weighCells()
 	return e.gauge.onMesh(ctx, next.mesh)
@@ -151,8 +158,14 @@ func (e *Evolving) Start(ctx context.Context, tolerance float64) (states [2]evol
 		if err != nil {
 			return states, err
 		}
+		fresh.memory.Even = e.memory.Even
 		*e = *fresh
 		e.stages.space = e
+	}
+	if e.memory.Even {
+		if err := e.divideEvenly(ctx); err != nil {
+			return states, err
+		}
 	}
 	// Values of infinite energy never fit, and are left to the first steps.
 	const rounds = 24
@@ -166,11 +179,16 @@ func (e *Evolving) Start(ctx context.Context, tolerance float64) (states [2]evol
 		allowed := tolerance * e.Size(rich.Y...)
 		excess, err := e.inspect(ctx, rich, allowed, false)
 		var next *remeshing
-		if err == nil && excess > 1 && round < rounds {
+		if err == nil && excess > 1 && round < rounds && !e.memory.Even {
 			next, err = e.refine(ctx, excess)
 		}
 		if next != nil {
 			err = e.adopt(ctx, next)
+		}
+		if err == nil && next == nil && !e.memory.Even {
+			if e.memory.Even, err = e.degenerates(ctx, rich.Y[0]); e.memory.Even {
+				return e.Start(ctx, tolerance)
+			}
 		}
 		if err != nil || next == nil {
 			states[evolve.Rich] = rich
@@ -204,7 +222,10 @@ func (e *Evolving) Unknowns() int { return e.steady.mesh.Len() }
 // Snapshot implements evolve.Space. It keeps the rich level, and lets go of the mesh.
 func (e *Evolving) Snapshot(_ context.Context, _ float64, u []float64) (models.Model, int, error) {
 	m := e.steady.mesh
-	model := &Model{kind: e.steady.Kind, family: m.Family, locator: m.Partition.Locator(), tree: m.Partition.Tree(), pieces: m.Pieces(u, hybrid.Rich)}
+	if e.locator == nil {
+		e.locator, e.tree = m.Partition.Locator(), m.Partition.Tree()
+	}
+	model := &Model{kind: e.steady.Kind, family: m.Family, locator: e.locator, tree: e.tree, pieces: m.Pieces(u, hybrid.Rich)}
 	// A cell's frame and its boxes take about this many numbers.
 	perCell := m.Inputs()*(m.Inputs()+1) + 12
 	return model, m.Len() + perCell*len(m.Degrees), nil
@@ -233,7 +254,10 @@ func (e *Evolving) Measure(ctx context.Context, s evolve.State, final bool) (sta
 			return stage, err
 		}
 	}
-	stage.Warnings, err = steady.warnings(ctx)
+	if stage.Warnings, err = steady.warnings(ctx); e.memory.Even {
+		stage.Warnings = append(stage.Warnings, adapt.Warning{Kind: adapt.Tolerance, Text: "a kink travels with the solution, " +
+			"so the cells were given one size: the estimate is of the gradient, and u itself is far more accurate"})
+	}
 	return stage, err
 }
 
@@ -256,6 +280,3 @@ func (e *Evolving) Diffusion(ctx context.Context) (float64, error) {
 	}
 	return evolve.Crossing(integrals), nil
 }
-
-// Floor implements evolve.Space: cells can always be refined.
-func (*Evolving) Floor() [2]float64 { return [2]float64{} }

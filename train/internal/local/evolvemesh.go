@@ -17,6 +17,8 @@ const (
 	repeatAbove = 1.8
 	// headroom is the share of the allowed error that refinement aims at. Less keeps a mesh for more steps.
 	headroom = 0.4
+	// Cells are refined as if the rich level had at least boldestGain of the coarse one's error.
+	boldestGain = 0.3
 	// A mesh is made anew after restSteps, or twice as many for each try that failed to save
 	// leastSaving of the unknowns. A try costs about two steps.
 	restSteps, leastSaving = 6, 0.2
@@ -30,7 +32,12 @@ func (e *Evolving) Adapt(ctx context.Context, rich evolve.State, allowed float64
 	if err != nil {
 		return nil, err
 	}
-	e.weighFields(rich)
+	if e.weighFields(rich); e.memory.Even {
+		if e.noteFloor(rich); fault != nil {
+			return nil, &evolve.Failure{Cause: fault}
+		}
+		return nil, nil
+	}
 	excess, err := e.inspect(ctx, rich, allowed, true)
 	if err != nil {
 		return nil, err
@@ -75,10 +82,7 @@ type remeshing struct {
 // degrees and, unless they are yet to be smoothed, its jumps. It returns their sum over what is allowed.
 func (e *Evolving) inspect(ctx context.Context, rich evolve.State, allowed float64, jumps bool) (excess float64, err error) {
 	m, found := e.steady.mesh, &solution{mesh: e.steady.mesh}
-	tails := make([][]float64, len(rich.Y))
-	for k, y := range rich.Y {
-		tails[k] = floats.SubTo(make([]float64, len(y)), y, e.coarse.keep(y, evolve.Coarse))
-	}
+	tails := e.tails(rich)
 	found.shares = e.byCell(tails...)
 	if found.readings, err = m.Inspect(ctx, e.balanced(rich.Y[0]), nil); err != nil {
 		return 0, err
@@ -104,7 +108,7 @@ func (e *Evolving) inspect(ctx context.Context, rich evolve.State, allowed float
 	}
 	e.steady.last, e.gain = found, gainOf(found)
 	// Where the rich level gains much, the coarse one may be further off.
-	floats.Scale(math.Pow(max(e.gain, 0.5), 2), found.shares)
+	floats.Scale(math.Pow(max(e.gain, boldestGain), 2), found.shares)
 	e.time.Clock.Set(e.time.End) // at which all cells are made, whenever that is
 	return math.Sqrt(floats.Sum(found.shares)), nil
 }

@@ -43,10 +43,14 @@ func (e *Evolving) coarsest(ctx context.Context) (_ *remeshing, err error) {
 			return nil, err
 		}
 	}
-	next := &remeshing{state: s.state}
-	next.Tree, next.Descents = e.memory.First, make([]descent, len(e.first.Cells))
-	next.Degrees = slices.Repeat([]int{e.memory.FirstDegree}, len(e.first.Cells))
-	next.mesh, err = s.form.NewMesh(ctx, e.first, next.Degrees, s.mesh)
+	return e.ofOneDegree(ctx, e.first)
+}
+
+func (e *Evolving) ofOneDegree(ctx context.Context, cells *partition.Partition) (next *remeshing, err error) {
+	next = &remeshing{state: e.steady.state}
+	next.Tree, next.Descents = cells.Tree(), make([]descent, len(cells.Cells))
+	next.Degrees = slices.Repeat([]int{e.memory.FirstDegree}, len(cells.Cells))
+	next.mesh, err = e.steady.form.NewMesh(ctx, cells, next.Degrees, e.steady.mesh)
 	return next, err
 }
 

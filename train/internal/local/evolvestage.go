@@ -102,14 +102,18 @@ func (s *stageLevel) Solve(ctx context.Context, t, weight float64, z, guess []fl
 	if s.isDirect() {
 		return s.solveDirectly(ctx, weight, z)
 	}
-	for fresh := s.pencil == nil || s.fixed.Tangent; ; fresh, s.pencil = true, nil {
+	// Where the diffusion vanishes a shorter step is no easier, and the matrix must follow the iterates.
+	const mostRenewals = 8
+	for fresh, renewals := s.pencil == nil || s.fixed.Tangent, 0; ; fresh, s.pencil = true, nil {
 		if err = s.prepare(ctx, weight, guess); err == nil {
 			u, err = s.iterate(ctx, weight, z, guess, accuracy, fresh)
 		}
 		if _, failed := errors.AsType[*evolve.Failure](err); !failed {
 			return u, err
 		}
-		if fresh {
+		if renewals++; s.space.memory.Even && !s.fixed.Tangent && renewals < mostRenewals && u != nil && !notFinite(floats.Sum(u)) {
+			guess = u
+		} else if fresh {
 			s.leaveMesh()
 			return nil, err
 		}

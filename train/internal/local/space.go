@@ -156,6 +156,10 @@ func (s *Space) Solve(ctx context.Context) (stage adapt.Stage, err error) {
 	} else {
 		err = s.solveEquation(ctx, found)
 	}
+	if errors.Is(err, dense.ErrIndefinite) && s.last != nil { // rounding, in a plate's smallest cells
+		s.mesh = s.last.mesh
+		return adapt.Stage{Rejected: true, Stop: adapt.NoProgress}, nil
+	}
 	if err != nil {
 		return stage, err
 	}
