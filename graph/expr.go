@@ -150,6 +150,12 @@ func (s PointSet) Input(rows int) Expr {
 	return Expr{s.rows(s.graph.setRows[s.index]-rows, rows)}
 }
 
+// Rows counts the rows of the set's data so far, the weight among them.
+func (s PointSet) Rows() int { return s.graph.setRows[s.index] }
+
+// Weight returns the quadrature weight of each point.
+func (s PointSet) Weight() Expr { return Expr{s.rows(ir.WeightRow, 1)} }
+
 func (s PointSet) rows(first, count int) *node {
 	return s.graph.intern(operation{op: ir.Point, Shape: ir.Shape{Rows: count, Set: s.index}, Attr: ir.Attr{Index: first}})
 }
