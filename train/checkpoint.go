@@ -24,6 +24,9 @@ type state struct {
 	Scales  *scale.Scales
 	Centers [][]float64
 	Basis   *mat.Dense
+	// Anchors is unset in a run that began before there were control variates, sketched
+	// matrices and automatic hard constraints. It goes on without them.
+	Anchors bool
 
 	// Space is that of an adaptive model, whose stages come before the methods.
 	Space      []byte

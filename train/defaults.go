@@ -21,6 +21,11 @@ func (s Settings) stochastic() bool { return slices.ContainsFunc(s.Methods, Meth
 // firstOrder reports whether a method works from gradients alone.
 func (s Settings) firstOrder() bool { return slices.ContainsFunc(s.Methods, Method.firstOrder) }
 
+// meansAdam reports settings that were made for Adam, or for Adam and then L-BFGS.
+func (s Settings) meansAdam() bool {
+	return s.LearningRate > 0 || s.Schedule != "" || len(s.Milestones) > 0 || s.Patience > 0 || len(s.Steps) > 1
+}
+
 func (s Settings) samples() bool {
 	return s.Quadrature == Random || s.Quadrature == Fixed || s.Quadrature == Grid
 }
@@ -99,7 +104,7 @@ func autoMethods(s Settings, t traits, dim int) []Method {
 		return []Method{Adam, LBFGS}
 	case t.linear && t.quadratic && t.size <= autoDirect:
 		return []Method{Direct}
-	case t.size <= autoNatural:
+	case t.size <= autoNatural, t.sketches && t.size <= autoSketched && !s.asFirstReleased && !s.meansAdam():
 		return []Method{Natural}
 	default:
 		return []Method{Adam, LBFGS}
@@ -120,6 +125,10 @@ func (s Settings) check(loss *losses.Loss, t traits) error {
 			return badSetting("train.method", "interpolate needs a kernel model and the exact solution")
 		case !method.firstOrder() && method != Interpolate && d.Dim() > gramDim && !t.ownRule:
 			return badSetting("train.method", "%s takes at most %d inputs, not %d: use adam or lbfgs", method, gramDim, d.Dim())
+		case method == Natural && t.sketches:
+			if t.size > maxSketched {
+				return badSetting("train.method", "natural takes at most %d parameters, not %d: use adam or lbfgs", maxSketched, t.size)
+			}
 		case !method.firstOrder() && t.size > maxDense:
 			return badSetting("train.method", "%s needs a dense matrix and takes at most %d parameters, not %d: "+
 				"use adam or lbfgs, or fewer centers", method, maxDense, t.size)

@@ -15,7 +15,7 @@ func (r *run) result(model models.Model, s adapt.Summary) *Result {
 	r.warn(s.Warnings...)
 	result := &Result{
 		Model: model, Steps: r.state.Step, Stop: r.state.Stop, Energy: s.Energy, Eigenvalues: s.Eigenvalues, Estimate: finiteOrNil(s.Estimate),
-		Ansatz: r.ansatz, Settings: r.settings, Terms: r.state.Terms, History: slices.Clone(r.state.History),
+		Ansatz: r.ansatz, Settings: r.settings, Terms: r.state.Terms, History: slices.Clone(r.state.History), Sampling: SamplingErrors(s.Sampling),
 	}
 	result.Loss = r.lossName()
 	last := &result.History[len(result.History)-1]

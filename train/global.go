@@ -65,6 +65,7 @@ func (r *run) globalOptions() global.Options {
 		Rules:  rules.Settings{Kind: rules.Kind(s.Quadrature), Interior: s.Interior, Boundary: s.Boundary, DropRadius: s.DropRadius, Seed: s.Seed},
 		Engine: s.Engine, Freeze: s.Freeze, Tolerance: s.Tolerance, Ridge: s.Ridge, NoEarlyStop: s.NoEarlyStop, NoEstimate: s.NoEstimate,
 		Reference: estimate.Reference{Exact: s.Exact, Points: s.ErrorPoints, Paper: s.PaperErrorPoints, Seed: s.Seed},
+		Anchor:    !s.asFirstReleased,
 		Warn:      func(w adapt.Warning) { r.warn(w) },
 	}
 	o.Weak = r.traits.weak && s.stagesSuffice()

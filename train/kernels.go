@@ -19,6 +19,10 @@ func (kernelFamily) traits() familyTraits {
 
 func (f kernelFamily) resolve(a Ansatz, d domain.Domain, s Settings) (Ansatz, error) {
 	dim, periodic := d.Dim(), domain.PeriodicAxes(d) != nil
+	open := a.Kernel == "" && a.Smoothness == nil && a.Shape == 0 && a.Centers == 0 && a.Layout == "" && a.Basis == ""
+	if f.twoLayer && dim > lowDim && open && !s.firstOrder() && !s.samples() && !s.asFirstReleased {
+		a.Kernel = "gaussian" // along a learned direction, points reach far beyond the last centre, where Matern's extrapolate badly
+	}
 	a.Kernel, a.Smoothness = cmp.Or(a.Kernel, "matern"), cmp.Or(a.Smoothness, new(2))
 	solves := !s.firstOrder() && !s.uses(CG, Interpolate) && !s.NoEarlyStop && (s.Quadrature == "" || s.Quadrature == Gauss) && s.Interior == 0
 	switch {

@@ -23,6 +23,8 @@ type Linearization struct {
 	linear *adapt.Linear
 	// residual is what the solution leaves of its own equations.
 	residual []float64
+	// level is the boundary value that hard constraints build into the space, or empty.
+	level string
 }
 
 // Linearize factors the matrix of a loss at its solution. If finer is set, it works in the richer
@@ -43,7 +45,9 @@ func (r *Result) Linearize(ctx context.Context, loss *losses.Loss, finer bool) (
 		return nil, err
 	}
 	e, err := own.Evaluate(l.linear.X)
-	l.residual = e.Gradient
+	if l.residual = e.Gradient; r.Ansatz.Hard != nil {
+		l.level = dirichletLevel(loss)
+	}
 	return l, err
 }
 
@@ -53,6 +57,9 @@ func (r *Result) Linearize(ctx context.Context, loss *losses.Loss, finer bool) (
 func (l *Linearization) Nearby(ctx context.Context, loss *losses.Loss, use func(models.Model) error) error {
 	// The chord method gains the digits of the step each time, if the matrix is the true tangent.
 	const most, converged = 30, 1e-6
+	if l.level != "" && l.level != dirichletLevel(loss) {
+		return errors.ErrUnsupported
+	}
 	d, err := l.linear.Discretize(ctx, loss)
 	if err != nil {
 		return err

@@ -40,6 +40,7 @@ func TestResumingGivesTheSameBitsOnAnyNumberOfThreads(t *testing.T) {
 		},
 		"chain":              {wave, network(3), train.Settings{Methods: methods(train.Adam, train.LBFGS, train.Natural), Steps: []int{6, 30, 12}}},
 		"projection":         {wave, train.Ansatz{Type: train.TwoLayer, Centers: 9}, train.Settings{Steps: []int{9}}},
+		"resampled":          {known{domain: unitCube(4), exact: "cos(pi*x1)", source: "-lap(exact)", boundary: insulated}, network(2), train.Settings{Steps: []int{5}}},
 		"cg":                 {wave, gridOf(16), train.Settings{Methods: methods(train.CG), Steps: []int{12}}},
 		"adaptive":           {corner, train.Ansatz{Centers: 100}, train.Settings{}},
 		"local":              {corner, train.Ansatz{Type: train.Local}, train.Settings{Tolerance: 1e-2}},
@@ -175,6 +176,7 @@ func TestAutomaticMethodFollowsModelAndSize(t *testing.T) {
 		{adaptiveKernel, methods(train.Direct)},
 		{network(8), methods(train.Natural)},
 		{kinked, methods(train.Adam)},
+		{network(60), methods(train.Natural)},
 		{network(200), methods(train.Adam, train.LBFGS)},
 	} {
 		if _, settings, err := train.Resolve(bowl.build(), c.Ansatz, train.Settings{}); err != nil || !slices.Equal(settings.Methods, c.want) {

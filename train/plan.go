@@ -23,12 +23,15 @@ const (
 	maxParameters = 5_000_000
 	maxDepth      = 1000
 	maxDense      = 12_000 // rows of a dense square matrix, at 1.2 GB each
+	maxSketched   = 50_000 // parameters of a network, at 32 kB each
 	maxGreedy     = 4000
 	maxStored     = 60_000_000 // coordinates of points that are held at once
 
 	// Up to these sizes, the automatic choice is a method that needs a dense matrix.
 	autoDirect  = 6000
-	autoNatural = 3000
+	autoNatural = discrete.DenseMetric
+	// Up to this one it is the natural gradient with a sketched matrix.
+	autoSketched = 20_000
 
 	defaultTolerance = 1e-4
 )
@@ -38,6 +41,8 @@ type traits struct {
 	size              int
 	linear, quadratic bool
 	smooth, kernel    bool
+	// sketches is set if the natural gradient can do without a dense matrix.
+	sketches bool
 	// stages is the default limit of an adaptive model's stages, and else 0.
 	stages int
 	// ownRule is set for a model that brings its own points and matrices.
@@ -60,6 +65,7 @@ func traitsOf(loss *losses.Loss, model models.Model, freeze []string) (traits, e
 	return traits{
 		size: variables.Size(), linear: o.Linear, quadratic: o.Quadratic(), kernel: models.Describe(model).Centers != nil,
 		smooth: graph.Smoothness(o.Form.Interior.U, o.Form.Interior.X, 1) >= 1, periodic: repeats(model, loss.Problem().Domain),
+		sketches: o.CanSketch() && models.Describe(model).Centers == nil,
 	}, nil
 }
 
@@ -120,6 +126,7 @@ func planGlobal(loss *losses.Loss, ansatz Ansatz, s Settings) (p plan, err error
 	if p.ansatz, err = ansatz.resolve(loss, s); err != nil {
 		return p, err
 	}
+	p.ansatz = p.ansatz.chooseHard(loss, s, ansatz.From)
 	if err := checkSystem(loss, p.ansatz, s); err != nil {
 		return p, err
 	}

@@ -47,6 +47,8 @@ type Result struct {
 	Estimate *float64
 	// L2 and H1 are the relative errors against Settings.Exact.
 	L2, H1 *float64
+	// Sampling says how far other random points would move these figures.
+	Sampling SamplingErrors
 	// Condition is the condition number of a system solved in a given basis.
 	Condition *float64
 	// Penalty is the largest weight of the Dirichlet terms.

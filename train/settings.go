@@ -111,6 +111,9 @@ type Settings struct {
 	SaveEvery time.Duration
 	// Resume is a checkpoint of a run with the same loss, model and settings.
 	Resume []byte
+
+	// asFirstReleased is set for a resumed run that began before the present automatic choices.
+	asFirstReleased bool
 }
 
 // ModelType is a family of models.
@@ -194,8 +197,10 @@ type Ansatz struct {
 	// the Trainable numbers in place.
 	Formula   *models.Expression
 	Trainable []*graph.Variable
-	// Hard, if set, makes that solution meet the Dirichlet data exactly.
+	// Hard, if set, makes that solution meet the Dirichlet data exactly. Above three inputs constant
+	// data on a box or a ball get such a constraint by themselves, unless Soft is set.
 	Hard *hard.Constraint
+	Soft bool
 
 	// Degree is that of each piece, and Rank the most on any bond of a separable model.
 	Piece        Piece

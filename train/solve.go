@@ -19,6 +19,7 @@ func Fit(ctx context.Context, loss *losses.Loss, model models.Model, settings Se
 	if err != nil {
 		return nil, err
 	}
+	settings.asFirstReleased = !r.state.Anchors
 	if r.plan, err = planFit(loss, model, settings); err != nil {
 		return nil, err
 	}
@@ -35,6 +36,7 @@ func Solve(ctx context.Context, loss *losses.Loss, ansatz Ansatz, settings Setti
 	if err != nil {
 		return nil, err
 	}
+	settings.asFirstReleased = !r.state.Anchors
 	// To choose a model, auto may cut the domain into cells.
 	r.plan, err = interrupt.Run(ctx, grace, func() (plan, error) { return planSolve(loss, ansatz, settings, r.state.Type) })
 	if err != nil && errors.Is(err, ctx.Err()) {
@@ -63,7 +65,7 @@ func Solve(ctx context.Context, loss *losses.Loss, ansatz Ansatz, settings Setti
 
 func newRun(ctx context.Context, loss *losses.Loss, checkpoint []byte) (*run, error) {
 	r := &run{ctx: ctx, loss: loss}
-	if checkpoint != nil {
+	if r.state.Anchors = checkpoint == nil; checkpoint != nil {
 		if err := r.state.decode(checkpoint); err != nil {
 			return nil, err
 		}

@@ -96,6 +96,9 @@ func reduce(rows graph.Expr, combine func(a, b graph.Expr) graph.Expr) graph.Exp
 	return result
 }
 
+// Analytic reports whether the distance is a product of the equations of walls, as on a box or a ball.
+func (c *Constraint) Analytic() bool { return c.Solid == nil && c.Parts[0].Walls != nil }
+
 // Apply returns the model that meets the data, with the parameters of the inner one.
 func (c *Constraint) Apply(inner models.Model) models.Model { return &constrained{inner, &c.stored} }
 

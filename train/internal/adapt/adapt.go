@@ -96,8 +96,12 @@ type Summary struct {
 	Penalty float64
 	// L2 and H1 are as in a Stage.
 	L2, H1   float64
+	Sampling Sampling
 	Warnings []Warning
 }
+
+// Sampling holds the standard errors of a Summary's figures that are means over random points, and else 0.
+type Sampling struct{ Energy, Estimate, L2, H1 float64 }
 
 // Stop says why stages end, in the words of a result.
 type Stop string

@@ -31,8 +31,15 @@ type Problem struct {
 	// Level is that of the training rule.
 	Level int
 
-	space  *tangent.Space
-	metric *graph.Gram
+	// Anchors is set if training samples the loss with a control variate.
+	Anchors bool
+	// Sample, if set, holds the points of the present step, which also give its metric.
+	Sample []graph.Source
+
+	space   *tangent.Space
+	metric  *graph.Gram
+	sketch  *graph.Sketch
+	moments objective.Program
 }
 
 // New starts at level 1, with the penalty's factor still to be set.
@@ -54,6 +61,24 @@ func (p *Problem) Points(level int) ([]graph.Source, error) {
 		return nil, err
 	}
 	return sources, p.Balance(sources)
+}
+
+// Anchored anchors points at the model, and balances the source for them.
+func (p *Problem) Anchored(sources []graph.Source) ([]graph.Source, error) {
+	sources, err := p.Anchor(sources)
+	if err != nil {
+		return nil, err
+	}
+	return sources, p.Balance(sources)
+}
+
+// QuietPoints are the Points of a level, anchored if training Anchors.
+func (p *Problem) QuietPoints(level int) ([]graph.Source, error) {
+	sources, err := p.Points(level)
+	if err != nil || !p.Anchors {
+		return sources, err
+	}
+	return p.Anchored(sources)
 }
 
 // ValueAt returns the loss on the rule of a level.
@@ -84,6 +109,9 @@ func (p *Problem) Space() (*tangent.Space, error) {
 
 // MetricPoints are coarser than the gradient's, which alone must be accurate.
 func (p *Problem) MetricPoints() ([]graph.Source, error) {
+	if p.Sample != nil {
+		return p.Sample, nil
+	}
 	if p.Rules.HighDimensional() {
 		return p.Rules.Sources(0)
 	}
@@ -120,6 +148,9 @@ func (p *Problem) Assemble(gram *graph.Gram, sources []graph.Source) (*mat.Dense
 // Curvature is the Hessian for a linear model, damped by the reference norm. For any
 // other it is the Metric, damped by the identity.
 func (p *Problem) Curvature() (optim.Curvature, error) {
+	if p.sketches() {
+		return p.sketchedCurvature()
+	}
 	if !p.Linear {
 		m, err := p.Metric()
 		if err != nil {

@@ -9,9 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ritz-go/ritz/graph"
-	"github.com/ritz-go/ritz/losses"
 	"github.com/ritz-go/ritz/models"
-	"github.com/ritz-go/ritz/train/internal/cells"
 	"github.com/ritz-go/ritz/train/internal/discrete"
 	"github.com/ritz-go/ritz/train/internal/folds"
 	"github.com/ritz-go/ritz/train/internal/objective"
@@ -26,19 +24,26 @@ import (
 type Estimator struct {
 	// Doubt, if set, says why the last estimate cannot be trusted.
 	Doubt string
+	// Residual is set above three inputs, for a loss with a strong form. SamplingError is
+	// then that of the last estimate.
+	Residual      *Residual
+	SamplingError float64
 
 	// problem is that of the model plus the test functions.
-	problem  *discrete.Problem
-	trial    *corrected
-	coarse   bool
-	inverse  optim.Preconditioner
-	residual objective.Program
+	problem         *discrete.Problem
+	trial           *corrected
+	coarse          bool
+	inverse         optim.Preconditioner
+	residual, norms objective.Program
 }
 
 // New makes the estimator for a problem's model. If lean is set, training needs no
 // dense matrix, and the estimate should need no large one.
 func New(base *discrete.Problem, kinks []folds.Fold, lean bool) (*Estimator, error) {
 	e := &Estimator{}
+	if base.Rules.HighDimensional() && base.CanAnchor() {
+		e.Residual = newResidual(base)
+	}
 	tree, err := e.chooseTests(base, kinks, lean)
 	if err != nil {
 		return nil, err
@@ -51,6 +56,10 @@ func New(base *discrete.Problem, kinks []folds.Fold, lean bool) (*Estimator, err
 	if e.problem, err = discrete.New(base.Context, loss, e.trial, e.trial.Parameters(), points, graph.Compiled); err != nil {
 		return nil, err
 	}
+	e.norms = objective.Lazily(graph.Compiled, func() []graph.Expr {
+		form, inside := e.problem.Form, e.problem.Form.Interior
+		return []graph.Expr{inside.Integral(form.Seminorm(e.trial.change(inside.X))), form.Boundary.Integral(form.Misfit), inside.Integral(squaredNorm(e.problem))}
+	})
 	if e.problem.Form.Strong == nil || graph.Smoothness(base.Form.Interior.U, base.Form.Interior.X, 1) < 1 {
 		e.problem.Level = 2
 	} else {
@@ -75,6 +84,9 @@ func (e *Estimator) Measure() (float64, error) {
 	e.trial.reset()
 	if e.Doubt = ""; e.coarse {
 		e.Doubt = "the estimate may be too low, because its test functions are coarser than the model"
+	}
+	if e.Residual != nil {
+		return e.measureSampled()
 	}
 	sources, err := p.Points(p.Level)
 	if err != nil {
@@ -116,26 +128,15 @@ func (e *Estimator) Measure() (float64, error) {
 type squares struct{ change, misfit, solution float64 }
 
 func (e *Estimator) squares() (squares, error) {
-	form, inside := e.problem.Form, e.problem.Form.Interior
-	// A solution that is constant up to rounding has no error to speak of. An
-	// eigenfunction has no offset to ignore, so its size counts.
-	level := 1e-8
-	if form.Freedom == losses.FreeScale {
-		level = 0.1
-	}
-	length := slices.Max(cells.Extents(e.problem.Loss.Problem().Domain)[:inside.Dim])
-	floor := inside.X.Graph().Scalar(0)
-	for c := range inside.U.Rows() {
-		ramp := make([]float64, inside.U.Rows())
-		ramp[c] = level / length
-		floor = graph.Add(floor, graph.Mul(graph.Square(graph.Row(inside.U, c)), form.Seminorm(graph.Mul(inside.X.Graph().Vector(ramp...), graph.Row(inside.X, 0)))))
-	}
 	sources, err := e.problem.Rules.Sources(0)
 	if err != nil {
 		return squares{}, err
 	}
-	norms, err := objective.Compute(sources, inside.Integral(form.Seminorm(e.trial.change(inside.X))), form.Boundary.Integral(form.Misfit),
-		inside.Integral(graph.Add(form.Seminorm(inside.U), floor)))
+	return e.squaresOn(sources)
+}
+
+func (e *Estimator) squaresOn(sources []graph.Source) (squares, error) {
+	norms, err := e.norms(sources)
 	if err != nil {
 		return squares{}, err
 	}

@@ -5,6 +5,9 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/losses"
 	"github.com/ritz-go/ritz/losses/domain"
@@ -28,22 +31,62 @@ type Reference struct {
 
 // Meter measures a model against the exact solution.
 type Meter struct {
+	// SamplingL2 and SamplingH1 are the standard errors of the last Errors, if their points are random.
+	SamplingL2, SamplingH1 float64
+
 	sources []graph.Source
-	norms   objective.Program
+	// match settles what the loss leaves open.
+	match func() error
+	norms objective.Program
+	parts int
 }
+
+// sampleParts is the number of runs into which random points are cut, to see their spread.
+const sampleParts = 8
 
 // Errors returns the relative errors in L2 and in the full H1 norm. What the loss
 // leaves open, an offset or a factor, is matched first.
 func (m *Meter) Errors() (l2, h1 float64, err error) {
-	results, err := m.norms(m.sources)
-	if err != nil {
+	if err := m.match(); err != nil {
 		return 0, 0, err
 	}
-	squares := results[0]
-	if squares[2] == 0 { // against u = 0 only the absolute error has a meaning
-		squares[2] = 1
+	all, each := make([]float64, 4), [2][]float64{}
+	for i := range m.parts {
+		count := m.sources[0].Len()
+		results, err := m.norms(append([]graph.Source{run{m.sources[0], count * i / m.parts, count * (i + 1) / m.parts}}, m.sources[1:]...))
+		if err != nil {
+			return 0, 0, err
+		}
+		floats.Add(all, results[0])
+		each[0], each[1] = append(each[0], results[0][0]), append(each[1], results[0][0]+results[0][1])
 	}
-	return math.Sqrt(squares[0] / squares[2]), math.Sqrt((squares[0] + squares[1]) / (squares[2] + squares[3])), nil
+	if all[2] == 0 { // against u = 0 only the absolute error has a meaning
+		all[2] = 1
+	}
+	l2, h1 = math.Sqrt(all[0]/all[2]), math.Sqrt((all[0]+all[1])/(all[2]+all[3]))
+	m.SamplingL2, m.SamplingH1 = l2*noiseOfRoot(each[0]), h1*noiseOfRoot(each[1])
+	return l2, h1, nil
+}
+
+// noiseOfRoot is the relative standard error of the root of a sum.
+func noiseOfRoot(terms []float64) float64 {
+	mean, deviation := stat.MeanStdDev(terms, nil)
+	if len(terms) == 1 || mean == 0 {
+		return 0
+	}
+	return stat.StdErr(deviation, float64(len(terms))) / mean / 2
+}
+
+// run is a source's points from one index to before another.
+type run struct {
+	graph.Source
+	from, to int
+}
+
+func (r run) Len() int { return r.to - r.from }
+
+func (r run) Fill(first, count int, dst []float64, stride int) {
+	r.Source.Fill(r.from+first, count, dst, stride)
 }
 
 // NewMeter makes the meter for a problem's model.
@@ -65,21 +108,25 @@ func NewMeter(p *discrete.Problem, r Reference) (*Meter, error) {
 	norms := objective.Lazily(graph.Compiled, func() []graph.Expr {
 		return []graph.Expr{inside.Integral(graph.Stack(square(miss), steepness(inside.Point, miss), square(exact), steepness(inside.Point, exact)))}
 	})
-	return &Meter{sources, func(sources []graph.Source) ([][]float64, error) {
+	parts := 1
+	if r.Points == nil && p.Rules.HighDimensional() {
+		parts = sampleParts
+	}
+	return &Meter{sources: sources, norms: norms, parts: parts, match: func() error {
 		if p.Form.Freedom == losses.FreeScale {
 			means, err := p.Means(sources, graph.Stack(graph.Dot(exact, inside.U), square(inside.U)))
 			if err != nil {
-				return nil, err
+				return err
 			}
 			adjust.Data()[0] = means[0] / means[1]
 		} else if len(p.Form.Motions) > 0 {
 			shares, err := p.MotionShares(sources, graph.Sub(exact, inside.U))
 			if err != nil {
-				return nil, err
+				return err
 			}
 			copy(adjust.Data()[1:], shares)
 		}
-		return norms(sources)
+		return nil
 	}}, nil
 }
 

@@ -57,7 +57,7 @@ const (
 	leanTestCells = 600
 	// Above three inputs there are this many kernels.
 	testKernels = 300
-	// The model's tangent space joins them, as far as a sample can pin it down.
+	// Without a Residual, the model's tangent space joins them, as far as a sample can pin it down.
 	mostTangents, tangentDim = 1500, 20
 )
 
@@ -65,7 +65,7 @@ const (
 func (e *Estimator) chooseTests(base *discrete.Problem, kinks []folds.Fold, lean bool) (tree *cells.Tree, err error) {
 	e.trial = &corrected{base: base.Model, gain: graph.NewVariable("gain", 1, 1)}
 	if base.Rules.HighDimensional() {
-		if models.Size(base.Model) <= mostTangents && base.Inputs() <= tangentDim {
+		if e.Residual == nil && models.Size(base.Model) <= mostTangents && base.Inputs() <= tangentDim {
 			e.trial.moved = objective.Parameters(base.Model.Parameters()).Twins()
 		}
 		e.trial.test, err = forEachComponent(base.Loss, func() (*models.Expansion, error) { return scatteredKernels(base.Loss) })

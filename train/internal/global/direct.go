@@ -69,6 +69,9 @@ func (d *direct) solve() error {
 	return d.correct(1e-4)
 }
 
+// Each of anchorRounds cuts the noise that is left by about as much as the first.
+const anchorRounds = 3
+
 // correct takes the solution of a coarser rule to that of the current level, until a
 // step gains no more than the remainder's share.
 func (d *direct) correct(remainder float64) error {
@@ -76,11 +79,20 @@ func (d *direct) correct(remainder float64) error {
 	if d.weak != nil {
 		return d.weak.converge()
 	}
-	sources, err := d.Points(d.Level)
-	if err != nil {
-		return err
+	rounds := 1
+	if d.Anchors {
+		rounds = anchorRounds
 	}
-	return d.iterate(sources, iterations, remainder)
+	for range rounds {
+		sources, err := d.QuietPoints(d.Level)
+		if err == nil {
+			err = d.iterate(sources, iterations, remainder)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (d *direct) iterate(sources []graph.Source, steps int, remainder float64) error {

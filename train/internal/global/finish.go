@@ -35,6 +35,20 @@ func (t *Training) Finish() (s adapt.Summary, err error) {
 			s.Warnings = append(s.Warnings, adapt.Warning{Kind: adapt.Data, Text: text})
 		}
 	}
+	if t.Rules.HighDimensional() {
+		s.Sampling = t.Measures.sampling
+		err = t.finishSampled(&s)
+	} else {
+		err = t.finishOnCells(&s)
+	}
+	if t.Form.Freedom == losses.FreeScale {
+		s.Eigenvalues = []float64{s.Energy}
+	}
+	return s, err
+}
+
+// finishOnCells normalises the model, and takes its energy and its penalty.
+func (t *Training) finishOnCells(s *adapt.Summary) error {
 	level := 2
 	if t.Rules.Refines() && !t.Linear {
 		level = t.Level + 1
@@ -44,19 +58,16 @@ func (t *Training) Finish() (s adapt.Summary, err error) {
 		err = t.normalize(sources)
 	}
 	if err != nil {
-		return s, err
+		return err
 	}
 	if s.Energy, err = objective.LossOf(t.Loss, t.Model, t.Penalty.Factor(), sources); err != nil {
-		return s, err
+		return err
 	}
 	if math.IsNaN(s.Energy - s.Energy) {
-		return s, t.guard.trace(sources)
-	}
-	if t.Form.Freedom == losses.FreeScale {
-		s.Eigenvalues = []float64{s.Energy}
+		return t.guard.trace(sources)
 	}
 	s.Penalty, err = t.Penalty.Largest(sources)
-	return s, err
+	return err
 }
 
 func (t *Training) summarizeEstimate(s *adapt.Summary) error {
@@ -83,12 +94,11 @@ func (t *Training) summarizeEstimate(s *adapt.Summary) error {
 func (t *Training) normalize(sources []graph.Source) error {
 	inside := t.Form.Interior
 	if t.Form.Freedom == losses.FreeScale {
-		integrals := t.Form.Integrals()
-		results, err := objective.Compute(sources, integrals[len(integrals)-1], inside.Integral(graph.Row(inside.U, 0)))
-		if err == nil {
-			t.Model = models.Rescale(t.Model, 0, math.Copysign(1/math.Sqrt(2*results[0][0]), results[1][0]))
+		e, err := t.Value(sources)
+		if err != nil {
+			return err
 		}
-		return err
+		return t.normalizeMode(sources, e.Terms[len(e.Terms)-1])
 	}
 	if len(t.Form.Motions) == 0 {
 		return nil
@@ -107,4 +117,13 @@ func (t *Training) normalize(sources []graph.Source) error {
 	}
 	t.Model = models.AddAffine(t.Model, t.Form.Motions[0].Origin, coefficients)
 	return nil
+}
+
+// normalizeMode takes the integral of half the mass.
+func (t *Training) normalizeMode(sources []graph.Source, half float64) error {
+	means, err := t.Means(sources, graph.Row(t.Form.Interior.U, 0))
+	if err == nil {
+		t.Model = models.Rescale(t.Model, 0, math.Copysign(1/math.Sqrt(2*half), means[0]))
+	}
+	return err
 }

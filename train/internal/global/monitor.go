@@ -33,18 +33,24 @@ type Checks struct {
 	// Estimate is the lowest so far, and Stalls counts the looks since.
 	Estimate float64
 	Stalls   int
+	// With new points for each step, Other are the parameters at the last step's other end, and
+	// Confirmed is the mean share of their gains that the steps since the last look have kept.
+	Other     []float64
+	Confirmed float64
 }
 
 // pace says how many steps lie between two looks at the finer rule, and between two
-// estimates. The cheaper a step, the more there are.
-type pace struct{ check, estimate int }
+// estimates, and between two of the resampler's cheaper ones. The cheaper a step, the more there are.
+type pace struct{ check, estimate, look int }
 
-var naturalPace, projectionPace, descentPace = pace{1, 10}, pace{5, 20}, pace{25, 250}
+var naturalPace, projectionPace, descentPace = pace{1, 10, 4}, pace{5, 20, 4}, pace{check: 25, estimate: 250}
 
 func (m *monitor) begin() error {
 	m.Checks = Checks{}
 	return m.approve()
 }
+
+func (m *monitor) points(int) ([]graph.Source, error) { return m.QuietPoints(m.Level) }
 
 // review follows a step, and has the last word on whether it was the last.
 func (m *monitor) review(stage *adapt.Stage, count int, p pace) error {
@@ -93,6 +99,17 @@ func (m *monitor) followPenalty() (bool, error) {
 	if !m.Penalty.Automatic() {
 		return false, nil
 	}
+	sources, err := m.Rules.Sources(m.Level + 1)
+	if err != nil {
+		return false, err
+	}
+	return m.followPenaltyOn(sources)
+}
+
+func (m *monitor) followPenaltyOn(sources []graph.Source) (bool, error) {
+	if !m.Penalty.Automatic() {
+		return false, nil
+	}
 	if m.trace == nil {
 		m.earlier = m.Variables.Twins()
 		form, err := m.Loss.Build(func(x graph.Expr) graph.Expr {
@@ -105,10 +122,6 @@ func (m *monitor) followPenalty() (bool, error) {
 		m.trace = objective.Lazily(graph.Compiled, func() []graph.Expr {
 			return []graph.Expr{graph.Div(form.Boundary.Integral(graph.Scale(2, form.Flux)), form.Interior.Integral(form.Seminorm(form.Interior.U)))}
 		})
-	}
-	sources, err := m.Rules.Sources(m.Level + 1)
-	if err != nil {
-		return false, err
 	}
 	m.earlier.Set(m.Checks.Parameters)
 	results, err := m.trace(sources)

@@ -1,6 +1,7 @@
 package global
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/ritz-go/ritz/graph"
@@ -9,18 +10,30 @@ import (
 	"github.com/ritz-go/ritz/train/optim"
 )
 
+// watcher gives the natural gradient its points, and judges its steps.
+type watcher interface {
+	points(count int) ([]graph.Source, error)
+	review(stage *adapt.Stage, count int, p pace) error
+	// approve follows a change of the loss.
+	approve() error
+}
+
 // natural takes damped steps in the metric of the loss. For a linear model that is
 // Newton's method.
 func (t *Training) natural(m *optim.LevenbergMarquardt) Step {
+	var w watcher = &t.monitor
+	if t.Anchors && !t.Linear {
+		w = &resampler{monitor: &t.monitor, damping: &m.Damping}
+	}
 	if t.isSeparable() {
-		return (&projection{Training: t, coefficients: t.In(t.Variables.Leading()), damping: &m.Damping}).step
+		return t.projected(m, w)
 	}
 	m.Newton, m.Radius = t.Linear, t.radius()
 	if t.Linear && t.Form.Freedom == losses.FreeScale {
 		m.Share = 1e-9 // an eigenproblem's matrix stays good for many steps
 	}
 	return func(count int) (adapt.Stage, error) {
-		sources, err := t.Points(t.Level)
+		sources, err := w.points(count)
 		if err != nil {
 			return adapt.Stage{}, err
 		}
@@ -38,14 +51,41 @@ func (t *Training) natural(m *optim.LevenbergMarquardt) Step {
 			return adapt.Stage{}, err
 		}
 		stage := adapt.StageOf(at.Evaluation, status)
-		err = t.monitor.review(&stage, count, naturalPace)
+		err = w.review(&stage, count, naturalPace)
 		return stage, err
 	}
 }
 
+func (t *Training) projected(m *optim.LevenbergMarquardt, w watcher) Step {
+	p := &projection{Training: t, coefficients: t.In(t.Variables.Leading())}
+	return func(count int) (adapt.Stage, error) {
+		sources, err := w.points(count)
+		if err != nil {
+			return adapt.Stage{}, err
+		}
+		m.Enough = 1e-15 * t.monitor.Checks.Magnitude
+		at, status, err := p.step(m, sources, count)
+		if err != nil {
+			return adapt.Stage{}, err
+		}
+		stage := adapt.StageOf(at.Evaluation, status)
+		if err = w.review(&stage, count, projectionPace); err == nil && p.cover() {
+			err = w.approve()
+		}
+		return stage, err
+	}
+}
+
+// A large residual rewards a network for hiding cliffs between few points, and given many steps on
+// the same ones it does. So those are at most boldness over the estimate, but no fewer than cautious.
+const boldness, cautious = 0.4, 8
+
 // innerSteps spends about as much on gradients as on the matrix.
 func (t *Training) innerSteps(gradient []graph.Source) (int, error) {
 	const fewest, most = 6, 40
+	if t.Sample != nil {
+		return int(min(max(boldness/cmp.Or(t.monitor.Checks.Estimate, 1), cautious), most)), nil
+	}
 	metric, err := t.MetricPoints()
 	if err != nil {
 		return 0, err

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -11,31 +12,27 @@ import (
 	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/losses"
 	"github.com/ritz-go/ritz/models"
-	"github.com/ritz-go/ritz/train/internal/adapt"
 	"github.com/ritz-go/ritz/train/internal/discrete"
 	"github.com/ritz-go/ritz/train/internal/objective"
 	"github.com/ritz-go/ritz/train/internal/tangent"
 	"github.com/ritz-go/ritz/train/optim"
 )
 
-// projection is the natural gradient for a kernel model with an inner layer. Wide
-// kernels need large coefficients that cancel, and any change of the inner layer
-// upsets them, so the loss is a narrow, bent valley. Solving for the coefficients
-// after each move (variable projection) keeps to its floor.
+// projection is the loss of a kernel model with an inner layer, once its coefficients are
+// solved for (variable projection). Wide kernels need large coefficients that cancel, and any
+// change of the inner layer upsets them, so the whole loss is a narrow, bent valley. This
+// keeps to its floor. As an optim.Curved it takes the coefficients only as a start.
 type projection struct {
 	*Training
 	coefficients *discrete.Problem
-	damping      *optim.Damping
+	sources      []graph.Source
+	// best are the parameters with the lowest loss on these points, coefficients and all.
+	best   []float64
+	lowest float64
 	// uncovered is the trace constant of the last move that the penalty was too small for.
 	uncovered float64
+	slopes    objective.Program
 }
-
-// The inner layer starts far from where it belongs, and is stuck if even a tiny move fails.
-const firstProjectionDamping, stuckDamping = 1e-2, 1e8
-
-// relaxation follows a move that gained. It is bolder than after a line search, since
-// nothing else can lengthen a move here.
-const relaxation = 1.0 / 6
 
 // isSeparable reports whether the first of several trained variables holds the
 // coefficients of kernels.
@@ -44,67 +41,65 @@ func (t *Training) isSeparable() bool {
 		len(t.Variables) > len(t.Variables.Leading()) && t.Variables.Leading().Degree(t.Form.Interior.U) <= 1
 }
 
-func (p *projection) step(count int) (stage adapt.Stage, err error) {
-	sources, err := p.Points(p.Level)
-	if err != nil {
-		return stage, err
+// step takes one of Levenberg and Marquardt's, after a jump if that gains.
+func (p *projection) step(m *optim.LevenbergMarquardt, sources []graph.Source, count int) (at optim.Point, status optim.Status, err error) {
+	if at.Evaluation, err = p.guard.finiteGradient(sources); err != nil {
+		return at, status, err
 	}
+	p.sources, p.best, p.lowest = sources, p.Variables.Get(), at.Loss
+	var jump []float64
 	if count == 1 {
-		if _, err := p.guard.finiteGradient(sources); err != nil {
-			return stage, err
+		jump = p.best
+	} else if p.Sample != nil && count%projectionPace.look == 0 {
+		if jump, err = p.alongGradients(); err != nil {
+			return at, status, err
 		}
-		if _, err := p.project(sources); err != nil {
-			return stage, err
+	}
+	if jump != nil {
+		if e, err := p.Evaluate(jump); err != nil {
+			return at, status, err
+		} else if e.Loss == p.lowest {
+			at.Evaluation = e
 		}
-		*p.damping = firstProjectionDamping
 	}
-	reached, stuck, err := p.descend(sources)
-	if err != nil {
-		return stage, err
+	at.X, m.Inner = slices.Clone(p.best), 1
+	status, err = m.Step(p, &at)
+	if p.Variables.Set(p.best); p.uncovered > 0 {
+		status = optim.Running
 	}
-	if stage = adapt.StageOf(reached, optim.Running); stuck && p.uncovered == 0 {
-		stage.Stop = adapt.Converged
-	}
-	if err = p.monitor.review(&stage, count, projectionPace); err == nil && p.uncovered > 0 {
-		if !p.Penalty.Covers(p.uncovered) {
-			p.Penalty.Raise(p.uncovered)
-		}
-		p.uncovered, err = 0, p.monitor.approve()
-	}
-	return stage, err
+	return at, status, err
 }
 
-// descend damps the move until it lowers the loss.
-func (p *projection) descend(sources []graph.Source) (reached optim.Evaluation, stuck bool, err error) {
-	from, err := p.guard.finiteGradient(sources)
-	if err != nil {
-		return from, false, err
+// cover raises the penalty for the moves that it held back, and reports whether there were any.
+func (p *projection) cover() bool {
+	trace := p.uncovered
+	if p.uncovered = 0; !p.Penalty.Covers(trace) {
+		p.Penalty.Raise(trace)
 	}
+	return trace > 0
+}
+
+// Evaluate is infinite where the coefficients have no minimum.
+func (p *projection) Evaluate(x []float64) (optim.Evaluation, error) {
+	p.Variables.Set(x)
+	if solved, err := p.project(); !solved || err != nil {
+		return optim.Evaluation{Loss: math.Inf(1), Gradient: make([]float64, len(x))}, err
+	}
+	e, err := p.Gradient(p.sources)
+	if err == nil && e.Finite() && e.Loss < p.lowest {
+		p.best, p.lowest = p.Variables.Get(), e.Loss
+	}
+	return e, err
+}
+
+// Curvature damps only the inner layer, in proportion to its own size, and the
+// coefficients just enough for rounding.
+func (p *projection) Curvature(x []float64) (optim.Curvature, error) {
+	p.Variables.Set(x)
 	metric, err := p.Metric()
 	if err != nil {
-		return from, false, err
+		return nil, err
 	}
-	origin, curvature := p.Variables.Get(), p.curvature(metric)
-	for ; *p.damping < stuckDamping; p.damping.Update(0) {
-		inverse := p.damping.Factor(curvature)
-		if inverse == nil {
-			break
-		}
-		move := inverse(from.Gradient)
-		p.Variables.Set(floats.SubTo(move, origin, move))
-		if reached, err = p.project(sources); err != nil || reached.Loss < from.Loss {
-			p.damping.Scale(relaxation)
-			return reached, false, err
-		}
-	}
-	p.Variables.Set(origin)
-	*p.damping = 1
-	return from, true, nil
-}
-
-// curvature damps only the inner layer, in proportion to its own size, and the
-// coefficients just enough for rounding.
-func (p *projection) curvature(metric *mat.Dense) optim.Curvature {
 	inner, count := p.Variables[len(p.coefficients.Variables):].Get(), p.coefficients.Variables.Size()
 	unit := p.monitor.Checks.Magnitude / cmp.Or(floats.Dot(inner, inner), 1)
 	return func(damping float64) optim.Preconditioner {
@@ -117,13 +112,12 @@ func (p *projection) curvature(metric *mat.Dense) optim.Curvature {
 			damped.Set(i, i, metric.At(i, i)+shift)
 		}
 		return tangent.Inverse(tangent.Cholesky(damped, 0))
-	}
+	}, nil
 }
 
-// project minimises over the coefficients. Where that is impossible, the loss that
-// it returns is infinite.
-func (p *projection) project(sources []graph.Source) (optim.Evaluation, error) {
-	c, failed := p.coefficients, optim.Evaluation{Loss: math.Inf(1)}
+// project minimises over the coefficients, and reports whether that is possible.
+func (p *projection) project() (bool, error) {
+	c, sources := p.coefficients, p.sources
 	at := optim.Point{X: c.Variables.Get()}
 	coarse, err := p.MetricPoints()
 	if err == nil {
@@ -134,26 +128,26 @@ func (p *projection) project(sources []graph.Source) (optim.Evaluation, error) {
 		s, err = tangent.New(p.Context, c.Objective, coarse, tangent.ExactRank)
 	}
 	if errors.Is(err, tangent.ErrFlat) || errors.Is(err, optim.ErrNotFinite) || errors.Is(err, tangent.ErrUnbounded) {
-		return failed, nil
+		return false, nil
 	} else if err != nil {
-		return failed, err
+		return false, err
 	}
 	if p.Penalty.Automatic() {
 		if trace, err := s.TraceConstant(); err != nil || !p.Penalty.Covers(trace) {
 			p.uncovered = trace
-			return failed, err
+			return false, err
 		}
 	}
 	hessian, err := s.Hessian(objective.Exact)
 	if err != nil {
-		return failed, err
+		return false, err
 	}
 	inverse, damping := s.LeastDamped(hessian)
 	if c.Quadratic() && damping > 1e-6 { // the user's penalty does not hold here
-		return failed, nil
+		return false, nil
 	}
 	const iterations = 10
 	_, err = (&optim.LBFGS{Start: inverse}).Descend(c.On(sources), &at, iterations, 1e-11*p.monitor.Checks.Magnitude, 0)
 	c.Variables.Set(at.X)
-	return at.Evaluation, err
+	return true, err
 }

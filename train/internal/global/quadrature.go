@@ -30,7 +30,7 @@ func (t *Training) RefineRule() (err error) {
 // nextChange is by how much the next level would move the solution, relative to it and in
 // the energy norm.
 func (d *direct) nextChange() (float64, error) {
-	sources, err := d.Points(d.Level + 1)
+	sources, err := d.QuietPoints(d.Level + 1)
 	if err != nil {
 		return 0, err
 	}

@@ -36,6 +36,8 @@ type Options struct {
 	Tolerance, Ridge        float64
 	NoEarlyStop, NoEstimate bool
 	Reference               estimate.Reference
+	// Anchor allows a control variate above three inputs.
+	Anchor bool
 
 	// Tree is set if the model's centres sit on it.
 	Tree *cells.Tree
@@ -96,6 +98,7 @@ func New(ctx context.Context, loss *losses.Loss, model models.Model, o Options) 
 	if o.Weak {
 		t.direct.weak, newton.Problem = newton, p
 	}
+	p.Anchors = o.Anchor && !o.Weak && p.Rules.HighDimensional() && p.Rules.Refines() && p.AnchorSuffices()
 	t.monitor = monitor{Problem: p, measures: t.Measures, options: o}
 	return t, nil
 }
@@ -158,6 +161,9 @@ func (t *Training) prepare() error {
 const leanSpace = 1500
 
 func (t *Training) affordsSpace() bool {
+	if t.CanSketch() && t.Variables.Size() > discrete.DenseMetric {
+		return false
+	}
 	return t.Inputs() <= discrete.GramDim && (!t.options.lean() || t.Variables.Size() <= leanSpace)
 }
 

@@ -138,5 +138,8 @@ func (o *Objective) ExplicitHessian(sources []graph.Source) (*mat.Dense, error) 
 	return &whole, nil
 }
 
+// CanSketch reports whether the metric of a nonlinear model is a Gram matrix and nothing else.
+func (o *Objective) CanSketch() bool { return !o.Linear && len(o.ExplicitRows()) == 0 }
+
 // ExplicitRows are the entries of the vector that the loss uses beside its fields.
 func (o *Objective) ExplicitRows() []int { return o.explicitUses().rows }

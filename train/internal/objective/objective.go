@@ -29,6 +29,9 @@ type Objective struct {
 	factors *graph.Variable
 	// explicit is nil until it is first needed.
 	explicit *explicit
+	// twin is the same loss with the control variate, and as lazy.
+	anchoring *anchoring
+	twin      *Objective
 
 	forward, backward, magnitude, imbalance Program
 }
@@ -44,11 +47,14 @@ func New(loss *losses.Loss, model models.Model, variables Parameters, engine gra
 
 // In returns the same loss, with the same penalty, as a function of other variables.
 func (o *Objective) In(variables Parameters) *Objective {
-	return compile(o.Form, variables, o.Engine, o.Penalty)
+	other := compile(o.Form, variables, o.Engine, o.Penalty)
+	other.anchoring = o.anchoring
+	return other
 }
 
 func compile(form *losses.Form, variables Parameters, engine graph.Engine, penalty Penalty) *Objective {
 	o := &Objective{Form: form, Variables: variables, Engine: engine, Penalty: penalty, Linear: variables.Degree(form.Interior.U) <= 1}
+	o.anchoring = &anchoring{}
 	g, integrals := form.Interior.X.Graph(), form.Integrals()
 	stand := make([]graph.Expr, len(integrals))
 	for i := range stand {
@@ -109,6 +115,9 @@ func (o *Objective) WeightedSum(values []graph.Expr) graph.Expr {
 
 // Value returns the loss and its integrals.
 func (o *Objective) Value(sources []graph.Source) (optim.Evaluation, error) {
+	if twin, whole := o.twinOn(sources); twin != nil {
+		return o.fromTwin(twin.Value(whole))
+	}
 	results, err := o.forward(sources)
 	if err != nil {
 		return optim.Evaluation{}, err
@@ -129,6 +138,9 @@ func (o *Objective) Weigh(sources []graph.Source) (err error) {
 
 // Gradient takes one pass over the points, or two if the weights vary.
 func (o *Objective) Gradient(sources []graph.Source) (optim.Evaluation, error) {
+	if twin, whole := o.twinOn(sources); twin != nil {
+		return o.fromTwin(twin.Gradient(whole))
+	}
 	if err := o.Weigh(sources); err != nil {
 		return optim.Evaluation{}, err
 	}
@@ -193,6 +205,9 @@ func (o *Objective) MotionShares(sources []graph.Source, f graph.Expr) ([]float6
 func (o *Objective) Balance(sources []graph.Source) error {
 	if o.Form.Balance == nil {
 		return nil
+	}
+	if twin, whole := o.twinOn(sources); twin != nil {
+		return twin.Balance(whole)
 	}
 	results, err := o.imbalance(sources)
 	if err == nil {

@@ -38,9 +38,7 @@ func (r *Rules) make(level int) (quadrature.Rule, error) {
 
 // sobolCounts are powers of two, inside and on each face of a box.
 func (r *Rules) sobolCounts(level int) (interior, boundary int) {
-	dim := r.loss.Problem().Domain.Dim()
-	faces := 2 * (dim - r.loss.Problem().Parameters)
-	power := func(atLeast int) int { return 1 << bits.Len(uint(max(atLeast, 1)-1)) }
+	dim, faces := r.loss.Problem().Domain.Dim(), r.faces()
 	if level == 0 {
 		return power(max(256, 16*r.size/dim)), faces * power(max(512, 3*r.size)/faces)
 	}
@@ -48,6 +46,10 @@ func (r *Rules) sobolCounts(level int) (interior, boundary int) {
 	interior = max(power(4*r.size), power(160_000/max(dim, 10))) << (2 * (level - 1))
 	return interior, faces * power(interior/2/faces)
 }
+
+func (r *Rules) faces() int { return 2 * (r.loss.Problem().Domain.Dim() - r.loss.Problem().Parameters) }
+
+func power(atLeast int) int { return 1 << bits.Len(uint(max(atLeast, 1)-1)) }
 
 // gaussOrders holds the points along a cell's axis, by dimension and level.
 var gaussOrders = [cells.MaxDim][TopLevel + 2]int{{5, 10, 14, 20, 28, 32}, {4, 7, 10, 14, 20, 24}, {3, 5, 7, 9, 11, 13}}

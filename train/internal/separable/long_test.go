@@ -11,6 +11,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/ritz-go/ritz/graph"
+	"github.com/ritz-go/ritz/losses"
+	"github.com/ritz-go/ritz/losses/domain"
 	"github.com/ritz-go/ritz/models"
 	"github.com/ritz-go/ritz/train"
 )
@@ -96,4 +99,18 @@ func oscillators(dim, count int) []float64 {
 func TestCoupledOscillators(t *testing.T) {
 	p := problem{dim: 4, low: -6.5, high: 6.5, sides: []side{{dirichlet: "0"}}, reaction: "dot(X, X) - (x1*x2 + x2*x3 + x3*x4)/2"}
 	spectrum{p, oscillators(4, 4)}.check(t)
+}
+
+// By Green's identity the mean of u is that of the source times x1 (1 - x1) / 2, which the
+// peak's variance lowers by a quarter of its width squared.
+func TestANarrowSourceHasItsMean(t *testing.T) {
+	t.Parallel()
+	const want = 1.0/12 + 1.0/8 - 0.02*0.02/4
+	p := problem{dim: 5, source: "1 + exp(-norm(X - 0.5)^2/0.02^2)/(sqrt(pi)*0.02)^5", sides: []side{{part: "x1min", dirichlet: "0"}, {part: "x1max", dirichlet: "0"}}}
+	result := p.solve(t, train.Ansatz{}, 1e-4)
+	box := losses.Problem{Domain: must(domain.Box(make([]float64, p.dim), slices.Repeat([]float64{1}, p.dim)))}
+	mean := must(train.Integrate(t.Context(), box, result.Model, []losses.Integral{{Density: func(at losses.Point) graph.Expr { return at.U }}}))[0]
+	if miss := math.Abs(mean/want - 1); !(miss < *result.Estimate/10) {
+		t.Errorf("the mean is %.10f, want %.10f; the estimate is %.1e", mean, want, *result.Estimate)
+	}
 }
