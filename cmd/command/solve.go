@@ -84,15 +84,16 @@ func printSummary(out io.Writer, r experiments.Result) error {
 		row(label, "%s", line)
 		label = ""
 	}
-	row("energy", "%.10g", r.Energy)
-	figure("eigenvalue", "%.10g", r.Eigenvalue)
+	sampling := r.Sampling()
+	row("energy", "%.10g"+plusMinus(sampling.Energy), r.Energy)
+	figure("eigenvalue", "%.10g"+plusMinus(sampling.Eigenvalue), r.Eigenvalue)
 	for k := 1; k < len(r.Eigenvalues); k++ {
 		figure(fmt.Sprint("eigenvalue ", k+1), "%.10g", &r.Eigenvalues[k])
 	}
 	figure("condition", "%.1e", r.Condition)
-	figure("estimate", "%.1e (of the relative error in the energy norm)", r.Estimate)
-	figure("L2 error", "%.2e (relative)", r.L2)
-	figure("H1 error", "%.2e (relative)", r.H1)
+	figure("estimate", "%.1e"+plusMinus(sampling.Estimate)+" (of the relative error in the energy norm)", r.Estimate)
+	figure("L2 error", "%.2e"+plusMinus(sampling.L2)+" (relative)", r.L2)
+	figure("H1 error", "%.2e"+plusMinus(sampling.H1)+" (relative)", r.H1)
 	for _, name := range slices.SortedFunc(maps.Keys(r.Fitted), byEntry) {
 		if standard, known := r.StandardErrors[name]; known {
 			row(name, "%.10g (fitted, standard error %.2g)", r.Fitted[name], standard)
@@ -102,7 +103,7 @@ func printSummary(out io.Writer, r experiments.Result) error {
 	}
 	figure("misfit", "%.4g", r.Misfit)
 	for _, name := range slices.Sorted(maps.Keys(r.Outputs)) {
-		row(name, "%.10g", r.Outputs[name])
+		row(name, "%.10g"+plusMinus(sampling.Outputs[name]), r.Outputs[name])
 	}
 	if report := filepath.Join(r.Folder, "report.html"); exists(report) {
 		row("report", "%s", report)
@@ -110,6 +111,14 @@ func printSummary(out io.Writer, r experiments.Result) error {
 		row("folder", "%s", r.Folder)
 	}
 	return table.Flush()
+}
+
+// plusMinus follows a figure that has a sampling error.
+func plusMinus(samplingError float64) string {
+	if samplingError == 0 {
+		return ""
+	}
+	return fmt.Sprintf(" ± %.1e", samplingError)
 }
 
 // choiceLines groups settings by their table: "model: basis=plain layout=grid".

@@ -10,7 +10,7 @@ import (
 // Ansatz holds the keys of [model] that say what goes into a global model, and what is made of it.
 type Ansatz struct {
 	Formula, Features Formula
-	Hard              bool
+	Hard, Soft        bool // neither stands for auto
 	Fourier           int
 	FourierScale      float64 // 0 stands for auto
 	Skip              int
@@ -33,7 +33,7 @@ func (d *decoder) ansatz(n node) Ansatz {
 	}
 	hard := d.truth(n.at("hard"))
 	a := Ansatz{
-		Formula: optional(n.at("ansatz")), Features: optional(n.at("features")), Hard: hard != nil && *hard,
+		Formula: optional(n.at("ansatz")), Features: optional(n.at("features")), Hard: hard != nil && *hard, Soft: hard != nil && !*hard,
 		Fourier: d.whole(n.at("fourier"), 0, maxFourier), FourierScale: d.positive(n.at("fourier_scale")), Skip: d.whole(n.at("skip"), 0, maxDepth),
 	}
 	switch {

@@ -15,7 +15,7 @@ var defaults = map[string]string{
 	"equation.diffusion": "1", "equation.reaction": "0", "equation.source": "0", "time.capacity": "1", "loss.count": "1",
 	"train.early_stop": "true", "train.ridge": "0", "train.drop_radius": "0", "train.seed": "0",
 	"train.engine": "compiled", "train.estimate": "true",
-	"model.hard": "false", "model.fourier": "0", "model.skip": "0",
+	"model.fourier": "0", "model.skip": "0",
 }
 
 // Canonical returns the settings that can change the result, as sorted lines "key = value".

@@ -7,6 +7,7 @@ import (
 	"maps"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/ritz-go/ritz/experiments/internal/atomicfile"
 	"github.com/ritz-go/ritz/experiments/internal/report"
@@ -32,7 +33,7 @@ func (j *job) draw(ctx context.Context, r Result, trained *train.Result, problem
 	}
 	for _, output := range f.Outputs {
 		if value, found := r.Outputs[output.Name]; found {
-			in.Outputs = append(in.Outputs, report.Fact{Name: output.Name, Value: fmt.Sprintf("%.10g", value), Note: output.Text})
+			in.Outputs = append(in.Outputs, report.Fact{Name: output.Name, Value: fmt.Sprintf("%.10g", value), Note: sampled(output.Text, r.Sampling().Outputs[output.Name])})
 		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(j.setup.Fitted())) {
@@ -91,18 +92,27 @@ func figure(name, format string, value *float64, note string) []report.Fact {
 }
 
 func headline(r Result) []report.Fact {
-	first := figure("Eigenvalue", "%.8g", r.Eigenvalue, "")
+	sampling := r.Sampling()
+	first := figure("Eigenvalue", "%.8g", r.Eigenvalue, sampled("", sampling.Eigenvalue))
 	if first == nil {
-		first = figure("Energy", "%.8g", &r.Energy, "")
+		first = figure("Energy", "%.8g", &r.Energy, sampled("", sampling.Energy))
 	}
 	return slices.Concat(
 		first,
-		figure("Estimated error", "%.1e", r.Estimate, "relative, energy norm"),
-		figure("L2 error", "%.1e", r.L2, "relative"),
-		figure("H1 error", "%.1e", r.H1, "relative"),
+		figure("Estimated error", "%.1e", r.Estimate, sampled("relative, energy norm", sampling.Estimate)),
+		figure("L2 error", "%.1e", r.L2, sampled("relative", sampling.L2)),
+		figure("H1 error", "%.1e", r.H1, sampled("relative", sampling.H1)),
 		[]report.Fact{{Name: "Parameters", Value: strconv.Itoa(r.Parameters)}},
 		figure("Time", "%.2f s", &r.Seconds, ""),
 	)
+}
+
+// sampled adds a figure's sampling error to its note.
+func sampled(note string, samplingError float64) string {
+	if samplingError == 0 {
+		return note
+	}
+	return strings.TrimPrefix(fmt.Sprintf("%s; sampling error %.1e", note, samplingError), "; ")
 }
 
 func details(r Result) []report.Fact {

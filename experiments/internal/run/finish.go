@@ -97,21 +97,28 @@ func (j *job) result(ctx context.Context, t *train.Result, choices []problem.Ove
 	if err := j.setup.Extrapolation(t.Model); err != nil {
 		j.warnAs("table", err.Error())
 	}
-	r.Outputs, r.Fitted = j.outputs(ctx, t), j.setup.Fitted()
+	sampling := SamplingErrors{Energy: t.Sampling.Energy, L2: t.Sampling.L2, H1: t.Sampling.H1, Estimate: t.Sampling.Estimate, Outputs: map[string]float64{}}
+	if t.Eigenvalue != nil {
+		sampling.Eigenvalue = sampling.Energy
+	}
+	r.Outputs, r.Fitted = j.outputs(ctx, t, sampling.Outputs), j.setup.Fitted()
+	if t.Sampling != (train.SamplingErrors{}) || len(sampling.Outputs) > 0 {
+		r.SamplingErrors = &sampling
+	}
 	j.addFit(&r)
 	return r
 }
 
 // outputs leaves out, with a warning, an output that has no finite value: the model is still good.
-func (j *job) outputs(ctx context.Context, trained *train.Result) map[string]float64 {
+func (j *job) outputs(ctx context.Context, trained *train.Result, samplingErrors map[string]float64) map[string]float64 {
 	values, model := map[string]float64{}, trained.Model
 	j.setup.Follow(trained.Evolution)
 	derive := fit.Deriver(j.setup, trained, func(warning string) { j.warnAs("derivative", warning) })
 	for _, output := range j.setup.Outputs {
-		if value, err := output.Deriving(derive).Value(ctx, model); err != nil {
+		if value, noise, err := output.Deriving(derive).Measure(ctx, model); err != nil {
 			j.warnAs("output", fmt.Sprintf("the output %q is left out: %v", output.Name, err))
-		} else {
-			values[output.Name] = value
+		} else if values[output.Name] = value; noise > 0 {
+			samplingErrors[output.Name] = noise
 		}
 	}
 	return values

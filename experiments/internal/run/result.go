@@ -1,6 +1,7 @@
 package run
 
 import (
+	"cmp"
 	"encoding/json"
 	"path/filepath"
 
@@ -29,6 +30,8 @@ type Result struct {
 	Eigenvalue  *float64           `json:"eigenvalue,omitempty"`
 	Eigenvalues []float64          `json:"eigenvalues,omitempty"`
 	Outputs     map[string]float64 `json:"outputs,omitempty"`
+	// SamplingErrors is set if any of these figures is a mean over random points.
+	SamplingErrors *SamplingErrors `json:"sampling_errors,omitempty"`
 	// Fitted holds the trained values of [trainable], and the constants of [fit].
 	Fitted map[string]float64 `json:"fitted,omitempty"`
 	// StandardErrors has those that a fit's data give, and Misfit is its least value.
@@ -58,6 +61,19 @@ type Result struct {
 	// Folder is where the run was written or, after [ReadResult], where it was found.
 	Folder string `json:"folder"`
 }
+
+// SamplingErrors are the standard errors of a Result's figures of the same names.
+type SamplingErrors struct {
+	Energy     float64            `json:"energy,omitempty"`
+	L2         float64            `json:"l2,omitempty"`
+	H1         float64            `json:"h1,omitempty"`
+	Estimate   float64            `json:"estimate,omitempty"`
+	Eigenvalue float64            `json:"eigenvalue,omitempty"`
+	Outputs    map[string]float64 `json:"outputs,omitempty"`
+}
+
+// Sampling returns the SamplingErrors, which are 0 if there are none.
+func (r Result) Sampling() SamplingErrors { return *cmp.Or(r.SamplingErrors, &SamplingErrors{}) }
 
 // JSON returns the result as result.json holds it.
 func (r Result) JSON() ([]byte, error) {

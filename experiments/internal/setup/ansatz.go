@@ -60,7 +60,7 @@ func (fs formulas) expression(f problem.Formula) *models.Expression {
 // dressAnsatz adds what goes into the model, and what is made of it.
 func (s *Setup) dressAnsatz(a *train.Ansatz, fs formulas) (err error) {
 	given := s.File.Model.Ansatz
-	a.Skip, a.Fourier, a.FourierScale = given.Skip, given.Fourier, given.FourierScale
+	a.Skip, a.Fourier, a.FourierScale, a.Soft = given.Skip, given.Fourier, given.FourierScale, given.Soft
 	a.Features, a.Formula, a.Trainable = fs.expression(given.Features), fs.expression(given.Formula), fs.usedBy(given.Formula)
 	if used := fs.usedBy(given.Features); len(used) > 0 {
 		return s.File.Errorf(given.Features.Key, "cannot use %q: features stay as they are during training", used[0].Name())

@@ -43,6 +43,13 @@ func (s *Setup) choices(a train.Ansatz, t train.Settings) []problem.Override {
 	if s.File.Loss.Formula.Given() {
 		lossType = ""
 	}
+	var hard, ansatz problem.Value
+	if a.Hard != nil {
+		hard = problem.Bool(true)
+	}
+	if a.Formula != nil {
+		ansatz = problem.Text(a.Formula.Formula.String())
+	}
 	return []problem.Override{
 		{Key: "model.type", Value: word(a.Type)},
 		{Key: "model.kernel", Value: word(a.Kernel)},
@@ -60,6 +67,8 @@ func (s *Setup) choices(a train.Ansatz, t train.Settings) []problem.Override {
 		{Key: "model.skip", Value: number(a.Skip)},
 		{Key: "model.fourier_scale", Value: number(a.FourierScale)},
 		{Key: "model.normalize", Value: optional(a.Normalize, problem.Bool)},
+		{Key: "model.hard", Value: hard},
+		{Key: "model.ansatz", Value: ansatz},
 		{Key: "loss.type", Value: word(lossType)},
 		{Key: "loss.penalty"},
 		{Key: "reference.points"},

@@ -43,6 +43,10 @@ func (o Output) Value(ctx context.Context, model models.Model) (value float64, e
 	if err != nil {
 		return 0, err
 	}
+	return o.finiteNumber(values)
+}
+
+func (o Output) finiteNumber(values []float64) (value float64, err error) {
 	if value, err = o.number(values); err == nil && (math.IsNaN(value) || math.IsInf(value, 0)) {
 		err = fmt.Errorf("its value is %v", value)
 	}
@@ -123,13 +127,17 @@ func (r reduction) flux(ctx context.Context, p losses.Problem, model models.Mode
 	if err != nil {
 		return 0, err
 	}
+	return r.combined(integrals), nil
+}
+
+func (r reduction) combined(integrals []float64) float64 {
 	g := graph.New()
 	var constants []graph.Expr
 	for _, v := range integrals {
 		constants = append(constants, g.Scalar(v))
 	}
 	value, _ := r.Combine(constants).Constant()
-	return value, nil
+	return value
 }
 
 func (s *Setup) buildOutputs(fs formulas) ([]Output, error) {
