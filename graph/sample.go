@@ -19,7 +19,8 @@ type Sampled interface {
 	// point p is x[j*stride+p], and may be NaN. With d inputs, dst has
 	// Rows()*d^order rows of zeros at the same stride, and row (c*d+j)*d+k gets
 	// the derivative of component c in the inputs j and k, and so on for other
-	// orders. Several goroutines call Sample at once.
+	// orders. Several goroutines call Sample at once. It must not run a
+	// program of the engine OpenCL, whose device may be waiting for it.
 	Sample(order int, x []float64, count, stride int, dst []float64)
 }
 

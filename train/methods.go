@@ -5,6 +5,7 @@ import (
 	"encoding/gob"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/ritz-go/ritz/models"
 	"github.com/ritz-go/ritz/train/internal/adapt"
@@ -58,6 +59,7 @@ func (r *run) runMethods(t trainee) error {
 	count := float64(len(r.settings.Methods))
 	for s := &r.state; s.Phase < len(r.settings.Methods); s.Phase, s.PhaseStep, s.Optimizer = s.Phase+1, 0, nil {
 		p := phase{method: r.settings.Methods[s.Phase], steps: r.settings.Steps[s.Phase], from: float64(s.Phase) / count, to: float64(s.Phase+1) / count}
+		r.keeper.due = time.Time{} // a new method may need more memory than there is
 		if err := r.pause(t); err != nil {
 			return err
 		}
