@@ -43,17 +43,20 @@ func Unchanging(source Source) Source { return &ir.Unchanging{Source: source} }
 type (
 	// Draw has the fields Count, of points, and Rows, with a DrawnRow for each row of the set.
 	Draw = ir.Draw
-	// DrawnRow has the value Shift + Scale Factors[0] Factors[1].
+	// DrawnRow has the value Shift + Scale times the product of its three Factors.
 	DrawnRow = ir.DrawnRow
 	// DrawnFactor is a Function of a uniform number u. For point i of a Draw, u comes from
 	// SplitMix64, i steps after the state Counter. The zero DrawnFactor is 1.
 	DrawnFactor = ir.Factor
 )
 
-// The functions of a DrawnFactor are u, sqrt(u), cos(Angle u) and sin(Angle u).
+// The functions of a DrawnFactor are u, sqrt(u), cos(Angle u), sin(Angle u), cbrt(u), z = 2u - 1 and sqrt(1 - z^2).
 const (
-	DrawnUniform = ir.Uniform
-	DrawnRoot    = ir.Root
-	DrawnCosine  = ir.Cosine
-	DrawnSine    = ir.Sine
+	DrawnUniform  = ir.Uniform
+	DrawnRoot     = ir.Root
+	DrawnCosine   = ir.Cosine
+	DrawnSine     = ir.Sine
+	DrawnCubeRoot = ir.CubeRoot
+	DrawnHeight   = ir.Height
+	DrawnRing     = ir.Ring
 )

@@ -20,6 +20,7 @@ func (s boundarySource) Draws() []graph.Draw {
 var drawnFactors = [...]graph.DrawnFactor{
 	stream.Uniform: {Function: graph.DrawnUniform}, stream.Root: {Function: graph.DrawnRoot},
 	stream.Cosine: {Function: graph.DrawnCosine}, stream.Sine: {Function: graph.DrawnSine},
+	stream.CubeRoot: {Function: graph.DrawnCubeRoot}, stream.Height: {Function: graph.DrawnHeight}, stream.Ring: {Function: graph.DrawnRing},
 }
 
 // drawsOf returns nil for a set that has no closed form.

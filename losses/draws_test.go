@@ -26,6 +26,7 @@ func checkDraws(t *testing.T, draw func(s drawnSource, rows int) []float64) {
 	box, sector := made(domain.Box([]float64{-1, 0, 2}, []float64{1, 0.5, 5})), made(domain.Sector(1.5, 1.5*math.Pi))
 	for name, d := range map[string]domain.Domain{
 		"box": box, "sector": sector, "disc": made(domain.Ball([]float64{1, -2}, 3)), "interval": made(domain.Box([]float64{1}, []float64{3})),
+		"ball":                    made(domain.Ball([]float64{1, -2, 0.5}, 1.5)),
 		"periodic box":            made(domain.Periodic(box, 1)),
 		"box with a parameter":    made(domain.Extrude(box, []float64{1}, []float64{4})),
 		"sector with a parameter": made(domain.Extrude(sector, []float64{1}, []float64{4})),
@@ -56,13 +57,14 @@ func TestDrawsDescribeTheRandomPoints(t *testing.T) {
 		u := float64(z>>11|1) / (1 << 53)
 		return [...]float64{
 			0: 1, graph.DrawnUniform: u, graph.DrawnRoot: math.Sqrt(u), graph.DrawnCosine: math.Cos(f.Angle * u), graph.DrawnSine: math.Sin(f.Angle * u),
+			graph.DrawnCubeRoot: math.Cbrt(u), graph.DrawnHeight: 2*u - 1, graph.DrawnRing: math.Sqrt(1 - (2*u-1)*(2*u-1)),
 		}[f.Function]
 	}
 	checkDraws(t, func(s drawnSource, rows int) (values []float64) {
 		for r := range rows {
 			for _, draw := range s.Draws() {
 				for i, row := 0, draw.Rows[r]; i < draw.Count; i++ {
-					values = append(values, row.Shift+row.Scale*factor(row.Factors[0], i)*factor(row.Factors[1], i))
+					values = append(values, row.Shift+row.Scale*factor(row.Factors[0], i)*factor(row.Factors[1], i)*factor(row.Factors[2], i))
 				}
 			}
 		}

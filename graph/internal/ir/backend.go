@@ -60,10 +60,10 @@ type Draw struct {
 	Rows  []DrawnRow
 }
 
-// DrawnRow has the value Shift + Scale Factors[0] Factors[1].
+// DrawnRow has the value Shift + Scale times the product of the Factors.
 type DrawnRow struct {
 	Shift, Scale float64
-	Factors      [2]Factor
+	Factors      [3]Factor
 }
 
 // Factor is a function of a uniform number u. For point i of a Draw, u comes from the state
@@ -78,11 +78,14 @@ type Factor struct {
 // Function is what a Factor makes of u.
 type Function uint8
 
-// The functions are 1, u, sqrt(u), cos(Angle u) and sin(Angle u).
+// The functions are 1, u, sqrt(u), cos(Angle u), sin(Angle u), cbrt(u), z = 2u - 1 and sqrt(1 - z^2).
 const (
 	One Function = iota
 	Uniform
 	Root
 	Cosine
 	Sine
+	CubeRoot
+	Height
+	Ring
 )

@@ -27,7 +27,7 @@ type program struct {
 }
 
 func (d *device) compile(job kernel.Job) (*program, error) {
-	p := &program{Plan: kernel.New(job, d.ComputeUnits), device: d, updates: job.Updates}
+	p := &program{Plan: kernel.New(job, kernel.Target{ComputeUnits: d.ComputeUnits, Unroll: d.GPU}), device: d, updates: job.Updates}
 	d.Lock()
 	defer d.Unlock()
 	p.resources = &resources{owner: weak.Make(p)}

@@ -69,6 +69,9 @@ func TestOpenCLRandomJobsMatchTheReference(t *testing.T) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			b := irtest.NewBuilder(seed)
 			b.Calls = seed%3 == 2
+			if d.GPU, d.ComputeUnits = seed%4 == 1, 2; d.GPU { // which changes the loops and the sums
+				d.ComputeUnits = 100
+			}
 			job := b.Job(20 + 37*seed%100)
 			p := mustCompile(t, d, job)
 			for turn := range 4 {

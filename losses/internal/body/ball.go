@@ -102,8 +102,9 @@ func (b *Ball) Pieces() (interior, boundary []sample.Piece) {
 		b.place(&block, block.Weight)
 		clear(block.Patch[:block.Count])
 	}
-	return []sample.Piece{{Measure: b.volume, Axes: axes + 1, Fill: inside}},
-		[]sample.Piece{{Measure: b.boundary, Axes: axes, Fill: onSphere}}
+	solid, sphere := b.formulas()
+	return []sample.Piece{{Measure: b.volume, Axes: axes + 1, Fill: inside, Formula: solid}},
+		[]sample.Piece{{Measure: b.boundary, Axes: axes, Fill: onSphere, Formula: sphere}}
 }
 
 // directions writes uniform unit vectors, from the stream's axes after the used ones.

@@ -1,6 +1,8 @@
 package body
 
 import (
+	"math"
+
 	"github.com/ritz-go/ritz/losses/internal/plane"
 	"github.com/ritz-go/ritz/losses/internal/sample"
 )
@@ -28,7 +30,7 @@ func (b *Box) faceFormula(patch int) func() sample.Formula {
 func (s *Sector) polar(center plane.Point, radius float64, factor sample.Factor, axis int) (terms []sample.Term) {
 	for k, function := range []sample.Function{sample.Cosine, sample.Sine} {
 		turn := sample.Factor{Function: function, Axis: axis, Angle: s.Angle}
-		terms = append(terms, sample.Term{Shift: center[k], Scale: radius, Factors: [2]sample.Factor{factor, turn}})
+		terms = append(terms, sample.Term{Shift: center[k], Scale: radius, Factors: [3]sample.Factor{factor, turn}})
 	}
 	return terms
 }
@@ -48,6 +50,30 @@ func edgeFormula(edge plane.Curve, normal plane.Point) func() sample.Formula {
 			f.X, f.Normal = append(f.X, sample.Linear(0, edge.A[k], edge.B[k]-edge.A[k])), append(f.Normal, sample.Term{Shift: normal[k]})
 		}
 		return f
+	}
+}
+
+// formulas are nil above three dimensions, where directions take the inverse error function.
+func (b *Ball) formulas() (interior, sphere func() sample.Formula) {
+	if len(b.center) != 3 {
+		return nil, nil
+	}
+	spherical := func(center []float64, radius float64, factor sample.Factor, used int) (terms []sample.Term) {
+		ring := sample.Factor{Function: sample.Ring, Axis: used}
+		for k, factors := range [][3]sample.Factor{
+			{factor, ring, {Function: sample.Cosine, Axis: used + 1, Angle: 2 * math.Pi}},
+			{factor, ring, {Function: sample.Sine, Axis: used + 1, Angle: 2 * math.Pi}},
+			{factor, {Function: sample.Height, Axis: used}},
+		} {
+			terms = append(terms, sample.Term{Shift: center[k], Scale: radius, Factors: factors})
+		}
+		return terms
+	}
+	interior = func() sample.Formula {
+		return sample.Formula{X: spherical(b.center, b.radius, sample.Factor{Function: sample.CubeRoot}, 1)}
+	}
+	return interior, func() sample.Formula {
+		return sample.Formula{X: spherical(b.center, b.radius, sample.Factor{}, 0), Normal: spherical(make([]float64, 3), 1, sample.Factor{}, 0)}
 	}
 }
 

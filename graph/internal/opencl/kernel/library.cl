@@ -82,9 +82,9 @@ kernel GROUP void products(global double *s, global const double *tiles, global 
 #pragma OPENCL FP_CONTRACT OFF
 
 // These are ir.Factor and ir.DrawnRow.
-enum { ONE, UNIFORM, ROOT, COSINE, SINE };
+enum { ONE, UNIFORM, ROOT, COSINE, SINE, CUBE_ROOT, HEIGHT, RING };
 typedef struct { long function; ulong counter; double angle; } factor;
-typedef struct { double shift, scale; factor factors[2]; } drawn_row;
+typedef struct { double shift, scale; factor factors[3]; } drawn_row;
 
 double evaluate(global const factor *f, ulong index) {
   if (f->function == ONE) return 1;
@@ -92,7 +92,16 @@ double evaluate(global const factor *f, ulong index) {
   z = (z ^ z >> 30) * 0xbf58476d1ce4e5b9UL;
   z = (z ^ z >> 27) * 0x94d049bb133111ebUL;
   const double u = (double)(long)(z >> 11 | 1) * 0x1p-53;
-  return f->function == UNIFORM ? u : f->function == ROOT ? sqrt(u) : f->function == COSINE ? cos(f->angle * u) : sin(f->angle * u);
+  const double height = 2 * u - 1;
+  switch (f->function) {
+    case ROOT: return sqrt(u);
+    case COSINE: return cos(f->angle * u);
+    case SINE: return sin(f->angle * u);
+    case CUBE_ROOT: return cbrt(u);
+    case HEIGHT: return height;
+    case RING: return sqrt(1 - height * height);
+    default: return u;
+  }
 }
 
 // draw makes points from the first on. The table has the start of each ir.Draw, and then their rows.
@@ -108,6 +117,8 @@ kernel void draw(global double *tiles, global const long *table, int draws, int 
   global const drawn_row *row = (global const drawn_row *)(table + draws) + (long)low * rows;
   global double *column = tiles + (long)(p / WIDTH) * rows * WIDTH + p % WIDTH;
   for (int r = 0; r < rows; r++, row++) {
-    column[r * WIDTH] = row->shift + row->scale * evaluate(row->factors, index) * evaluate(row->factors + 1, index);
+    double product = row->scale;
+    for (int k = 0; k < 3; k++) product *= evaluate(row->factors + k, index);
+    column[r * WIDTH] = row->shift + product;
   }
 }

@@ -88,6 +88,7 @@ type Set struct {
 // planner holds what the passes share.
 type planner struct {
 	Job
+	Target
 	Plan
 	order  []*ir.Node
 	users  map[*ir.Node][]*ir.Node
@@ -95,16 +96,24 @@ type planner struct {
 	sums   []*sum
 }
 
-// New plans a job for a device with so many compute units.
-func New(job Job, computeUnits int) *Plan {
-	p := &planner{Job: job, order: ir.Order(job.Outputs), users: map[*ir.Node][]*ir.Node{}, static: map[*ir.Node]*static{}}
+// Target is what a plan depends on of a device.
+type Target struct {
+	ComputeUnits int
+	// Unroll overlaps the loads of several turns of a loop. A GPU with few points has
+	// nothing else to hide their latency, but it takes longer to compile.
+	Unroll bool
+}
+
+// New plans a job.
+func New(job Job, target Target) *Plan {
+	p := &planner{Job: job, Target: target, order: ir.Order(job.Outputs), users: map[*ir.Node][]*ir.Node{}, static: map[*ir.Node]*static{}}
 	for _, n := range p.order {
 		for _, a := range n.Args {
 			p.users[a] = append(p.users[a], n)
 		}
 	}
 	p.placeInputs()
-	p.findSums(computeUnits)
+	p.findSums()
 	var source strings.Builder
 	source.WriteString(functions)
 	p.writeStatics(&source, p.planStatics())

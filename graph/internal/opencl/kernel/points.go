@@ -9,8 +9,12 @@ import (
 	"github.com/ritz-go/ritz/graph/internal/ir"
 )
 
-// productRows is how many rows of a product share each load of its operand.
-const productRows = 8
+const (
+	// productRows is how many rows of a product share each load of its operand.
+	productRows = 8
+	// Unrolling a loop over rows or over a product's terms any further would take more registers.
+	unrolledRows, unrolledTerms = 2, 4
+)
 
 // pointWriter writes the kernel of a point set. In it, x is the point's column of data and t its column in the tile.
 type pointWriter struct {
@@ -106,6 +110,14 @@ func (w *pointWriter) level(values []*value) (due []*value) {
 	return due
 }
 
+// unroll keeps a compiler from unrolling a whole loop, whose length it knows.
+func (w *pointWriter) unroll(turns int) string {
+	if !w.planner.Unroll {
+		turns = 1
+	}
+	return fmt.Sprintf("#pragma unroll %d\n", turns)
+}
+
 // fuse writes one loop over rows.
 func (w *pointWriter) fuse(rows int, values []*value) {
 	w.stage++
@@ -116,7 +128,7 @@ func (w *pointWriter) fuse(rows int, values []*value) {
 			w.known[entry{v.Node, strconv.Itoa(i), "0"}] = w.let(zero)
 		}
 	}
-	w.block(fmt.Sprintf("#pragma unroll 1\nfor (int r = 0; r < %d; r++)", rows), func() {
+	w.block(fmt.Sprintf("%sfor (int r = 0; r < %d; r++)", w.unroll(unrolledRows), rows), func() {
 		for _, v := range values {
 			if v.kind == gathered {
 				for i := range v.Rows {
@@ -139,14 +151,14 @@ func (w *pointWriter) product(v *value) {
 	if v.Args[0] == w.planner.Triangular {
 		end = fmt.Sprintf("min(r + %d, %s)", size, end)
 	}
-	w.block(fmt.Sprintf("#pragma unroll 1\nfor (int r = 0; r < %d; r += %d)", v.Rows, size), func() {
+	w.block(fmt.Sprintf("%sfor (int r = 0; r < %d; r += %d)", w.unroll(1), v.Rows, size), func() {
 		rows, sums := make([]string, size), make([]string, size)
 		for i := range size {
 			if rows[i], sums[i] = indexed("r", '+', i), w.let(zero); i >= v.Rows%size && v.Rows%size > 0 {
 				rows[i] = fmt.Sprintf("min(%s, %d)", rows[i], v.Rows-1)
 			}
 		}
-		w.block(fmt.Sprintf("#pragma unroll 1\nfor (int k = 0; k < %s; k++)", end), func() {
+		w.block(fmt.Sprintf("%sfor (int k = 0; k < %s; k++)", w.unroll(unrolledTerms), end), func() {
 			for i, row := range rows {
 				w.line("%s += %s;", sums[i], w.term(entry{v.Node, row, "0"}, "k"))
 			}

@@ -31,7 +31,7 @@ func (p *planner) merged(n *ir.Node) bool {
 	return s != nil && s.sum != nil && s.sum.terms == nil
 }
 
-func (p *planner) findSums(computeUnits int) {
+func (p *planner) findSums() {
 	isTerm := func(n *ir.Node) bool {
 		return p.static[n] != nil && len(p.users[n]) == 1 && p.users[n][0].Shape == n.Shape && !slices.Contains(p.Job.Outputs, n)
 	}
@@ -51,7 +51,7 @@ func (p *planner) findSums(computeUnits int) {
 	p.sums = slices.DeleteFunc(p.sums, func(s *sum) bool { return s.terms == nil })
 	p.Partials.At = p.Size
 	for _, s := range p.sums {
-		s.splits = min(ceilDiv(groupsPerUnit*computeUnits, len(p.corners(s))), mostSplits)
+		s.splits = min(ceilDiv(groupsPerUnit*p.ComputeUnits, len(p.corners(s))), mostSplits)
 		s.at = p.take(s.splits * entries(s.node)).At
 	}
 	p.Partials.Size = p.Size - p.Partials.At
