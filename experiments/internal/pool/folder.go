@@ -116,9 +116,6 @@ func (p *Pool) Claim(owner Owner) error {
 // Add stores the problem file of a case.
 func (p *Pool) Add(id string, content []byte) error { return update(p.ProblemFile(id), content) }
 
-// Dir returns the pool's folder as an absolute path.
-func (p *Pool) Dir() string { return p.dir }
-
 // RunDir returns the run folder of a case.
 func (p *Pool) RunDir(id string) string { return filepath.Join(p.dir, "runs", id) }
 
