@@ -41,7 +41,7 @@ type record struct {
 }
 
 func (r record) formatVersion() int {
-	if r.Frame.Features != nil || r.Skip != 0 {
+	if r.Frame.Features != nil || r.Skip != 0 || r.family == twoLayerType && r.Shapes != nil {
 		return 2
 	}
 	return 1
@@ -114,10 +114,12 @@ func (r record) expansion(dim int) (*Expansion, error) {
 		m, err = r.local(kernel)
 	case r.family == flatType:
 		m, err = NewFlat(kernel, r.Centers, r.Shape)
-	case len(r.Parameters) == 2 && len(r.Parameters[1]) == width*width:
-		m, err = NewTwoLayer(kernel, r.Centers, r.Shape)
-	default:
+	case len(r.Parameters) != 2 || len(r.Parameters[1]) != width*width:
 		err = fmt.Errorf("the type %.40q lacks its parameters", r.family)
+	case r.Shapes != nil:
+		m, err = NewLocalTwoLayer(kernel, r.Centers, r.Shapes)
+	default:
+		m, err = NewTwoLayer(kernel, r.Centers, r.Shape)
 	}
 	if err != nil {
 		return nil, err

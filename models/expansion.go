@@ -91,6 +91,16 @@ func NewLocal(kernel Kernel, centers, shapes [][]float64, folds ...Fold) (*Expan
 	return m, nil
 }
 
+// NewLocalTwoLayer is NewTwoLayer with a shape parameter for each centre and each row of B.
+func NewLocalTwoLayer(kernel Kernel, centers, shapes [][]float64) (*Expansion, error) {
+	m, err := NewLocal(kernel, centers, shapes)
+	if err != nil {
+		return nil, err
+	}
+	m.matrix = identity(len(centers[0]))
+	return m, nil
+}
+
 func allFinite(values []float64) bool {
 	return !slices.ContainsFunc(values, func(v float64) bool { return math.IsNaN(v - v) })
 }
@@ -129,7 +139,7 @@ func (m *Expansion) features(x graph.Expr) graph.Expr {
 		return g.Vector(make([]float64, count)...)
 	}
 	centers := graph.Transpose(g.Matrix(count, dim, slices.Concat(m.centers...)))
-	if m.shapes != nil {
+	if m.shapes != nil && m.matrix == nil {
 		return m.localFeatures(x, centers)
 	}
 	stretched := func(points graph.Expr) graph.Expr { return m.stretched(points, m.kernel.stretch*m.shape) }
@@ -140,6 +150,13 @@ func (m *Expansion) features(x graph.Expr) graph.Expr {
 	}
 	if m.matrix != nil {
 		x, centers = graph.MatMul(g.Use(m.matrix), x), graph.MatMul(g.Use(m.matrix), centers)
+	}
+	if m.shapes != nil {
+		if m.Features != nil {
+			return g.Fail(errors.New("a two-layered kernel with a shape parameter for each axis takes no features"))
+		}
+		weights := graph.Square(g.Matrix(count, dim, slices.Concat(m.shapes...)))
+		return m.kernel.profile.Of(graph.WeightedSquaredDistances(x, graph.Transpose(centers), weights))
 	}
 	return m.kernel.profile.Of(graph.SquaredDistances(x, graph.Transpose(centers)))
 }

@@ -41,7 +41,11 @@ func (r *run) newModel() (models.Model, error) {
 		if err != nil {
 			return nil, err
 		}
-		return space.Model(), nil
+		inner, err := r.kernelsOn(r.ansatz, space.Tree(), nil)
+		if err != nil {
+			return nil, err
+		}
+		return r.ansatz.dress(inner), nil
 	}
 	inner, err := r.newInner()
 	if err != nil {

@@ -31,23 +31,25 @@ func (f kernelFamily) resolve(a Ansatz, d domain.Domain, s Settings) (Ansatz, er
 		a.Layout = Greedy
 	case periodic || localShapes[a.Kernel] == 0:
 		a.Layout = GridLayout
-	case !f.twoLayer && a.From == nil && solves && a.Shape == 0 && s.Ridge == 0 && a.Basis != Plain && a.Basis != Lagrange:
+	case f.twoLayer && (a.Centers != 0 || a.resumesWithoutStages):
+		a.Layout = GridLayout
+	case a.From == nil && solves && a.Shape == 0 && s.Ridge == 0 && a.Basis != Plain && a.Basis != Lagrange:
 		a.Layout = Adaptive
 	default:
 		a.Layout = GridLayout
 	}
 	switch {
-	case a.Layout == Adaptive:
+	case a.Layout == Adaptive && !f.twoLayer:
 		a.Centers = cmp.Or(a.Centers, []int{200, 800, 1000}[min(dim, lowDim)-1])
 	case dim > lowDim && f.twoLayer:
 		a.Centers = cmp.Or(a.Centers, 30)
 	default:
 		a.Centers = cmp.Or(a.Centers, []int{40, 256, 512}[min(dim, lowDim)-1])
 	}
-	return a, f.check(a, d, s)
+	return a, a.checkLayout(d, s)
 }
 
-func (f kernelFamily) check(a Ansatz, d domain.Domain, s Settings) error {
+func (a Ansatz) checkLayout(d domain.Domain, s Settings) error {
 	dim, periodic := d.Dim(), domain.PeriodicAxes(d) != nil
 	limit := map[Layout]int{GridLayout: maxCenters, Greedy: maxGreedy, Adaptive: maxDense / 2}[a.Layout]
 	switch {
@@ -59,8 +61,8 @@ func (f kernelFamily) check(a Ansatz, d domain.Domain, s Settings) error {
 		return badSetting("model.shape", "must be positive, not %v", a.Shape)
 	case a.Layout != Adaptive:
 		return nil
-	case dim > lowDim || f.twoLayer || a.From != nil || s.uses(Interpolate):
-		return badSetting("model.layout", "adaptive is for a new flat kernel with at most %d inputs, and not for interpolation: use greedy", lowDim)
+	case dim > lowDim || a.From != nil || s.uses(Interpolate):
+		return badSetting("model.layout", "adaptive is for a new kernel model with at most %d inputs, and not for interpolation: use greedy", lowDim)
 	case periodic || a.Features != nil:
 		return badSetting("model.layout", "adaptive follows the plain coordinates, and takes neither features nor periodic axes: use grid or greedy")
 	case localShapes[a.Kernel] == 0 && a.Shape == 0:

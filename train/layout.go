@@ -24,7 +24,7 @@ func gridCenters(d domain.Domain, most int) [][]float64 {
 // defaultShape makes a kernel about as wide as the domain, and a Gaussian, which is
 // far smoother, a few centres wide.
 func (a Ansatz) defaultShape(d domain.Domain, frame models.Frame) float64 {
-	if a.From != nil {
+	if a.From != nil && models.Describe(a.From).Shape > 0 {
 		return models.Describe(a.From).Shape
 	}
 	length, dim := 1.0, float64(d.Dim())

@@ -155,7 +155,7 @@ func TestSettingsThatDoNotFitNameTheirKey(t *testing.T) {
 		"train.steps":   {Settings: train.Settings{Methods: methods(train.Adam), Steps: []int{1, 2}}},
 		"model.centers": {Ansatz: gridOf(1e9)},
 		"model.width":   {Ansatz: network(1e6)},
-		"model.layout":  {Ansatz: train.Ansatz{Type: train.TwoLayer, Layout: train.Adaptive}},
+		"model.layout":  {Ansatz: train.Ansatz{Type: train.TwoLayer, Layout: "spiral"}},
 		"model.freeze":  {Settings: train.Settings{Freeze: []string{"B"}}},
 	} {
 		_, _, err := train.Resolve(bowl.build(), c.Ansatz, c.Settings)

@@ -141,7 +141,7 @@ func planGlobal(loss *losses.Loss, ansatz Ansatz, s Settings) (p plan, err error
 		p.traits.size += loss.Components() * (p.ansatz.Centers - 1)
 	}
 	ownSystem := s.Ridge > 0 || p.ansatz.Basis == Plain
-	if p.ansatz.hasAdaptiveCenters() && !ownSystem && cmp.Or(s.Quadrature, Gauss) == Gauss && s.Interior == 0 {
+	if p.ansatz.hasAdaptiveCenters() && p.ansatz.Type == Kernel && !ownSystem && cmp.Or(s.Quadrature, Gauss) == Gauss && s.Interior == 0 {
 		p.traits.stages = mostStages
 	}
 	if p.settings, err = s.resolve(loss, p.traits); err == nil && p.traits.kernel {

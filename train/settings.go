@@ -216,6 +216,8 @@ type Ansatz struct {
 
 	// narrowing, if set, multiplies an automatic shape parameter.
 	narrowing float64
+	// resumesWithoutStages is set if a checkpoint shows that no centres were placed adaptively.
+	resumesWithoutStages bool
 }
 
 // SettingError reports a setting that is wrong, or does not fit the others.

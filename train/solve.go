@@ -37,6 +37,7 @@ func Solve(ctx context.Context, loss *losses.Loss, ansatz Ansatz, settings Setti
 		return nil, err
 	}
 	settings.asFirstReleased = !r.state.Anchors
+	ansatz.resumesWithoutStages = settings.Resume != nil && r.state.Space == nil
 	// To choose a model, auto may cut the domain into cells.
 	r.plan, err = interrupt.Run(ctx, grace, func() (plan, error) { return planSolve(loss, ansatz, settings, r.state.Type) })
 	if err != nil && errors.Is(err, ctx.Err()) {

@@ -46,7 +46,7 @@ func planGlobalInTime(loss *losses.Loss, a Ansatz, s Settings) (p plan, err erro
 	case s.Ridge > 0:
 		return p, badSetting("train.ridge", "steps in time need no ridge")
 	}
-	if a.Layout == "" && (a.Type == Kernel || a.Type == "") && d.Dim() <= lowDim && a.Features == nil {
+	if a.Layout == "" && (a.usesKernels() || a.Type == "") && d.Dim() <= lowDim && a.Features == nil {
 		a.Layout = GridLayout
 	}
 	if a.Layout == GridLayout && a.Type != TwoLayer && d.Dim() == 1 && a.Kernel != "gaussian" && a.From == nil {

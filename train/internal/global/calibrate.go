@@ -58,6 +58,9 @@ func (t *Training) tangentSpace() (*tangent.Space, error) {
 	if err != nil {
 		return nil, err
 	}
+	if t.Rules.Local && t.isSeparable() && t.options.uses(Natural) { // it solves for even the narrowest kernels
+		return tangent.New(t.Context, t.Objective.In(t.Variables.Leading()), sources, tangent.ExactRank)
+	}
 	// Training hardly moves a nonlinear model along its faintest directions.
 	tolerance := 1e-5
 	if t.Linear {
