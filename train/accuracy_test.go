@@ -184,6 +184,21 @@ func TestNonlinearModelsReachSmallErrors(t *testing.T) {
 	})
 }
 
+func TestATwoLayeredKernelsCentresFollowACorner(t *testing.T) {
+	t.Parallel()
+	settings := train.Settings{Steps: []int{2}}
+	adaptive := corner.solve(t, train.Ansatz{Type: train.TwoLayer, Layout: train.Adaptive, Centers: 80}, settings)
+	grid := corner.solve(t, train.Ansatz{Type: train.TwoLayer, Centers: 80}, settings)
+	if grid.Ansatz.Layout != train.GridLayout || !(*adaptive.H1 < *grid.H1/2) {
+		t.Errorf("the H1 error is %.1e, and %.1e with the layout %s", *adaptive.H1, *grid.H1, grid.Ansatz.Layout)
+	}
+	stored, point := must(models.Decode(must(models.Encode(adaptive.Model)), 2)), []float64{-0.3, 0.2}
+	want, _, _ := must(models.NewEvaluator(adaptive.Model, 2)).At(point)
+	if got, _, err := must(models.NewEvaluator(stored, 2)).At(point); err != nil || got[0] != want[0] || models.Describe(stored).Type != "two-layer" {
+		t.Errorf("the stored model gives %v for %v (%v)", got, want, err)
+	}
+}
+
 func TestRayleighGivesTheLowestEigenpair(t *testing.T) {
 	t.Parallel()
 	drum := known{exact: "2 * sin(pi*x) * sin(pi*y)", reaction: "-50", boundary: zeroOnBoundary, loss: losses.Rayleigh}

@@ -58,6 +58,10 @@ func (t *Training) natural(m *optim.LevenbergMarquardt) Step {
 
 func (t *Training) projected(m *optim.LevenbergMarquardt, w watcher) Step {
 	p := &projection{Training: t, coefficients: t.In(t.Variables.Leading())}
+	looks := projectionPace
+	if t.Rules.Local { // centres that were placed for the solution leave the inner layer little to gain
+		looks.estimate = 2
+	}
 	return func(count int) (adapt.Stage, error) {
 		sources, err := w.points(count)
 		if err != nil {
@@ -69,7 +73,7 @@ func (t *Training) projected(m *optim.LevenbergMarquardt, w watcher) Step {
 			return adapt.Stage{}, err
 		}
 		stage := adapt.StageOf(at.Evaluation, status)
-		if err = w.review(&stage, count, projectionPace); err == nil && p.cover() {
+		if err = w.review(&stage, count, looks); err == nil && p.cover() {
 			err = w.approve()
 		}
 		return stage, err
