@@ -189,8 +189,9 @@ func TestATwoLayeredKernelsCentresFollowACorner(t *testing.T) {
 	settings := train.Settings{Steps: []int{2}}
 	adaptive := corner.solve(t, train.Ansatz{Type: train.TwoLayer, Layout: train.Adaptive, Centers: 80}, settings)
 	grid := corner.solve(t, train.Ansatz{Type: train.TwoLayer, Centers: 80}, settings)
-	if grid.Ansatz.Layout != train.GridLayout || !(*adaptive.H1 < *grid.H1/2) {
-		t.Errorf("the H1 error is %.1e, and %.1e with the layout %s", *adaptive.H1, *grid.H1, grid.Ansatz.Layout)
+	flat := corner.solve(t, train.Ansatz{Centers: 80}, train.Settings{}) // the same model with B = I, but for a softer penalty
+	if grid.Ansatz.Layout != train.GridLayout || !(*adaptive.H1 < min(*grid.H1, *flat.H1*1.25)) {
+		t.Errorf("the H1 error is %.2e, a flat kernel's %.2e, and %.2e with the layout %s", *adaptive.H1, *flat.H1, *grid.H1, grid.Ansatz.Layout)
 	}
 	stored, point := must(models.Decode(must(models.Encode(adaptive.Model)), 2)), []float64{-0.3, 0.2}
 	want, _, _ := must(models.NewEvaluator(adaptive.Model, 2)).At(point)
