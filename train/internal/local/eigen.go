@@ -31,18 +31,30 @@ func massProduct(ctx context.Context, m *hybrid.Mesh) (func(dst, x []float64), e
 	}, nil
 }
 
-// refined adds a step of iterative refinement to a solve with the shifted matrix. In second derivatives,
-// the rounding of a small cell's matrix would act as a spring on its value, and the residual has none of that.
+// refined adds iterative refinement to a solve with the shifted matrix. In second derivatives, the rounding
+// of a small cell's matrix would act as a spring on its value, and the residual has none of that.
+// If the spring is too stiff to be undone, the result is NaN.
 func refined(ctx context.Context, m *hybrid.Mesh, mass func(dst, x []float64), solve func([]float64) []float64) func([]float64) []float64 {
+	const most, enough = 10, 1e-8
 	return func(load []float64) []float64 {
-		left, weighted := slices.Clone(load), make([]float64, len(load))
-		x := solve(slices.Clone(load))
-		if _, product, err := m.Evaluate(ctx, m.Loss, x); err == nil {
+		x, weighted := solve(slices.Clone(load)), make([]float64, len(load))
+		for last, size, k := floats.Dot(x, load), floats.Dot(x, load), 0; k < most; k++ {
+			_, left, err := m.Evaluate(ctx, m.Loss, x)
+			if err != nil {
+				return x
+			}
 			mass(weighted, x)
-			floats.Sub(left, product)
-			floats.AddScaled(left, m.Shift, weighted)
-			floats.Add(x, solve(left))
+			floats.AddScaled(floats.SubTo(left, load, left), m.Shift, weighted)
+			correction := solve(slices.Clone(left))
+			floats.Add(x, correction)
+			// The squares fall by a constant factor, which tells that of the next correction.
+			square := floats.Dot(correction, left)
+			if square*square <= enough*enough*size*last || k > 0 && square <= enough*size {
+				return x
+			}
+			last = square
 		}
+		floats.Scale(math.NaN(), x)
 		return x
 	}
 }

@@ -174,7 +174,7 @@ func (w *worker) test(kind int, rows [][]float64, dst []float64) {
 			continue
 		}
 		floats.MulTo(weighted[r*p.count:][:p.count], row, p.weights)
-		if scale := t.scales[r%len(t.scales)]; scale != 1 {
+		if scale := t.scales[r%len(t.scales)]; scale != 1 && r < components*len(t.scales) { // a face's own values have none
 			floats.Scale(scale, weighted[r*p.count:][:p.count])
 		}
 	}
