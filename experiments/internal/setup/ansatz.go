@@ -62,6 +62,15 @@ func (s *Setup) dressAnsatz(a *train.Ansatz, fs formulas) (err error) {
 	given := s.File.Model.Ansatz
 	a.Skip, a.Fourier, a.FourierScale, a.Soft = given.Skip, given.Fourier, given.FourierScale, given.Soft
 	a.Features, a.Formula, a.Trainable = fs.expression(given.Features), fs.expression(given.Formula), fs.usedBy(given.Formula)
+	inModel := []problem.Formula{given.Features, given.Formula}
+	for i := 0; given.Hard && i < len(s.File.Boundary); i++ {
+		inModel = append(inModel, s.File.Boundary[i].Dirichlet, s.File.Boundary[i].Where)
+	}
+	for _, f := range inModel {
+		if s.File.InTime() && f.Parsed != nil && slices.Contains(f.Parsed.Names(fs.definitions), problem.TimeName) {
+			return s.File.Errorf(f.Key, "cannot use t: model.ansatz, features and hard make one form of the solution for all times")
+		}
+	}
 	if used := fs.usedBy(given.Features); len(used) > 0 {
 		return s.File.Errorf(given.Features.Key, "cannot use %q: features stay as they are during training", used[0].Name())
 	}
