@@ -19,7 +19,7 @@ import (
 type point = arc.Point
 
 const (
-	// steps is the lattice's size. A closed curve is lost if it spans fewer than speck of them.
+	// steps is the lattice's size. A closed curve that spans fewer than speck of them needs a finer one.
 	steps, speck = 1 << 32, 64
 	// maxOpen is the number of squares in doubt at which their corners are trusted. Along a
 	// line where the level jumps or only touches zero, bounds never settle.
@@ -40,7 +40,7 @@ func Trace(ctx context.Context, level *cut.Level, b cut.Box) ([]Curve, error) {
 	// The edge of the set where the level is negative is also that of the set where it is
 	// positive, unless it is zero in an area.
 	for _, sign := range [...]float64{1, -1} {
-		t := &tracer{ctx: ctx, level: level, sign: sign, next: map[crossing]crossing{}, entered: map[crossing]bool{}}
+		t := newTracer(ctx, level, sign)
 		for k, margin := range [...]float64{0.01372, 0.01129} { // keep lattice points off round numbers
 			t.origin[k], t.step[k] = b.Lo[k]-margin*b.Size(k), (1+2.31*margin)*b.Size(k)/steps
 		}
@@ -49,6 +49,10 @@ func Trace(ctx context.Context, level *cut.Level, b cut.Box) ([]Curve, error) {
 			if curves = t.fitChain(curves, chain); ctx.Err() == nil && (t.lost || len(curves) > maxArcs) {
 				return nil, fmt.Errorf("an interface is too intricate to follow near (%.6g, %.6g)", chain[0][0], chain[0][1])
 			}
+		}
+		var err error
+		if curves, err = t.fitSpecks(curves, 1); err != nil && ctx.Err() == nil {
+			return nil, err
 		}
 		if !t.vanishes {
 			break
@@ -63,12 +67,23 @@ type tracer struct {
 	level        *cut.Level
 	sign         float64
 	origin, step point
+	size         int64 // in steps
+	mostOpen     int
+	crowded      bool // squares in doubt were judged by their corners
 	vanishes     bool // the level may be zero in an area
 	lost         bool // a stretch of some length could not be followed
 
 	starts  []crossing
 	next    map[crossing]crossing
 	entered map[crossing]bool
+	// doubts has the blocks that need a finer lattice, and specks the middles of chains that were too small.
+	doubts map[node]bool
+	specks []point
+}
+
+func newTracer(ctx context.Context, level *cut.Level, sign float64) *tracer {
+	return &tracer{ctx: ctx, level: level, sign: sign, size: steps, mostOpen: maxOpen,
+		next: map[crossing]crossing{}, entered: map[crossing]bool{}, doubts: map[node]bool{}}
 }
 
 // node is a point of the lattice.
@@ -104,14 +119,14 @@ func monotone(slope graph.Interval) bool { return slope.Lo >= 0 || slope.Hi <= 0
 // explore visits the quadtree, level by level.
 func (t *tracer) explore() {
 	open := []node{{}}
-	for size := int64(steps); len(open) > 0 && t.ctx.Err() == nil; size /= 2 {
+	for size := t.size; len(open) > 0 && t.ctx.Err() == nil; size /= 2 {
 		var doubtful []node
 		for _, low := range open {
 			value, slopes := t.over(low, node{low[0] + size, low[1] + size})
 			switch {
 			case settled(value):
 				t.vanishes = t.vanishes || value.Lo == 0
-			case size <= steps/4 && t.plain(low, size, slopes):
+			case size <= t.size/4 && t.plain(low, size, slopes):
 				t.connect(low, size)
 			default:
 				doubtful = append(doubtful, low)
@@ -119,11 +134,15 @@ func (t *tracer) explore() {
 		}
 		open = open[:0]
 		for _, low := range doubtful {
-			if half := size / 2; half > 0 && len(doubtful) <= maxOpen {
+			if half := size / 2; half > 0 && len(doubtful) <= t.mostOpen {
 				open = append(open, low, node{low[0] + half, low[1]}, node{low[0], low[1] + half}, node{low[0] + half, low[1] + half})
 			} else {
 				t.connect(low, size)
 			}
+		}
+		t.crowded = t.crowded || len(doubtful) > t.mostOpen
+		for i := 0; size == 1 && !t.crowded && i < len(doubtful); i++ {
+			t.doubt(doubtful[i])
 		}
 	}
 }
@@ -206,8 +225,11 @@ func (t *tracer) chains() (chains [][]point) {
 				c, more = t.next[c]
 				delete(t.next, last)
 			}
-			if size := extent(chain); size[0] > speck*t.step[0] || size[1] > speck*t.step[1] {
+			if !t.isSpeck(chain) {
 				chains = append(chains, chain)
+			} else if closed && !t.crowded {
+				t.specks = append(t.specks, middleOf(chain))
+				t.doubt(t.nodeAt(middleOf(chain)))
 			}
 		}
 	}

@@ -22,7 +22,9 @@ type combined struct {
 	*primitives
 	// settled is the size of the first box, on the way here, in which each sheet by itself was gentle.
 	settled float64
-	view    func() *view
+	// hidden is the size of the last box, on the way here, that a sheet may have lain within.
+	hidden float64
+	view   func() *view
 }
 
 // view is what matters in a box.
@@ -51,11 +53,11 @@ func newCombined(whole site, s *body.Solid) *combined {
 			whole.points[i][k] = all.aligned(cut.Plane{Axis: k, At: at}, whole.box).At
 		}
 	}
-	return all.in(whole, 0)
+	return all.in(whole, 0, longest(whole.box))
 }
 
-func (p *primitives) in(s site, settled float64) *combined {
-	c := &combined{site: s, primitives: p, settled: settled}
+func (p *primitives) in(s site, settled, hidden float64) *combined {
+	c := &combined{site: s, primitives: p, settled: settled, hidden: hidden}
 	c.view = sync.OnceValue(c.survey)
 	return c
 }
@@ -132,11 +134,15 @@ func (c *combined) Halves(p cut.Plane) (below, above cut.Content) {
 	} else if settled == 0 {
 		settled = longest(c.box)
 	}
+	hidden := c.hidden
+	if slices.ContainsFunc(c.view().sheets[len(c.view().balls):], func(s *sheet) bool { return !s.gentle() && s.hides(c.box) }) {
+		hidden = longest(c.box)
+	}
 	half := func(b cut.Box) cut.Content {
 		if truth, _ := c.Decide(func(i int) body.Truth { return c.covers(i, b, false) }); truth == body.Never {
 			return nil
 		}
-		return c.in(c.narrowed(b), settled)
+		return c.in(c.narrowed(b), settled, hidden)
 	}
 	lower, upper := c.box.Halves(p)
 	return half(lower), half(upper)
@@ -223,6 +229,8 @@ func (c *combined) Cut(force bool) (*cut.Leaf, cut.Plane) {
 		// Sheets that share no axis at a point, or a singular point, are boxed in so
 		// far, and then cut as well as they can be.
 		meeting, singular = 1e-4, 1e-9
+		// A closed sheet that is smaller still is followed down to this share of the domain.
+		smallest = 1e-15
 		// More sheets than this in a box make many small columns, unless dividing does not part them.
 		few, crowded = 3, 1.0 / 8
 	)
@@ -234,7 +242,7 @@ func (c *combined) Cut(force bool) (*cut.Leaf, cut.Plane) {
 		return nil, c.aligned(marks.Choose(3, c.box), c.box)
 	}
 	size := longest(c.box)
-	force = force || size < max(meeting*c.settled, singular*longest(c.problem.Bounds))
+	force = force || size < max(meeting*c.settled, min(singular*longest(c.problem.Bounds), meeting*c.hidden), 4*c.noise(), smallest*longest(c.problem.Bounds))
 	l := &layout{combined: c, view: v, sheets: v.sheets[:min(len(v.sheets), maxSheets)], force: force}
 	if force || !c.tangled(v.ends) && (len(v.sheets) <= few || len(v.sheets) <= maxSheets && size < crowded*c.settled) {
 		if l.fill() {

@@ -69,8 +69,14 @@ func (s *sheet) scan(b cut.Box, noise float64, depth int) {
 	const tight = 0.1 // the share of the gradient by which it may vary in a box that is not divided
 	value, slopes := s.Over(b)
 	steep, margin := steepest(slopes), 0.0
-	if !math.IsInf(steep, 0) {
+	if slopes[0].Least()+slopes[1].Least()+slopes[2].Least() == 0 { // around an extreme, bounds on a slope can be huge
+		_, middle := s.Over(cut.Box{Lo: b.Center(), Hi: b.Center()})
+		margin = noise * min(steep, steepest(middle))
+	} else {
 		margin = noise * steep
+	}
+	if math.IsInf(steep, 0) || math.IsNaN(margin) {
+		margin = 0
 	}
 	negative, positive := value.Lo < -margin, value.Hi > margin
 	if value.Lo <= margin && value.Hi >= -margin {
@@ -126,6 +132,16 @@ func (s *sheet) gentleness(axis int) float64 {
 		return slope.Least() * s.scale
 	}
 	return 0
+}
+
+// hides reports whether the surface has one sign at all corners of a box, as a closed one within it has.
+func (s *sheet) hides(b cut.Box) bool {
+	for corner := 1; corner < 8; corner++ {
+		if (s.At(cornerOf(b, corner)) > 0) != (s.At(b.Lo) > 0) {
+			return false
+		}
+	}
+	return true
 }
 
 func (s *sheet) gentle() bool { return max(s.gentleness(0), s.gentleness(1), s.gentleness(2)) > 0 }
