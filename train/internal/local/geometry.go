@@ -104,7 +104,7 @@ const layerLattice = 64
 
 // optionsFor cuts cells along all that the data of some losses on one domain do abruptly.
 func optionsFor(all ...*losses.Loss) partition.Options {
-	problem := all[0].Problem()
+	problem, layers := all[0].Problem(), boundaryLayers(all[0])
 	if problem.Parameters > 0 {
 		all = slices.DeleteFunc(slices.Clone(all), func(l *losses.Loss) bool { return !hasInterfaces(l) })
 	}
@@ -125,7 +125,7 @@ func optionsFor(all ...*losses.Loss) partition.Options {
 			return append(graph.Interfaces(x, data...), graph.Layers(x, lower, upper, layerLattice, data...)...)
 		}
 	}
-	options := partition.Options{Interfaces: levels(false), BoundaryInterfaces: levels(true), Layers: boundaryLayers(problem)}
+	options := partition.Options{Interfaces: levels(false), BoundaryInterfaces: levels(true), Layers: layers}
 	// A point load is a singularity, and best a corner. Many points are data, which need not be resolved so.
 	const mostCorners = 16
 	if problem.Extra != nil {
