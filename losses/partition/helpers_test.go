@@ -91,6 +91,9 @@ func checkCell(t *testing.T, p *partition.Partition, index int, random *rand.Ran
 	rounding := 0x1p-52 * (norm(c.Center) + wide) / thin
 	var balance [3]float64
 	rule, surface := c.Rule(max(degree-1, 0)), 0.0
+	if index%2 == 1 {
+		rule = c.ThinnedRule(max(degree-1, 0))
+	}
 	for i, w := range rule.Weight {
 		_, gradient, xi := f.at(rule.At(i), nil)
 		if !(w > 0) || max(math.Abs(xi[0]), math.Abs(xi[1]), math.Abs(xi[2])) > 1.01+8*rounding {

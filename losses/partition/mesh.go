@@ -197,14 +197,20 @@ func (l *Locator) tetrahedra(d domain.Domain, resolution int) (*Mesh, error) {
 		t.Cells = append(t.Cells, [4]int32{int32(s[0]), int32(s[1]), int32(s[2]), int32(s[3])})
 	}
 	const budget, finest = 100_000, 1e-5 // of new points, and of the domain's size
-	least := finest * max(l.bounds.Size(0), l.bounds.Size(1), l.bounds.Size(2))
+	least := max(finest*max(l.bounds.Size(0), l.bounds.Size(1), l.bounds.Size(2)), 0.9*slices.Min(sizes))
+	known := map[cell.Vec]float64{}
+	sizeAt := func(x cell.Vec) float64 {
+		if known[x] == 0 {
+			known[x] = sizes[l.Locate(x[:])]
+		}
+		return known[x]
+	}
 	t.Halve(func(a, b cell.Vec) bool {
 		length := a.Sub(b).Norm()
 		if length < least || len(t.Points) > len(coarse.Points)+budget {
 			return false
 		}
-		middle := a.Plus(1, b).Scale(0.5)
-		return length > 0.9*min(sizes[l.Locate(a[:])], sizes[l.Locate(b[:])], sizes[l.Locate(middle[:])])
+		return length > 0.9*min(sizeAt(a), sizeAt(b))
 	})
 	m := &Mesh{}
 	for i := range t.Points {

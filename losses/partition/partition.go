@@ -102,6 +102,20 @@ func (c *Cell) Rule(degree int) *quadrature.Points {
 	return points
 }
 
+// ThinnedRule is Rule with fewer points, where a cut cell in space has many. Finding
+// them takes as long as some tens of passes over the full rule.
+func (c *Cell) ThinnedRule(degree int) *quadrature.Points {
+	points := &quadrature.Points{Dim: len(c.Center)}
+	for _, m := range c.members {
+		if m.Thinned != nil {
+			m.Thinned(max(degree, 0), points)
+		} else {
+			m.Rule(max(degree, 0), points)
+		}
+	}
+	return points
+}
+
 // Face is a smooth patch between two cells, or of the boundary.
 type Face struct {
 	// ID is equal in two partitions only if the set, its normal and its chart are the same.

@@ -2,8 +2,8 @@ package optim
 
 import (
 	"errors"
-	"math"
-	"slices"
+
+	"github.com/ritz-go/ritz/train/internal/finite"
 )
 
 // Objective is a function to minimise.
@@ -23,10 +23,8 @@ type Evaluation struct {
 
 // Finite reports whether the loss and its gradient are numbers.
 func (e Evaluation) Finite() bool {
-	return !notFinite(e.Loss) && !slices.ContainsFunc(e.Gradient, notFinite)
+	return finite.All(e.Loss) && finite.All(e.Gradient...)
 }
-
-func notFinite(v float64) bool { return math.IsNaN(v - v) }
 
 // ErrNotFinite is returned for a step from a place where the objective is not finite.
 var ErrNotFinite = errors.New("the loss or its derivative is not finite")

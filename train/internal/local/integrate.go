@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -12,6 +11,7 @@ import (
 	"github.com/ritz-go/ritz/losses"
 	"github.com/ritz-go/ritz/losses/domain"
 	"github.com/ritz-go/ritz/losses/partition"
+	"github.com/ritz-go/ritz/train/internal/finite"
 	"github.com/ritz-go/ritz/train/internal/local/hybrid"
 )
 
@@ -128,7 +128,7 @@ func (m *Model) integrate(ctx context.Context, form *hybrid.Form, o *hybrid.Oper
 				splits = append(splits, partition.Split{Cell: i, Axes: p.Cells[i].Splittable})
 			}
 		}
-		if len(splits) == 0 || round == rounds || len(p.Cells)+len(splits)<<form.Dim > budget || slices.ContainsFunc(values, notFinite) {
+		if len(splits) == 0 || round == rounds || len(p.Cells)+len(splits)<<form.Dim > budget || !finite.All(values...) {
 			return values, nil
 		}
 		if p, err = p.Refine(ctx, splits); err != nil {

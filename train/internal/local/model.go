@@ -8,6 +8,7 @@ import (
 
 	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/losses/partition"
+	"github.com/ritz-go/ritz/train/internal/finite"
 	"github.com/ritz-go/ritz/train/internal/local/hybrid"
 	"github.com/ritz-go/ritz/train/internal/local/piece"
 )
@@ -63,7 +64,7 @@ func (m *Model) Sample(order int, x []float64, count, stride int, dst []float64)
 		for k := range point {
 			point[k] = x[k*stride+p]
 		}
-		if !slices.ContainsFunc(point, notFinite) {
+		if finite.All(point...) {
 			cells[p], sorted = m.locator.Locate(point), append(sorted, p)
 			continue
 		}
@@ -105,8 +106,6 @@ func tensorRows(inputs, order int, derivatives [][]int) []int {
 	return rows
 }
 
-func notFinite(v float64) bool { return math.IsNaN(v - v) }
-
 // Locator returns the cells.
 func (m *Model) Locator() *partition.Locator { return m.locator }
 
@@ -135,3 +134,6 @@ func (m *Model) onCellsOf(p *partition.Partition, rows int) (u hybrid.Function, 
 			return holders[cell].Degree
 		}
 }
+
+// notFinite is left for the files on time.
+func notFinite(v float64) bool { return !finite.All(v) }

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ritz-go/ritz/losses/domain"
+	"github.com/ritz-go/ritz/train/internal/finite"
 	"github.com/ritz-go/ritz/train/internal/local/hybrid"
 	"github.com/ritz-go/ritz/train/internal/local/piece"
 )
@@ -114,7 +115,7 @@ func (s *Space) findMotions(ctx context.Context, m *hybrid.Mesh) (*motions, erro
 func (all *motions) nullSpace(form *hybrid.Form, gram *mat.Dense, sizes []float64) (vectors [][]float64) {
 	const rounding = 1e-11
 	n := len(sizes)
-	if slices.ContainsFunc(gram.RawMatrix().Data, notFinite) {
+	if !finite.All(gram.RawMatrix().Data...) {
 		return nil
 	}
 	scales := make([]float64, n)

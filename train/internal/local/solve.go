@@ -12,6 +12,7 @@ import (
 
 	"github.com/ritz-go/ritz/graph/dense"
 	"github.com/ritz-go/ritz/train/internal/adapt"
+	"github.com/ritz-go/ritz/train/internal/finite"
 	"github.com/ritz-go/ritz/train/internal/local/hybrid"
 	"github.com/ritz-go/ritz/train/optim"
 )
@@ -40,7 +41,7 @@ func (s *Space) solveLinear(rich, coarse *objective, found *solution) error {
 	if err != nil {
 		return err
 	}
-	if slices.ContainsFunc(load, notFinite) {
+	if !finite.All(load...) {
 		return optim.ErrNotFinite
 	}
 	floats.Scale(-1, load)
@@ -118,7 +119,7 @@ func (s *Space) correct(o *objective, inverse optim.Preconditioner, x []float64)
 		}
 		step := inverse(e.Gradient)
 		size := change(o, step, x)
-		if !(size < last) || slices.ContainsFunc(step, notFinite) {
+		if !(size < last) || !finite.All(step...) {
 			copy(x, before)
 			return last, nil
 		}

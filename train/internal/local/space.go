@@ -17,6 +17,7 @@ import (
 	"github.com/ritz-go/ritz/losses/partition"
 	"github.com/ritz-go/ritz/models"
 	"github.com/ritz-go/ritz/train/internal/adapt"
+	"github.com/ritz-go/ritz/train/internal/finite"
 	"github.com/ritz-go/ritz/train/internal/local/hybrid"
 )
 
@@ -199,7 +200,7 @@ func (s *Space) model() *Model {
 		for _, share := range s.last.shares {
 			m.errors = append(m.errors, math.Sqrt(share))
 		}
-		if slices.ContainsFunc(m.errors, notFinite) {
+		if !finite.All(m.errors...) {
 			m.errors = nil
 		}
 		s.last.model = m

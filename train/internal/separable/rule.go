@@ -11,6 +11,7 @@ import (
 	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/graph/dense"
 	"github.com/ritz-go/ritz/graph/tt"
+	"github.com/ritz-go/ritz/train/internal/local/piece"
 )
 
 // panelNodes is the size of the Gauss rule on a panel. It integrates two pieces of the highest
@@ -29,16 +30,7 @@ var gauss = sync.OnceValues(func() (nodes, weights []float64) {
 
 // legendre has a row for each point, with the orthonormal polynomials that a panel's nodes determine.
 func legendre(points []float64) *mat.Dense {
-	values := mat.NewDense(len(points), panelNodes, nil)
-	for i, t := range points {
-		before, now := 0.0, 1.0
-		for j := range panelNodes {
-			n := float64(j)
-			values.Set(i, j, now*math.Sqrt(2*n+1))
-			before, now = now, ((2*n+1)*t*now-n*before)/(n+1)
-		}
-	}
-	return values
+	return mat.DenseCopyOf(piece.Polynomials{}.Tabulate(1, panelNodes-1, [][]int{nil}, points).T())
 }
 
 // rule is a composite Gauss rule on [0, 1]. Its last two nodes are the ends, which have no weight.

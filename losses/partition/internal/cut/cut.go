@@ -67,6 +67,8 @@ type Part struct {
 	Corners []Vec
 	// Rule appends points that integrate polynomials of a total degree.
 	Rule func(degree int, to *quadrature.Points)
+	// Thinned is Rule with fewer points, or nil.
+	Thinned func(degree int, to *quadrature.Points)
 	// Shape describes the part without formulas. It is nil if the part fills the leaf's box.
 	Shape func() Shape
 }

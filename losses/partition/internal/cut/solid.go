@@ -65,6 +65,12 @@ func (s *Solid) Distance(x Vec) float64 {
 		}
 		nearest = min(nearest, max(distance, s.Box.Distance(x)))
 	}
+	// Most points are inside, where few tetrahedra need a close look.
+	for _, t := range s.Tetrahedra {
+		if mayHold(t, x) && newTetrahedron(t).distance(s.Box, x) == 0 {
+			return 0
+		}
+	}
 	for i := 0; i < len(s.Tetrahedra) && nearest > 0; i++ {
 		if distance := newTetrahedron(s.Tetrahedra[i]).distance(s.Box, x); distance < nearest {
 			nearest = distance

@@ -22,6 +22,16 @@ func newTetrahedron(points []Vec) (t tetrahedron) {
 	return t
 }
 
+// mayHold reports whether x is within the bounds of a tetrahedron's corners.
+func mayHold(points []Vec, x Vec) bool {
+	for k, v := range x {
+		if a, b, c, d := points[0][k], points[1][k], points[2][k], points[3][k]; v < a && v < b && v < c && v < d || v > a && v > b && v > c && v > d {
+			return false
+		}
+	}
+	return true
+}
+
 func (t *tetrahedron) barycentric(offset Vec) [4]float64 {
 	l := [4]float64{1}
 	for i, g := range t.gradients {

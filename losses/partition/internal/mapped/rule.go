@@ -102,17 +102,26 @@ func Part(tiles []Tile, box cut.Box) cut.Part {
 	}
 	frame := sync.OnceValue(func() cut.Frame { return cut.Fit(3, &upright) })
 	result := upright
-	result.Rule = remembered(func(degree int, to *quadrature.Points) { solidRule(tiles, frame(), degree, to) })
+	result.Rule = func(degree int, to *quadrature.Points) { solidRule(tiles, frame(), degree, to) }
+	result.Thinned = remembered(func(degree int, to *quadrature.Points) {
+		fine := &quadrature.Points{Dim: 3}
+		rule := thinned(tiles, solidRule(tiles, frame(), degree, fine), fine)
+		to.X, to.Weight = append(to.X, rule.X...), append(to.Weight, rule.Weight...)
+	})
 	return result
 }
 
-func solidRule(tiles []Tile, frame cut.Frame, degree int, to *quadrature.Points) {
-	d, fine := newDemand(tiles, degree, gaugesOf(frame), true), &quadrature.Points{Dim: 3}
+func solidRule(tiles []Tile, frame cut.Frame, degree int, to *quadrature.Points) *demand {
+	d, orders, count := newDemand(tiles, degree, gaugesOf(frame), true), make([][3]int, len(tiles)), 0
 	for i := range tiles {
-		tiles[i].addTo(fine, tiles[i].orders(d), true)
+		orders[i] = tiles[i].orders(d)
+		count += orders[i][0] * orders[i][1] * orders[i][2]
 	}
-	rule := thinned(tiles, d, fine)
-	to.X, to.Weight = append(to.X, rule.X...), append(to.Weight, rule.Weight...)
+	cut.Reserve(to, count)
+	for i := range tiles {
+		tiles[i].addTo(to, orders[i], true)
+	}
+	return d
 }
 
 // boundsOf returns the box around sampled points, which fall a little short on curves.

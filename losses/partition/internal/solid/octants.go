@@ -36,7 +36,7 @@ func (l *layout) fillOctants() bool {
 	}
 	part := mapped.Part(resolved(cones, l.box), l.box)
 	if len(octants) == 8 {
-		part.Rule = round.rule
+		part.Rule, part.Thinned = round.rule, nil
 	}
 	l.leaf.Parts, l.partOf[1] = []cut.Part{part}, 0
 	return true

@@ -67,7 +67,11 @@ func (w *worker) newElement(key string, cell *partition.Cell, degree int, sides 
 	if e.whole {
 		e.fillWhole(f)
 	} else {
-		points := cell.Rule(exactness(degree))
+		rule := cell.Rule
+		if f.repeated {
+			rule = cell.ThinnedRule
+		}
+		points := rule(exactness(degree))
 		r := f.extruded(ruleOf(points, points.X), degree)
 		e.patches[inside].rule, e.volume = r, floats.Sum(r.weights)
 	}

@@ -45,7 +45,9 @@ type Form struct {
 	// NormOrder is that of the highest derivative in the norm.
 	NormOrder int
 
-	engine    graph.Engine
+	engine graph.Engine
+	// repeated says that a mesh is integrated over so often that thinning its rules pays.
+	repeated  bool
 	stiffness *Operator
 	// compiling guards the graphs, and references the tables that whole cells share.
 	compiling  sync.Mutex
@@ -73,6 +75,10 @@ func NewForm(loss *losses.Loss, family piece.Family, engine graph.Engine) (*Form
 	f.Norm = f.NewOperator(broken, func(s *losses.JetSite) Weak { return Weak{Densities: []graph.Expr{s.Norm}} })
 	f.stiffness = f.NewOperator(broken, func(s *losses.JetSite) Weak { return Weak{Densities: []graph.Expr{s.Stiffness}} })
 	f.Diagonal = f.NewOperator(broken, f.diagonal)
+	f.repeated = !broken.Linear || broken.Components > 1 || problem.Time != nil || problem.Parameters > 0
+	if _, polynomial := family.(piece.Polynomials); !polynomial {
+		f.repeated = true
+	}
 	f.NormOrder = broken.Order
 	if loss.Name() == "residual" {
 		f.NormOrder = 1
