@@ -123,7 +123,7 @@ func TestLargeRulesAreThinnedAndKeepTheirMoments(t *testing.T) {
 	t.Parallel()
 	p := must(partition.New(t.Context(), mesh("rod-curved"), partition.Options{}))
 	const degree = 12
-	f, rule, inside, around := probe{p.Cells[0], [3]int{4, 4, 5}}, p.Cells[0].Rule(degree), 0.0, 0.0
+	f, rule, inside, around := probe{p.Cells[0], [3]int{4, 4, 5}}, p.Cells[0].ThinnedRule(degree), 0.0, 0.0
 	for i, w := range rule.Weight {
 		_, gradient, _ := f.at(rule.At(i), nil)
 		if inside += w * gradient[2]; w <= 0 {

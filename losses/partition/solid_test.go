@@ -168,3 +168,28 @@ func TestRandomSolids(t *testing.T) {
 		})
 	}
 }
+
+func TestTinyInclusionsAreFound(t *testing.T) {
+	t.Parallel()
+	for _, c := range []struct {
+		d      domain.Domain
+		level  string
+		volume float64
+	}{
+		{must(domain.Box([]float64{0, 0}, []float64{1, 1})), "norm(X - [0.3, 0.4]) - 1e-8", 1e-16 * math.Pi},
+		{must(domain.Box([]float64{0, 0}, []float64{1, 1})), "norm(X - [0.3, 0.4]) - 1e-11", 1e-22 * math.Pi},
+		{must(domain.Box([]float64{-1, -1}, []float64{1, 1})), "norm(X) - 1e-20", 1e-40 * math.Pi},
+		{brick(0, 0, 0, 1, 1, 1), "norm(X - [0.3, 0.4, 0.5]) - 1e-10", 4e-30 * math.Pi / 3},
+	} {
+		x := graph.New().NewPointSet().Input(c.d.Dim())
+		bounds, value, volume := must(graph.NewBounds(x, levels(c.level)(x)...)), []float64{0}, 0.0
+		for _, cell := range must(partition.New(t.Context(), c.d, partition.Options{Interfaces: levels(c.level)})).Cells {
+			if bounds.At(cell.Inside, value); value[0] < 0 {
+				volume += cell.Volume
+			}
+		}
+		if !(math.Abs(volume/c.volume-1) < 1e-4) {
+			t.Errorf("%s is negative in the volume %g, want %g", c.level, volume, c.volume)
+		}
+	}
+}

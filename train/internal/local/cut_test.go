@@ -29,3 +29,27 @@ func TestALayerAlongASlantedWall(t *testing.T) {
 		t.Errorf("%d cells, and the estimate %.2g", cells, out.Estimate)
 	}
 }
+
+// The integral is the torsion function at the source, by reciprocity.
+func TestASourceFarSmallerThanTheDomain(t *testing.T) {
+	t.Parallel()
+	problem := losses.Problem{Domain: disc(1), Source: density("if(norm(X - [0.3, 0.4]) < 1e-9, 1e18/pi, 0)"), Boundary: held("0")}
+	out := must(solve(t, must(losses.Nitsche(problem)), Options{Tolerance: 0.03}))
+	got := must(out.space.model().Integrate(t.Context(), problem, []losses.Integral{{Density: density("u")}}))
+	near(t, "the integral", got[0], (1-0.25)/4, 1e-3)
+}
+
+func TestLayersFollowAnyKindOfEquation(t *testing.T) {
+	t.Parallel()
+	for name, c := range map[string]struct {
+		problem losses.Problem
+		first   float64
+	}{
+		"energy":     {losses.Problem{Energy: density("1e-8*dot(grad(u), grad(u))/2 + 2*u^2 + u^4 - u")}, 1.5e-4},
+		"convection": {losses.Problem{Diffusion: losses.Constant(1e-4), Convection: density("[3, 4]")}, 6e-5},
+		"waves":      {losses.Problem{Diffusion: losses.Constant(1e-8), Reaction: losses.Constant(-1)}, 0},
+	} {
+		c.problem.Domain, c.problem.Boundary = disc(1), held("0")
+		near(t, name, append(boundaryLayers(must(losses.Nitsche(c.problem))), 0)[0], c.first, 1e-9)
+	}
+}

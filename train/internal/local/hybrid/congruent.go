@@ -100,11 +100,16 @@ func (f *Form) faceBasis(degree int, chart, weights []float64) faceBasis {
 	shares := floats.ScaleTo(make([]float64, len(weights)), 1/floats.Sum(weights), weights)
 	key := digest(0).with(float64(degree)).with(chart...).with(shares...)
 	return f.faceBases.get(key, func() (faceBasis, int) {
-		inputs := f.Inputs() - 1
-		table := piece.Polynomials{}.Tabulate(inputs, degree, [][]int{nil}, chart)
-		basis := piece.Orthonormal(inputs, degree, mat.DenseCopyOf(table), shares)
-		return faceBasis{basis.Apply(table), basis.Degrees, key}, 8 * len(table.RawMatrix().Data)
+		b := newFaceBasis(degree, chart, shares, key)
+		return b, 8 * len(b.values.RawMatrix().Data)
 	})
+}
+
+func newFaceBasis(degree int, chart, shares []float64, shape digest) faceBasis {
+	inputs := len(chart) / len(shares)
+	table := piece.Polynomials{}.Tabulate(inputs, degree, [][]int{nil}, chart)
+	basis := piece.Orthonormal(inputs, degree, mat.DenseCopyOf(table), shares)
+	return faceBasis{basis.Apply(table), basis.Degrees, shape}
 }
 
 // uniform reports whether the loss has the same tangent in all cells of one shape.

@@ -287,6 +287,11 @@ func (m *Mesh) Bytes(kind dense.Kind) int64 {
 		}
 		tables += int64(e.tableBytes)
 	}
+	for _, f := range m.faces {
+		if numbers += int64(len(f.rows) + len(f.normals) + f.count); !counted[f.shape] {
+			numbers, counted[f.shape] = numbers+int64(len(f.degrees)*f.count), true
+		}
+	}
 	return 8*numbers + min(tables, tableBudget) + m.analysis(Coarse).Bytes(kind) + m.analysis(Rich).Bytes(kind)
 }
 

@@ -144,10 +144,20 @@ func (f *Form) NewMesh(ctx context.Context, p *partition.Partition, degrees []in
 			knownElements[known.key] = known
 		}
 	}
+	facets := facetsOf(p, f.Dim)
 	err := parallel(ctx, len(p.Faces), func(_, j int) error {
-		key := faceKey{p.Faces[j].ID, m.faceDegree(j)}
-		if m.faces[j] = knownFaces[key]; m.faces[j] == nil {
+		key := faceKey{degree: m.faceDegree(j)}
+		for _, facet := range facets[j] {
+			key.id += facet.ID
+		}
+		switch m.faces[j] = knownFaces[key]; {
+		case m.faces[j] != nil:
+		case len(facets[j]) == 0:
+			m.faces[j] = &face{faceKey: key}
+		case len(facets[j]) == 1:
 			m.faces[j] = f.newFace(p.Faces[j], key)
+		default:
+			m.faces[j] = f.joinedFace(p, facets[j], key)
 		}
 		return nil
 	})
@@ -182,7 +192,7 @@ func (m *Mesh) findSides() [][]side {
 	around := make([][]side, len(m.elements))
 	for j, f := range m.Partition.Faces {
 		for k, i := range f.Cells {
-			if i < 0 {
+			if i < 0 || m.faces[j].count == 0 {
 				continue
 			}
 			if around[i] = append(around[i], side{m.faces[j], k == 1}); f.Cells[1] >= 0 {

@@ -1,0 +1,48 @@
+package local
+
+import (
+	"fmt"
+	"math"
+	"strings"
+	"testing"
+
+	"github.com/ritz-go/ritz/losses"
+	"github.com/ritz-go/ritz/losses/domain"
+)
+
+// crinkled is a mesh of two cubes, one on top of the other, whose groups meet in eight facets.
+func crinkled() domain.Domain {
+	var nodes, elements strings.Builder
+	for i := range 27 {
+		fmt.Fprintln(&nodes, i+1, i%3, i/3%3, float64(i/9)+0.1*math.Sin(float64(i*i))*float64(i/9%2))
+	}
+	steps := [3]int{1, 3, 9}
+	for i := range 48 {
+		first, a, b := 1+i/6%2+i/12%2*3+i/24*9, steps[i%6/2], steps[(i%6/2+1+i%2)%3]
+		fmt.Fprintln(&elements, i+1, 4, 1, 1+i/24, first, first+a, first+a+b, first+13)
+	}
+	return must(domain.ReadMesh(strings.NewReader(fmt.Sprintf(
+		"$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n27\n%s$EndNodes\n$Elements\n48\n%s$EndElements\n", &nodes, &elements))))
+}
+
+func TestFacetsBetweenTwoCellsShareTheirUnknowns(t *testing.T) {
+	t.Parallel()
+	const cubic = "x*y*z + x^3 - z^2"
+	problem := losses.Problem{Domain: crinkled(), Source: density("-lap(" + cubic + ")"), Boundary: held(cubic)}
+	s := must(Open(t.Context(), must(losses.Nitsche(problem)), Options{Tolerance: 1e-6, Degree: 3, Memory: 1e9, Exact: density(cubic)}, nil))
+	// Each cell has 20 cubics, and so has the face between them. Eight faces would have 10 each.
+	if stage := must(s.Solve(t.Context())); len(s.mesh.Degrees) != 2 || stage.Parameters > 60 || !(stage.H1 < 1e-10) {
+		t.Errorf("%d cells and %d unknowns give the error %.2g", len(s.mesh.Degrees), stage.Parameters, stage.H1)
+	}
+}
+
+func TestCellsStayLongOnAnEdge(t *testing.T) {
+	t.Parallel()
+	prism := must(domain.Difference(cube(3, -1), must(domain.Box([]float64{0, -2, -2}, []float64{2, 0, 2}))))
+	const exact = "(x^2 + y^2)^(1/3) * sin(2/3 * (atan2(-x - y, y - x) + 3*pi/4)) * (2 + z)"
+	problem := losses.Problem{Domain: prism, Source: losses.Constant(0), Boundary: held(exact)}
+	out := must(solve(t, must(losses.Nitsche(problem)), Options{Tolerance: 4e-3, Exact: density(exact)}))
+	if cells := len(out.space.mesh.Degrees); cells > 150 || out.Estimate > 4e-3 || out.H1 > 3*out.Estimate {
+		t.Errorf("%d cells, the estimate %.2g and the error %.2g", cells, out.Estimate, out.H1)
+	}
+}
