@@ -29,7 +29,7 @@ func (localType) preferred(loss *losses.Loss, a Ansatz, s Settings) bool {
 	if p.Domain.Dim() > lowDim || a.Rank > 0 {
 		return false
 	}
-	if a.Piece != "" || a.Degree != 0 {
+	if a.Degree != 0 {
 		return true
 	}
 	return p.Penalty == 0 && loss.Name() != "penalty" && !s.NoEarlyStop && !s.PaperErrorPoints && s.ErrorPoints == nil && local.Suits(loss)

@@ -27,6 +27,9 @@ var stagedTypes = []stagedType{localType{}, separableType{}}
 
 // stagedTypeFor returns nil for a model of another type.
 func stagedTypeFor(loss *losses.Loss, a Ansatz, s Settings) stagedType {
+	if a.Type == "" && a.Piece != "" { // only a local model has pieces
+		return localType{}
+	}
 	open := mayBeStaged(loss, a, s)
 	for _, t := range stagedTypes {
 		if t.name() == a.Type || (open && t.preferred(loss, a, s)) {

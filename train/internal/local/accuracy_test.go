@@ -58,6 +58,10 @@ func TestTheToleranceIsMetWithAnEstimateWithinThreefold(t *testing.T) {
 			problem: losses.Problem{Domain: cube(2, -1), Energy: density("sqrt(1 + dot(grad(u), grad(u)))")},
 			exact:   "log(cos(y)/cos(x))", options: Options{Tolerance: 1e-6},
 		},
+		"kernels with a parameter": {
+			problem: losses.Problem{Domain: must(domain.Extrude(cube(1, 0), []float64{1}, []float64{4})), Parameters: 1},
+			exact:   "sin(10*x)*k^2", options: Options{Tolerance: 1e-6, Kind: Kind{Kernel: &gaussian}},
+		},
 		"parameter": {
 			problem: losses.Problem{Domain: must(domain.Extrude(cube(1, 0), []float64{1}, []float64{4})), Parameters: 1},
 			exact:   "sin(k*x)", options: Options{Tolerance: 1e-6},

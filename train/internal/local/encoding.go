@@ -54,6 +54,9 @@ func (r record) model(inputs int) (m *Model, err error) {
 	if m.kind, err = r.Kind.kind(inputs); err != nil {
 		return nil, err
 	}
+	if r.Kind.Extruded && r.Locator != nil {
+		m.kind.coordinates = r.Locator.Dim()
+	}
 	if m.family, err = m.kind.family(); err != nil {
 		return nil, err
 	}

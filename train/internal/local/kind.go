@@ -16,17 +16,24 @@ type Kind struct {
 	// Activation, if set, makes them networks with one hidden layer, which is drawn from the Seed.
 	Activation models.Activation
 	Seed       uint64
+	// coordinates, if set, counts the inputs before the parameters.
+	coordinates int
 }
 
 // family returns the functions of a piece.
-func (k Kind) family() (piece.Family, error) {
+func (k Kind) family() (family piece.Family, err error) {
 	switch {
 	case k.Kernel != nil:
-		return piece.Kernels(*k.Kernel)
+		family, err = piece.Kernels(*k.Kernel)
 	case !k.Activation.IsZero():
-		return piece.Networks(k.Activation, k.Seed)
+		family, err = piece.Networks(k.Activation, k.Seed)
+	default:
+		return piece.Polynomials{}, nil
 	}
-	return piece.Polynomials{}, nil
+	if k.coordinates > 0 {
+		family = piece.Extruded{Family: family, Dim: k.coordinates}
+	}
+	return family, err
 }
 
 func (k Kind) String() string {
@@ -43,10 +50,13 @@ func (k Kind) String() string {
 type storedKind struct {
 	Sample json.RawMessage `json:"sample,omitempty"`
 	Seed   uint64          `json:"seed,omitempty"`
+	// Extruded says that the pieces are polynomials in the parameters.
+	Extruded bool `json:"extruded,omitempty"`
 }
 
 func (k Kind) stored(inputs int) (stored storedKind, err error) {
 	var sample models.Model
+	stored.Extruded = k.coordinates > 0
 	switch {
 	case k.Kernel != nil:
 		sample, err = models.NewFlat(*k.Kernel, [][]float64{make([]float64, inputs)}, 1)

@@ -10,11 +10,15 @@ import (
 	"github.com/ritz-go/ritz/losses/domain"
 )
 
-// crinkled is a mesh of two cubes, one on top of the other, whose groups meet in eight facets.
+// crinkled is a mesh of a cube, whose upper and lower group meet in eight facets.
 func crinkled() domain.Domain {
 	var nodes, elements strings.Builder
 	for i := range 27 {
-		fmt.Fprintln(&nodes, i+1, i%3, i/3%3, float64(i/9)+0.1*math.Sin(float64(i*i))*float64(i/9%2))
+		z := float64(i / 9)
+		if i/9 == 1 && (i%2 == 0 || i == 13) { // not at the corners, which would get planes
+			z += 0.1 * math.Sin(float64(i*i))
+		}
+		fmt.Fprintln(&nodes, i+1, i%3, i/3%3, z)
 	}
 	steps := [3]int{1, 3, 9}
 	for i := range 48 {
@@ -30,9 +34,14 @@ func TestFacetsBetweenTwoCellsShareTheirUnknowns(t *testing.T) {
 	const cubic = "x*y*z + x^3 - z^2"
 	problem := losses.Problem{Domain: crinkled(), Source: density("-lap(" + cubic + ")"), Boundary: held(cubic)}
 	s := must(Open(t.Context(), must(losses.Nitsche(problem)), Options{Tolerance: 1e-6, Degree: 3, Memory: 1e9, Exact: density(cubic)}, nil))
-	// Each cell has 20 cubics, and so has the face between them. Eight faces would have 10 each.
-	if stage := must(s.Solve(t.Context())); len(s.mesh.Degrees) != 2 || stage.Parameters > 60 || !(stage.H1 < 1e-10) {
-		t.Errorf("%d cells and %d unknowns give the error %.2g", len(s.mesh.Degrees), stage.Parameters, stage.H1)
+	apart := 20 * len(s.mesh.Degrees) // the cubics in space, and in a plane 10
+	for _, face := range s.mesh.Partition.Faces {
+		if face.Cells[1] >= 0 {
+			apart += 10
+		}
+	}
+	if stage := must(s.Solve(t.Context())); stage.Parameters >= apart || !(stage.H1 < 1e-10) {
+		t.Errorf("%d unknowns, of %d, give the error %.2g", stage.Parameters, apart, stage.H1)
 	}
 }
 

@@ -95,7 +95,10 @@ func Open(ctx context.Context, loss *losses.Loss, options Options, saved []byte)
 	if loss.Name() == "penalty" || (loss.Problem().Penalty > 0 && loss.Name() != "rayleigh") {
 		s.loss = loss.Consistent()
 	}
-	family, err := options.Kind.family()
+	if p := loss.Problem(); p.Parameters > 0 {
+		s.Kind.coordinates = p.Domain.Dim() - p.Parameters
+	}
+	family, err := s.Kind.family()
 	if err != nil {
 		return nil, err
 	}

@@ -114,3 +114,11 @@ func TestAResonanceIsNamed(t *testing.T) {
 		}
 	}
 }
+
+func TestAStoredModelKeepsItsPolynomialsInAParameter(t *testing.T) {
+	t.Parallel()
+	problem := losses.Problem{Domain: must(domain.Extrude(cube(1, 0), []float64{1}, []float64{4})), Parameters: 1, Source: density("k^2"), Boundary: held("0")}
+	out := must(solve(t, must(losses.Nitsche(problem)), Options{Tolerance: 1e-4, Kind: Kind{Activation: must(models.ParseActivation("tanh", nil))}}))
+	u, _, err := must(models.NewEvaluator(must(models.Decode(must(models.Encode(out.space.Model())), 2)), 2)).At([]float64{0.5, 3})
+	near(t, "u", must(u, err)[0], 9.0/8, 1e-4)
+}

@@ -38,6 +38,15 @@ func NumPy(source *graph.NumPy, family Family, pieces []Piece, locate string) (f
 // tableInPython returns a function of reference points, which lists the values of the family's
 // functions, and then their derivatives along each axis.
 func tableInPython(source *graph.NumPy, family Family, inputs, degree int) (string, error) {
+	if e, extruded := family.(Extruded); extruded {
+		base, err := tableInPython(source, e.Family, e.Dim, degree)
+		if err != nil {
+			return "", err
+		}
+		rows, powers := e.factors(inputs, degree)
+		factors, err := json.Marshal([]any{rows, powers})
+		return fmt.Sprintf("lambda xi: _extruded_table((%s)(xi[:%d]), *%s, xi)", base, e.Dim, factors), err
+	}
 	f, generated := family.(*features)
 	polynomialDegree := degree
 	if generated {

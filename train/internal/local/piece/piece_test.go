@@ -22,7 +22,7 @@ func TestDerivativesInATurnedFrameAreThoseOfFiniteDifferences(t *testing.T) {
 		p.Coefficients[0][i] = rng.NormFloat64()
 	}
 	const h = 1e-5
-	for _, family := range []Family{Polynomials{}, kernels, networks} {
+	for _, family := range []Family{Polynomials{}, kernels, networks, Extruded{kernels, 1}} {
 		at := func(dx, dy float64) []float64 { return p.At(family, derivatives, []float64{1.2 + dx, 2.1 + dy}) }
 		jet, right, left, up, down := at(0, 0), at(h, 0), at(-h, 0), at(0, h), at(0, -h)
 		differences := []float64{right[0] - left[0], up[0] - down[0], right[1] - left[1], up[1] - down[1], up[2] - down[2]}

@@ -13,6 +13,11 @@ def _feature_table(affine: list[list[int]], features: Callable[[Array], list[Arr
     return [np.vstack(parts) for parts in zip(_legendre_table(affine, xi), tables)]
 
 
+def _extruded_table(base: list[Array], rows: list[int], exponents: list[list[int]], xi: Array) -> list[Array]:
+    factors = _legendre_table(exponents, xi)
+    return [table[rows] * factors[0] for table in base] + [base[0][rows] * slope for slope in factors[len(base) :]]
+
+
 class _Pieces:
     """A function with a piece on each cell. It gives values (order 0) and gradients (order 1)."""
 
