@@ -3,17 +3,11 @@ package train
 import (
 	"errors"
 	"fmt"
-
-	"github.com/ritz-go/ritz/losses"
 )
 
 // idleDevice refuses a device for a model whose work is in sparse matrices or tensor trains.
-func idleDevice(loss *losses.Loss, kind ModelType) error {
-	what := fmt.Sprintf("a %s model", kind)
-	if loss.Problem().Time != nil {
-		what = "a problem in time"
-	}
-	return badSetting("train.engine", "opencl trains global kernels and networks, and %s solves its own systems on the processor: leave the engine out", what)
+func idleDevice(kind ModelType) error {
+	return badSetting("train.engine", "opencl trains global kernels and networks, and a %s model solves its own systems on the processor: leave the engine out", kind)
 }
 
 // openDevice fails before any work is done. Planning does not ask, since a cluster's login node may have no device.

@@ -15,8 +15,8 @@ import (
 	"github.com/ritz-go/ritz/train"
 )
 
-func sampled(method train.Method, steps int) train.Settings {
-	return train.Settings{Methods: methods(method), Steps: []int{steps}, Interior: 500, Boundary: 100, NoEstimate: true}
+func adamFor(steps int) train.Settings {
+	return train.Settings{Methods: methods(train.Adam), Steps: []int{steps}, Interior: 500, Boundary: 100, NoEstimate: true}
 }
 
 func TestOpenCLTrainsAsTheProcessorDoes(t *testing.T) {
@@ -29,9 +29,9 @@ func TestOpenCLTrainsAsTheProcessorDoes(t *testing.T) {
 		train.Ansatz
 		train.Settings
 	}{
-		"adam on a sector":         {sector, gridOf(16), sampled(train.Adam, 30)},
-		"adam in five dimensions":  {known{domain: unitCube(5), exact: "sum(X)^2", source: "-10"}, train.Ansatz{Type: train.TwoLayer, Centers: 9}, sampled(train.Adam, 30)},
-		"adam on a quotient":       {eigen, network(3), sampled(train.Adam, 30)},
+		"adam on a sector":         {sector, gridOf(16), adamFor(30)},
+		"adam in five dimensions":  {known{domain: unitCube(5), exact: "sum(X)^2", source: "-10"}, train.Ansatz{Type: train.TwoLayer, Centers: 9}, adamFor(30)},
+		"adam on a quotient":       {eigen, network(3), adamFor(30)},
 		"lbfgs, then natural":      {wave, network(5), train.Settings{Methods: methods(train.LBFGS, train.Natural), Steps: []int{8, 3}, NoEstimate: true}},
 		"direct, with an estimate": {wave, gridOf(25), train.Settings{}},
 	} {
@@ -48,7 +48,7 @@ func TestOpenCLTrainsAsTheProcessorDoes(t *testing.T) {
 }
 
 func TestOpenCLResumesToTheSameBits(t *testing.T) {
-	loss, settings := corner.build(), sampled(train.Adam, 30)
+	loss, settings := corner.build(), adamFor(30)
 	settings.Engine, settings.NoEstimate = graph.OpenCL, false
 	whole := must(train.Solve(t.Context(), loss, gridOf(16), settings))
 	settings.Save = func(checkpoint []byte) error {
@@ -73,7 +73,7 @@ func TestOpenCLResumesToTheSameBits(t *testing.T) {
 }
 
 func TestOpenCLTracesALossThatIsNotFinite(t *testing.T) {
-	settings := sampled(train.Adam, 200)
+	settings := adamFor(200)
 	settings.Engine, settings.LearningRate = graph.OpenCL, 1
 	k := known{domain: unitCube(1), exact: "0", energy: "dot(grad(u), grad(u)) + sqrt(2 + u) + 50*u", penalty: 10}
 	var diverged *train.DivergedError

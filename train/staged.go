@@ -63,7 +63,7 @@ func planStaged(kind stagedType, loss *losses.Loss, a Ansatz, s Settings) (p pla
 	a.Type, p.kind = kind.name(), kind
 	switch {
 	case s.Engine == graph.OpenCL:
-		return p, idleDevice(loss, a.Type)
+		return p, idleDevice(a.Type)
 	case !s.leavesPointsOpen():
 		return p, badSetting("train.quadrature", "a %s model brings its own points: leave quadrature, interior, boundary and drop_radius out", a.Type)
 	case a.globalKey() != "":

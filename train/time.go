@@ -58,6 +58,9 @@ func (r *run) openInTime(saved []byte) (evolve.Space, error) {
 }
 
 func (r *run) solveInTime() (*Result, error) {
+	if err := r.openDevice(); err != nil {
+		return nil, err
+	}
 	time := r.loss.Problem().Time
 	stages, err := evolve.Open(r.ctx, r.loss, r.settings.Tolerance, r.openInTime, r.state.Space)
 	if err != nil {

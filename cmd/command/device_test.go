@@ -44,9 +44,9 @@ func TestWithoutADriverTheMessageSaysWhatToInstall(t *testing.T) {
 	}
 }
 
-func TestAProblemInTimeRefusesADevice(t *testing.T) {
-	r := ritz(t.Context(), append([]string{"solve", "burgers", "--out", t.TempDir()}, onDevice...)...)
-	if r.status != statusBadInput || !strings.Contains(r.stderr, "a problem in time solves its own systems on the processor") {
+func TestALocalModelInTimeRefusesADevice(t *testing.T) {
+	r := ritz(t.Context(), append([]string{"solve", "burgers", "--set", "model.type=local", "--out", t.TempDir()}, onDevice...)...)
+	if r.status != statusBadInput || !strings.Contains(r.stderr, "a local model solves its own systems on the processor") {
 		t.Errorf("got %+v", r)
 	}
 }

@@ -4,6 +4,7 @@ package command
 
 import (
 	"encoding/json"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -56,5 +57,15 @@ func TestOpenCLOutOfMemoryKeepsTheCheckpoint(t *testing.T) {
 	_, missing := os.Stat(filepath.Join(dir, "checkpoint.bin"))
 	if r.status == statusDone || missing != nil || !strings.Contains(r.stderr, "is out of memory") || !strings.Contains(r.stderr, "checkpoint of step 5 is kept") {
 		t.Errorf("got %+v, %v", r, missing)
+	}
+}
+
+func TestOpenCLEvolvesAGlobalModel(t *testing.T) {
+	line := strings.Fields(`solve burgers --set equation.diffusion=1 --set time.end=0.02 --set train.tolerance=1e-2
+		--set model.type=kernel --set model.layout=grid --set model.centers=8 --set train.estimate=false`)
+	want := succeed[experiments.Result](t, append(line, "--out", t.TempDir())...)
+	got := succeed[experiments.Result](t, slices.Concat(line, onDevice, []string{"--out", t.TempDir()})...)
+	if got.Device == want.Device || !(math.Abs(got.Outputs["slope"]/want.Outputs["slope"]-1) < 1e-6) {
+		t.Errorf("%s gives %v, and %s %v", got.Device, got.Outputs, want.Device, want.Outputs)
 	}
 }

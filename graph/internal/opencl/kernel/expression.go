@@ -33,7 +33,7 @@ type writer struct {
 
 const zero = "0.0"
 
-func (w *writer) line(format string, args ...any) { fmt.Fprintf(w.scope, format+"\n", args...) }
+func (w *writer) line(format string, args ...any) { fmt.Fprintf(&w.Builder, format+"\n", args...) }
 
 // let names a value.
 func (w *writer) let(format string, args ...any) string {

@@ -82,13 +82,13 @@ func (p *planner) planOutputs() (copies []*static) {
 	for _, u := range p.Updates {
 		resident[u.Output] = u.Resident
 	}
-	p.Plan.Outputs, p.Results.At = make([]Span, len(resident)), p.Size
+	p.Outputs, p.Results.At = make([]Span, len(resident)), p.Size
 	outputs, last := make([]*static, len(resident)), 0
 	for _, kept := range []bool{false, true} {
 		for i, n := range p.Job.Outputs {
 			if resident[i] == kept && !n.PerPoint() {
-				p.Plan.Outputs[i] = p.take(entries(n))
-				outputs[i] = copyOf(n, p.Plan.Outputs[i])
+				p.Outputs[i] = p.take(entries(n))
+				outputs[i] = copyOf(n, p.Outputs[i])
 				last = max(last, outputs[i].ready)
 			}
 		}

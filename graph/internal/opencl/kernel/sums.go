@@ -42,7 +42,7 @@ func (p *planner) findSums() {
 			s.terms = []*ir.Node{n}
 		case n.Op == ir.Add && isTerm(n.Args[0]) && isTerm(n.Args[1]):
 			a, b := p.static[n.Args[0]].sum, p.static[n.Args[1]].sum
-			s.terms, a.terms, b.terms = append(a.terms, b.terms...), nil, nil
+			s.terms, a.terms, b.terms = slices.Concat(a.terms, b.terms), nil, nil
 		default:
 			continue
 		}
