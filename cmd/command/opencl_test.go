@@ -48,11 +48,12 @@ func TestOpenCLSweepSharesOutTheDevices(t *testing.T) {
 	}
 }
 
-// With 1 GB PoCL allows buffers of 256 MB. Adam fits, and the Gram matrix of 6,001 parameters does not.
+// With 1 GB PoCL allows buffers of 256 MB. Adam fits, and the Gram matrix of 6,000 centres does not.
 func TestOpenCLOutOfMemoryKeepsTheCheckpoint(t *testing.T) {
 	dir := t.TempDir()
-	line := slices.Concat([]string{"solve", "--out", dir}, tinyNetwork, onDevice, strings.Fields(
-		"--set model.depth=0 --set model.width=2000 --set train.method=adam,natural --set train.steps=5,1 --set train.quadrature=fixed"))
+	line := slices.Concat([]string{"solve", "--out", dir}, onDevice, strings.Fields(`rod --set model.type=kernel --set model.layout=grid
+		--set model.centers=6000 --set model.basis=plain --set loss.type=penalty --set train.method=adam,direct --set train.steps=5,1
+		--set train.learning_rate=1e-9 --set train.quadrature=fixed --set train.interior=64 --set train.estimate=false`))
 	r := withDriver(t, []string{onlyPoCL, "POCL_MEMORY_LIMIT=1"}, line...)
 	_, missing := os.Stat(filepath.Join(dir, "checkpoint.bin"))
 	if r.status == statusDone || missing != nil || !strings.Contains(r.stderr, "is out of memory") || !strings.Contains(r.stderr, "checkpoint of step 5 is kept") {

@@ -41,6 +41,7 @@ func (p *planner) planStatics() (computed []*static) {
 			p.Constants = append(p.Constants, Constant{s.place.At, slices.Repeat(n.Data, entries(n)/len(n.Data))})
 		case n.Op == ir.Input:
 			s.place = p.Inputs[n.Index]
+		case s.sum != nil && len(p.users[n]) == 0: // it is added up in the output's place
 		case s.sum != nil || p.needsPlace(s):
 			s.place, s.ready, s.cost, computed = p.take(entries(n)), s.level+1, 0, append(computed, s)
 		}
@@ -76,6 +77,9 @@ func (p *planner) planOutputs() (copies []*static) {
 	copyOf := func(n *ir.Node, place Span) *static {
 		s := p.follow(&ir.Node{Op: ir.Broadcast, Shape: n.Shape, Args: []*ir.Node{n}})
 		s.place, s.ready, copies = place, s.level+1, append(copies, s)
+		if from := p.static[n]; from.place.Size == 0 {
+			s.sum = from.sum
+		}
 		return s
 	}
 	resident := make([]bool, len(p.Job.Outputs))
