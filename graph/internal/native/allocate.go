@@ -9,7 +9,7 @@ type allocator struct {
 	frame   *frame
 	holders [vectorRegisters]*value
 	// pinned has a bit for each register that the current step needs.
-	pinned uint16
+	pinned uint32
 	now    int
 	// residents lists the values whose home is each vector of the tile.
 	residents map[location][]*value
@@ -33,83 +33,14 @@ func encode(t *text, f *frame, steps []step, loads []*value) map[int]site {
 		case store:
 			a.store(s)
 		case addToSum:
-			r := a.inRegister(s.args[0])
-			t.vector(addScalar, r, r, s.to)
-			t.vector(storeScalar, r, 0, s.to)
-			a.retire(s)
-		case fused:
-			a.fused(s)
+			a.addToSum(s)
 		case mend:
 			a.mend(s)
 		default:
-			a.plain(s)
+			a.compute(s)
 		}
 	}
 	return a.sites
-}
-
-// plain encodes an instruction that leaves its operands as they are.
-func (a *allocator) plain(s step) {
-	var second register
-	var last location
-	op, args := s.op, s.args
-	switch op.form {
-	case unary:
-		last = a.anywhere(args[0])
-	case shift:
-		last = in(a.inRegister(args[0]))
-	case blend:
-		op.immediate, second, last = byte(a.inRegister(args[0]))<<4, a.inRegister(args[2]), a.anywhere(args[1])
-	default:
-		left, right := args[0], args[1]
-		if op.form == commutative && left.onlyInMemory() {
-			left, right = right, left
-		}
-		second, last = a.inRegister(left), a.anywhere(right)
-	}
-	var first register
-	if at := slices.IndexFunc(args, a.endsInRegister); at >= 0 {
-		first = args[at].register
-	} else {
-		first = a.free()
-	}
-	a.retire(s)
-	a.hold(s.result, first)
-	if op.form == shift {
-		first, second = op.extension, first
-	}
-	a.text.vector(op.opcode, first, second, last)
-	if op.form == shift || op.form == blend || op.form == withImmediate {
-		*a.text = append(*a.text, op.immediate)
-	}
-}
-
-// fused encodes a b + c, which overwrites one of the three.
-func (a *allocator) fused(s step) {
-	at := slices.IndexFunc(s.args, a.endsInRegister)
-	if at < 0 {
-		at = max(0, slices.IndexFunc(s.args, (*value).onlyInMemory))
-	}
-	op, target, others := s.op.opcode, s.args[at], slices.Delete(slices.Clone(s.args), at, at+1)
-	swap := others[0].onlyInMemory()
-	switch {
-	case at == 2:
-		op.code += addendFirst
-	case !swap:
-		op.code += addendLast
-	}
-	if swap {
-		slices.Reverse(others)
-	}
-	second, last := a.inRegister(others[0]), a.anywhere(others[1])
-	first := target.register
-	if !a.endsInRegister(target) {
-		first = a.free()
-		a.fetch(first, target)
-	}
-	a.text.vector(op, first, second, last)
-	a.retire(s)
-	a.hold(s.result, first)
 }
 
 func (a *allocator) store(s step) {
@@ -121,7 +52,7 @@ func (a *allocator) store(s step) {
 			old.home = location{}
 		}
 	}
-	a.text.vector(storeVector, r, 0, s.to)
+	a.text.store(r, s.to)
 	if !v.home.memory {
 		v.home = s.to
 	}
@@ -131,20 +62,7 @@ func (a *allocator) store(s step) {
 	a.retire(s)
 }
 
-// onlyInMemory reports whether v is best read by the instruction that needs it.
-func (v *value) onlyInMemory() bool { return !v.held && !v.repeated }
-
 func (a *allocator) endsInRegister(v *value) bool { return v.held && v.uses[len(v.uses)-1] == a.now }
-
-// manyUses are worth a free register.
-const manyUses = 3
-
-func (a *allocator) anywhere(v *value) location {
-	if v.onlyInMemory() && (len(v.uses) < manyUses || !slices.Contains(a.holders[:], nil)) {
-		return v.home
-	}
-	return in(a.inRegister(v))
-}
 
 func (a *allocator) inRegister(v *value) register {
 	if !v.held {
@@ -156,15 +74,22 @@ func (a *allocator) inRegister(v *value) register {
 	return v.register
 }
 
-func (a *allocator) fetch(to register, v *value) {
-	switch {
-	case v.held:
-		a.text.vector(copyVector, to, 0, in(v.register))
-	case v.repeated:
-		a.text.vector(broadcast, to, 0, v.home)
-	default:
-		a.text.vector(loadVector, to, 0, v.home)
+// target is a register for a step's result: that of an argument which ends there, or a free one.
+func (a *allocator) target(args []*value) register {
+	if at := slices.IndexFunc(args, a.endsInRegister); at >= 0 {
+		return args[at].register
 	}
+	return a.free()
+}
+
+// overwritable returns a register with the value, which the step may destroy.
+func (a *allocator) overwritable(v *value) register {
+	if a.endsInRegister(v) {
+		return v.register
+	}
+	r := a.free()
+	a.fetch(r, v)
+	return r
 }
 
 func (a *allocator) hold(v *value, r register) { a.holders[r], v.held, v.register = v, true, r }
@@ -198,7 +123,7 @@ func (a *allocator) free() register {
 	}
 	if !victim.home.memory {
 		victim.home = a.frame.reserve()
-		a.text.vector(storeVector, victim.register, 0, victim.home)
+		a.text.store(victim.register, victim.home)
 	}
 	a.holders[victim.register], victim.held = nil, false
 	return victim.register

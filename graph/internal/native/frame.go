@@ -2,28 +2,20 @@ package native
 
 import "slices"
 
-// The general registers. The function call sets the first five.
-const (
-	// fixedRows points at the current column of the tile's first row.
-	fixedRows    register = 6  // RSI
-	staticBase   register = 8  // R8
-	sumsBase     register = 9  // R9
-	spareBase    register = 10 // R10
-	constantBase register = 11 // R11
-	// movingRows is fixedRows in the current turn's row.
-	movingRows    register = 7 // RDI
-	turnCounter   register = 1 // RCX
-	columnCounter register = 2 // RDX
-	// resumeAt is where a paused loop goes on.
-	resumeAt register = 12 // R12
-)
+// register is the number of a vector register or of a general one.
+type register uint8
 
-// cursorRegisters are RAX, RBX, R13 and R15.
-var cursorRegisters = []register{0, 3, 13, 15}
+// location is a vector register, or memory at a distance in bytes from a general one.
+type location struct {
+	register register
+	memory   bool
+	distance int32
+}
+
+func in(r register) location { return location{register: r} }
 
 const (
 	numberBytes = 8
-	lanes       = 4
 	vectorBytes = lanes * numberBytes
 )
 
@@ -47,11 +39,8 @@ type cursor struct {
 	stride int32
 }
 
-// mostOffset keeps distances in bytes within 32 bits.
-const mostOffset = 1 << 27
-
 func (f *frame) at(base register, offset int32) location {
-	f.unreachable = f.unreachable || offset >= mostOffset
+	f.unreachable = f.unreachable || offset < 0 || offset >= mostOffset
 	return location{register: base, memory: true, distance: offset * numberBytes}
 }
 
@@ -61,10 +50,11 @@ func (f *frame) row(p Place, vector int) location {
 	if p.Stride != 0 {
 		base, f.unreachable = movingRows, f.unreachable || p.Stride != f.width
 	}
+	f.unreachable = f.unreachable || p.Offset%lanes != 0
 	return f.at(base, p.Offset+int32(vector)*lanes)
 }
 
-func (f *frame) constant(p Place) location { return f.at(constantBase, p.Offset) }
+func (f *frame) constant(p Place) location { return f.at(constantBase, p.Offset*constantLanes) }
 func (f *frame) static(p Place) location   { return f.number(staticBase, p) }
 func (f *frame) sum(p Place) location      { return f.number(sumsBase, p) }
 
@@ -76,7 +66,7 @@ func (f *frame) number(base register, p Place) location {
 	if i < 0 {
 		i, f.cursors = len(f.cursors), append(f.cursors, cursor{base, p.Stride})
 	}
-	if i >= len(cursorRegisters) {
+	if i >= len(cursorRegisters) || p.Stride >= mostOffset {
 		i, f.unreachable = 0, true
 	}
 	return f.at(cursorRegisters[i], p.Offset)

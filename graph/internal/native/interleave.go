@@ -13,6 +13,15 @@ type value struct {
 	register register
 }
 
+// form is the kind of a step. Each processor has more.
+type form uint8
+
+const (
+	store form = 128 + iota // a write to the tile
+	addToSum
+	mend // see Body.Mend
+)
+
 // step is one instruction, before it has registers.
 type step struct {
 	op     Op
@@ -124,8 +133,6 @@ func (w *interleaver) total(n *node) {
 			*sum = w.apply(MulAdd, append(factors, *sum)...)
 		}
 	}
-	sum := w.apply(Add, chains[0], chains[1])
-	sum = w.apply(Add, sum, w.apply(swapHalves, sum, sum))
-	sum = w.apply(Add, sum, w.apply(oddLanes, sum, sum))
+	sum := w.addLanes(w.apply(Add, chains[0], chains[1]))
 	w.steps = append(w.steps, step{op: Op{form: addToSum}, args: []*value{sum}, to: w.frame.sum(n.place)})
 }

@@ -3,6 +3,7 @@ package native
 import (
 	"errors"
 	"runtime"
+	"slices"
 	"unsafe"
 )
 
@@ -26,7 +27,7 @@ type Shape struct {
 }
 
 // Compile writes the loop of a body, which it uses up. The caller must have checked
-// that the processor has AVX2 and FMA.
+// that an x86 processor has AVX2 and FMA.
 func Compile(b *Body, shape Shape) (*Loop, error) {
 	f := &frame{width: int32(shape.Width)}
 	steps, loads := interleave(b, f, shape.Vectors)
@@ -34,11 +35,14 @@ func Compile(b *Body, shape Shape) (*Loop, error) {
 		return nil, errors.New("the loop has places that its registers cannot reach")
 	}
 	var t text
-	l := &Loop{constants: b.constants}
+	l := new(Loop)
+	for _, word := range b.constants {
+		l.constants = append(l.constants, slices.Repeat([]uint64{word}, constantLanes)...)
+	}
 	if f.pauses {
 		l.resume = t.pauseRoutines(f)
 	}
-	l.entry = len(t)
+	l.entry = len(t.code)
 	t.move(movingRows, fixedRows)
 	for i, c := range f.cursors {
 		t.move(cursorRegisters[i], c.base)
@@ -58,7 +62,7 @@ func Compile(b *Body, shape Shape) (*Loop, error) {
 		t.neverResume()
 	}
 	t.leave()
-	code, err := executable(t)
+	code, err := executable(t.code)
 	if err != nil {
 		return nil, err
 	}

@@ -1,10 +1,11 @@
-//go:build amd64 && unix && !noasm
+//go:build ((amd64 && unix) || (arm64 && linux)) && !noasm
 
 package native
 
 import (
 	"math"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"testing"
 
@@ -12,6 +13,9 @@ import (
 )
 
 const width, turns, rows = 64, 3, 12
+
+// gap lies between rows, and between static numbers, so that their distances take every encoding.
+const gap = 40 * width
 
 // memory has rows that stay, then rows that move with the turn.
 type memory struct{ tile, static, sums []float64 }
@@ -34,10 +38,13 @@ var meanings = []struct {
 	{Add, 2, func(a, b, _ float64) float64 { return a + b }},
 	{Sub, 2, func(a, b, _ float64) float64 { return a - b }},
 	{Mul, 2, func(a, b, _ float64) float64 { return a * b }},
-	{Min, 2, func(a, b, _ float64) float64 { return []float64{b, a}[bit(a < b)] }},
+	// The processors differ on a tie between the two zeros.
+	{Min, 2, func(a, b, _ float64) float64 {
+		return []float64{b, a}[bit(a < b || runtime.GOARCH == "arm64" && a == b && math.Signbit(a))]
+	}},
 	{MulAdd, 3, math.FMA},
 	{MulSubFrom, 3, func(a, b, c float64) float64 { return math.FMA(-a, b, c) }},
-	{Choose, 3, func(a, b, c float64) float64 { return []float64{c, b}[bit(math.Signbit(a))] }},
+	{BySign, 3, func(a, b, c float64) float64 { return []float64{c, b}[bit(math.Signbit(a))] }},
 	// This shift gives small numbers. Large ones would end in NaN, whose sign is arbitrary.
 	{ShiftRight(2), 1, func(a, _, _ float64) float64 { return math.Float64frombits(math.Float64bits(a) >> 2) }},
 }
@@ -51,9 +58,9 @@ func bit(set bool) int {
 
 func (w *twin) row() Place {
 	if i := w.rng.Int32N(2 * rows); i < rows {
-		return Place{i * width, 0}
+		return Place{i * gap, 0}
 	}
-	return Place{(rows + w.rng.Int32N(rows)*turns) * width, width}
+	return Place{(rows + w.rng.Int32N(rows)) * gap, width}
 }
 
 func (w *twin) record(v Value, step func(m *memory, turn, column int, v []float64) float64) {
@@ -69,7 +76,7 @@ func (w *twin) load() {
 func (w *twin) grow() {
 	a, b, c := w.rng.IntN(len(w.values)), w.rng.IntN(len(w.values)), w.rng.IntN(len(w.values))
 	args := []Value{w.values[a], w.values[b], w.values[c]}
-	switch p, number := w.row(), (Place{w.rng.Int32N(20), w.rng.Int32N(5)}); w.rng.IntN(12) {
+	switch p, number := w.row(), (Place{w.rng.Int32N(20) * gap, 301 * w.rng.Int32N(5)}); w.rng.IntN(13) {
 	case 0, 1:
 		w.load()
 	case 2:
@@ -88,6 +95,11 @@ func (w *twin) grow() {
 			func(_ *memory, _, _ int, v []float64) float64 {
 				return []float64{exact(v[b], v[c]), v[a]}[bit(v[b] < bound)]
 			})
+	case 6:
+		d := w.rng.IntN(len(w.values))
+		w.record(w.Apply(Choose, w.Apply(LessEqual, args[0], w.values[d]), args[1], args[2]), func(_ *memory, _, _ int, v []float64) float64 {
+			return []float64{v[c], v[b]}[bit(v[a] <= v[d])]
+		})
 	default:
 		meaning := meanings[w.rng.IntN(len(meanings))]
 		w.record(w.Apply(meaning.op, args[:meaning.operands]...), func(_ *memory, _, _ int, v []float64) float64 {
@@ -116,14 +128,14 @@ func uniform(rng *rand.Rand, n int) []float64 {
 }
 
 func needAVX2(t *testing.T) {
-	if !cpu.X86.HasAVX2 || !cpu.X86.HasFMA {
+	if runtime.GOARCH == "amd64" && (!cpu.X86.HasAVX2 || !cpu.X86.HasFMA) {
 		t.Skip("the processor has no AVX2")
 	}
 }
 
 func TestRandomBodiesGiveTheBitsOfPlainGo(t *testing.T) {
 	needAVX2(t)
-	spilled := false
+	spilled, numbers := false, uniform(rand.New(rand.NewPCG(1, 2)), 2*rows*gap)
 	for seed := range uint64(300) {
 		w := twin{Body: NewBody(), rng: rand.New(rand.NewPCG(seed, 1))}
 		w.load()
@@ -134,14 +146,14 @@ func TestRandomBodiesGiveTheBitsOfPlainGo(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		want := memory{tile: uniform(w.rng, rows*(1+turns)*width), static: uniform(w.rng, 30)}
+		want := memory{tile: slices.Clone(numbers), static: numbers[1:]}
 		got, spare := slices.Clone(want.tile), make([]float64, loop.Spare+lanes)
 		loop.Run(got, want.static, nil, spare)
 		w.run(&want)
 		if !slices.Equal(got, want.tile) || !slices.Equal(spare[loop.Spare:], make([]float64, lanes)) {
 			t.Fatalf("seed %d: the memory differs", seed)
 		}
-		spilled = spilled || loop.Spare > 0
+		spilled = spilled || loop.Spare > 0 && len(loop.sites) == 0 || loop.Spare > 2*vectorRegisters*lanes
 	}
 	if !spilled {
 		t.Error("no body ran out of registers")

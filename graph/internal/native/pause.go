@@ -23,53 +23,36 @@ func spareAt(number int) location {
 	return location{register: spareBase, memory: true, distance: int32(number) * numberBytes}
 }
 
-// Opcodes that move a general register to and from memory.
-const storeGeneral, loadGeneral = 0x89, 0x8b
-
 // pauseRoutines starts a text with the routine that pauses, and returns the place of the one that resumes.
 func (t *text) pauseRoutines(f *frame) (resume int) {
 	f.spare = int32(vectorRegisters + (len(keptRegisters)+lanes-1)/lanes)
-	transfer := func(vector opcode, general byte) {
+	transfer := func(vector, general func(register, location)) {
 		for r := range register(vectorRegisters) {
-			t.vector(vector, r, 0, spareAt(int(r)*lanes))
+			vector(r, spareAt(int(r)*lanes))
 		}
 		for i, r := range keptRegisters {
-			t.general(general, r, spareAt(savedResumeAt+i))
+			general(r, spareAt(savedResumeAt+i))
 		}
 	}
-	transfer(storeVector, storeGeneral)
+	transfer(t.store, t.storeGeneral)
 	t.leave()
-	resume = len(*t)
-	transfer(loadVector, loadGeneral)
-	*t = append(*t, 0x41, 0xff, 0xe4) // JMP R12
+	resume = len(t.code)
+	transfer(t.load, t.loadGeneral)
+	t.resume()
 	return resume
 }
 
 // neverResume tells Go that the loop has ended.
 func (t *text) neverResume() {
 	t.set(resumeAt, 0)
-	t.general(storeGeneral, resumeAt, spareAt(savedResumeAt))
-}
-
-// pauseUnless pauses if a mask misses any lane.
-func (t *text) pauseUnless(mask register) {
-	const allLanes, addressSize, jumpSize = 1<<lanes - 1, 7, 5
-	t.vector(topBits, resumeAt, 0, in(mask))
-	*t = append(*t, 0x41, 0x83, 0xfc, allLanes) // CMP R12D
-	*t = append(*t, 0x74, addressSize+jumpSize) // JE
-	t.withNumber(jumpSize, 0x4c, 0x8d, 0x25)    // LEA R12, from RIP
-	t.withNumber(int32(-len(*t)-jumpSize), 0xe9)
+	t.storeGeneral(resumeAt, spareAt(savedResumeAt))
 }
 
 func (a *allocator) mend(s step) {
-	v := s.args[0]
-	at := site{result: a.inRegister(v), usual: a.inRegister(s.args[1]), x: a.inRegister(s.args[2]), y: a.inRegister(s.args[3]), exact: s.exact}
-	if !a.endsInRegister(v) {
-		at.result = a.free()
-		a.fetch(at.result, v)
-	}
+	at := site{usual: a.inRegister(s.args[1]), x: a.inRegister(s.args[2]), y: a.inRegister(s.args[3]), exact: s.exact}
+	at.result = a.overwritable(s.args[0])
 	a.text.pauseUnless(at.usual)
-	a.sites[len(*a.text)] = at
+	a.sites[len(a.text.code)] = at
 	a.retire(s)
 	a.hold(s.result, at.result)
 }

@@ -1,10 +1,12 @@
-//go:build !amd64 || !unix || noasm
+//go:build !((amd64 && unix) || (arm64 && linux)) || noasm
 
 package native
 
 import "errors"
 
-// No Loop can exist here, so only executable is ever called.
+// Supported says whether this system may run generated code. macOS on ARM is left out, since it may
+// end a signed program that runs such code without MAP_JIT and an entitlement.
+const Supported = false
 
 func executable([]byte) ([]byte, error) { return nil, errors.ErrUnsupported }
 

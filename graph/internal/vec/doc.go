@@ -5,8 +5,8 @@
 // else runs on a Machine, an interpreter whose accumulator is a whole row held
 // in vector registers. One instruction is eight or sixteen vector operations, which
 // hides the cost of decoding it, and a chain of instructions touches memory only for
-// its operands. So any chain of element-wise operations is fused. With AVX2, whose
-// registers are too few for that to be enough, a Loop translates its instructions
+// its operands. So any chain of element-wise operations is fused. With AVX2 and NEON, whose
+// registers are too narrow for that to be enough, a Loop translates its instructions
 // into machine code of its own (see package native).
 //
 // Each kernel exists for AVX-512, for AVX2 with FMA, for NEON, and in plain Go, which

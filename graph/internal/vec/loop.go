@@ -21,7 +21,7 @@ func (l *Loop) Tune(set InstructionSet) {
 	case l.Rows < fewestTunedRows:
 	case set == AVX512 && slowRoots:
 		iterateRoots(l.Code)
-	case set == AVX2:
+	case (set == AVX2 || set == NEON) && native.Supported:
 		l.translated = translate(l.Code, l.Rows)
 	}
 }

@@ -5,12 +5,12 @@ import (
 	"maps"
 	"math"
 	"math/rand/v2"
-	"runtime"
 	"slices"
 	"testing"
 	"unsafe"
 
 	"github.com/ritz-go/ritz/graph/internal/ir"
+	"github.com/ritz-go/ritz/graph/internal/native"
 )
 
 // eachAssembly runs a test for every instruction set that has assembly here.
@@ -30,8 +30,11 @@ func interpreter(set InstructionSet) runner {
 	}
 }
 
+// The first set after None is AVX2 or NEON, whose loops are translated.
+func translates() bool { return native.Supported && len(supported()) > 1 }
+
 func tuned(m *Machine, code []Instr, rows int) {
-	m.Set = AVX2
+	m.Set = supported()[1]
 	loop := Loop{Code: code, Rows: rows}
 	loop.Tune(m.Set)
 	loop.Run(m)
@@ -45,7 +48,7 @@ func withoutDivider(m *Machine, code []Instr, rows int) {
 // eachRunner runs a test for every interpreter in assembly, and for tuned loops.
 func eachRunner(t *testing.T, test func(t *testing.T, run runner)) {
 	eachAssembly(t, func(t *testing.T, set InstructionSet) { test(t, interpreter(set)) })
-	if slices.Contains(supported(), AVX2) {
+	if translates() {
 		t.Run("translated", func(t *testing.T) { test(t, tuned) })
 	}
 	if slices.Contains(supported(), AVX512) {
@@ -148,13 +151,13 @@ func compareInstruction(t *testing.T, run runner, in Instr, special bool) {
 
 // The other tests would pass if Tune did nothing.
 func TestCommonOperationsAreTranslated(t *testing.T) {
-	if !slices.Contains(supported(), AVX2) || runtime.GOOS == "windows" {
-		t.Skip("loops are translated for AVX2 on Unix")
+	if !translates() {
+		t.Skip("loops are not translated here")
 	}
 	ops := slices.AppendSeq([]Op{Exp, Tanh, Sigmoid, Softplus, NormalPDF, NormalCDF, Erf, Sin, Cos, Log, Pow}, maps.Keys(mixes))
 	for _, op := range ops {
 		loop := Loop{Code: []Instr{{Op: Load}, {Op: op, N: 2}, {Op: Store}, {Op: End}}, Rows: fewestTunedRows}
-		loop.Tune(AVX2)
+		loop.Tune(supported()[1])
 		if want := op != Pairs && op != Op(ir.Sinh); (loop.translated != nil) != want {
 			t.Errorf("operation %d is translated: %v, want %v", op, !want, want)
 		}

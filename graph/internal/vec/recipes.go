@@ -15,7 +15,7 @@ var functions = map[Op]elementary.Function{
 	Atan: elementary.Atan, Atan2: elementary.Atan2,
 }
 
-// With AVX2 a mask is a vector, and a choice looks only at its top bits.
+// In a translated loop, a mask is a vector with all bits set where it holds.
 var nativeOps = map[elementary.Op]native.Op{
 	elementary.Add: native.Add, elementary.Sub: native.Sub, elementary.Mul: native.Mul, elementary.Div: native.Div,
 	elementary.MulAdd: native.MulAdd, elementary.MulSubFrom: native.MulSubFrom,
@@ -23,7 +23,7 @@ var nativeOps = map[elementary.Op]native.Op{
 	elementary.And: native.And, elementary.Or: native.Or, elementary.Xor: native.Xor,
 	elementary.AddBits: native.AddBits, elementary.SubBits: native.SubBits,
 	elementary.Less: native.Less, elementary.LessEqual: native.LessEqual, elementary.Equal: native.Equal,
-	elementary.Both: native.And, elementary.Either: native.Or, elementary.Choose: native.Choose, elementary.BySign: native.Choose,
+	elementary.Both: native.And, elementary.Either: native.Or, elementary.Choose: native.Choose, elementary.BySign: native.BySign,
 }
 
 func (t *translator) function(in *Instr) bool {

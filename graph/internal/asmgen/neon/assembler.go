@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"golang.org/x/arch/arm64/arm64asm"
+
+	"github.com/ritz-go/ritz/graph/internal/neon"
 )
 
 // vector is the number of a vector register, and general that of a general one. The kernels
@@ -25,36 +27,6 @@ const (
 	vectorBytes     = 8 * lanes
 )
 
-// opcode is an instruction on two doubles, with zeros in place of its registers. Go's
-// assembler lacks most of them.
-type opcode struct {
-	mnemonic string
-	word     uint32
-}
-
-var (
-	fadd, fsub   = opcode{"fadd", 0x4e60d400}, opcode{"fsub", 0x4ee0d400}
-	fmul, fdiv   = opcode{"fmul", 0x6e60dc00}, opcode{"fdiv", 0x6e60fc00}
-	fmla, fmls   = opcode{"fmla", 0x4e60cc00}, opcode{"fmls", 0x4ee0cc00}
-	fmin, fmax   = opcode{"fmin", 0x4ee0f400}, opcode{"fmax", 0x4e60f400}
-	fcmgt, fcmge = opcode{"fcmgt", 0x6ee0e400}, opcode{"fcmge", 0x6e60e400}
-	fcmeq, fsqrt = opcode{"fcmeq", 0x4e60e400}, opcode{"fsqrt", 0x6ee1f800}
-	add, sub     = opcode{"add", 0x4ee08400}, opcode{"sub", 0x6ee08400}
-	and, orr     = opcode{"and", 0x4e201c00}, opcode{"orr", 0x4ea01c00}
-	eor, mov     = opcode{"eor", 0x6e201c00}, opcode{"mov", orr.word}
-	zip1, zip2   = opcode{"zip1", 0x4ec03800}, opcode{"zip2", 0x4ec07800}
-	// These choose bits by a mask, and overwrite the mask, the value where it fails, or the value where it holds.
-	bsl, bit, bif = opcode{"bsl", 0x6e601c00}, opcode{"bit", 0x6ea01c00}, opcode{"bif", 0x6ee01c00}
-	// fmlaLow multiplies by the low lane of its last register.
-	fmlaLow = opcode{"fmla", 0x4fc01000}
-	// faddp adds up the lanes of each of two registers, and faddpOne those of one.
-	faddp, faddpOne = opcode{"faddp", 0x6e60d400}, opcode{"faddp", 0x7e70d800}
-	negative, zero  = opcode{"cmlt", 0x4ee0a800}, opcode{"movi", 0x6f00e400}
-)
-
-func shiftLeft(bits uint64) opcode  { return opcode{"shl", 0x4f005400 | uint32(64+bits)<<16} }
-func shiftRight(bits uint64) opcode { return opcode{"ushr", 0x6f000400 | uint32(128-bits)<<16} }
-
 // assembler collects an assembly file and the Go declarations that go with it.
 type assembler struct {
 	text, declarations bytes.Buffer
@@ -71,31 +43,25 @@ func (a *assembler) declare(pattern string, args ...any) {
 }
 
 // op takes the destination first. An independent disassembler checks the word and writes its comment.
-func (a *assembler) op(op opcode, registers ...vector) {
-	word := op.word
-	for i, r := range registers {
-		if r < 0 || r >= vectorRegisters {
-			log.Fatalf("%s: there is no register %d", op.mnemonic, r)
-		}
-		word |= uint32(r) << []int{0, 5, 16}[i]
-	}
+func (a *assembler) op(op neon.Opcode, registers ...vector) {
+	word := neon.Word(op, registers...)
 	decoded, err := arm64asm.Decode(binary.LittleEndian.AppendUint32(nil, word))
 	text := arm64asm.GNUSyntax(decoded)
-	if err != nil || !strings.HasPrefix(text, op.mnemonic+" ") {
-		log.Fatalf("%#08x is meant as %s, but reads %q (%v)", word, op.mnemonic, text, err)
+	if err != nil || !strings.HasPrefix(text, op.Mnemonic+" ") {
+		log.Fatalf("%#08x is meant as %s, but reads %q (%v)", word, op.Mnemonic, text, err)
 	}
 	a.emit("WORD $%#08x // %s", word, text)
 }
 
 func (a *assembler) move(to, from vector) {
 	if to != from {
-		a.op(mov, to, from, from)
+		a.op(neon.MOV, to, from, from)
 	}
 }
 
 func (a *assembler) clear(registers ...vector) {
 	for _, r := range registers {
-		a.op(zero, r)
+		a.op(neon.Zero, r)
 	}
 }
 
@@ -126,10 +92,10 @@ func (a *assembler) advance(pointer general, bytes int) { a.emit("ADD $%d, %v", 
 func (a *assembler) total(sums []vector) {
 	for half := len(sums) / 2; half > 0; half /= 2 {
 		for i, r := range sums[:half] {
-			a.op(fadd, r, r, sums[half+i])
+			a.op(neon.FADD, r, r, sums[half+i])
 		}
 	}
-	a.op(faddpOne, sums[0], sums[0])
+	a.op(neon.AddLanes, sums[0], sums[0])
 }
 
 // repeat emits body in a loop that counts a positive register down.

@@ -3,6 +3,8 @@ package main
 import (
 	"fmt"
 	"slices"
+
+	"github.com/ritz-go/ritz/graph/internal/neon"
 )
 
 // With three vectors a row, a tile of tileRows nearly fills the registers.
@@ -66,7 +68,7 @@ func (a *assembler) tile(width int) {
 			factor := factors[i%len(factors)]
 			a.emit("FMOVD (%v)(%v), F%d", rows[i], column, factor)
 			for j, sum := range row {
-				a.op(fmlaLow, sum, values[j], factor)
+				a.op(neon.MulAddLow, sum, values[j], factor)
 			}
 		}
 		a.emit("ADD %v, %v", aCol, column)
@@ -75,7 +77,7 @@ func (a *assembler) tile(width int) {
 	for _, row := range sums {
 		a.load(c, 0, values...)
 		for j, sum := range row {
-			a.op(fmlaLow, values[j], sum, lastVector)
+			a.op(neon.MulAddLow, values[j], sum, lastVector)
 		}
 		a.store(c, 0, values...)
 		a.emit("ADD %v, %v", cRow, c)
@@ -144,7 +146,7 @@ func (a *assembler) addRows() {
 			a.emit("FMOVD.P 8(%v), F%d", weights, lastVector)
 			r.read(row, values)
 			for j, sum := range sums {
-				a.op(fmlaLow, sum, values[j], lastVector)
+				a.op(neon.MulAddLow, sum, values[j], lastVector)
 			}
 			a.emit("ADD %v, %v", aRow, row)
 		})
@@ -173,7 +175,7 @@ func (a *assembler) dotRows() {
 		for i, row := range rows {
 			r.read(row, values)
 			for j, v := range values {
-				a.op(fmla, sums[i][j], v, factors[j])
+				a.op(neon.FMLA, sums[i][j], v, factors[j])
 			}
 		}
 	})
@@ -231,7 +233,7 @@ func (a *assembler) transpose() {
 		for i, row := range rows {
 			a.load(row, 0, values[i])
 		}
-		for _, zip := range []opcode{zip1, zip2} {
+		for _, zip := range []neon.Opcode{neon.ZIP1, neon.ZIP2} {
 			a.op(zip, column[0], values[0], values[1])
 			a.op(zip, column[1], values[2], values[3])
 			a.store(dst, 0, column...)

@@ -1,6 +1,9 @@
 package main
 
-import "github.com/ritz-go/ritz/graph/internal/asmgen/layout"
+import (
+	"github.com/ritz-go/ritz/graph/internal/asmgen/layout"
+	"github.com/ritz-go/ritz/graph/internal/neon"
+)
 
 const (
 	centre = lastVector - iota
@@ -31,7 +34,7 @@ func (m *machine) coordinates(op string, weighted bool) {
 	} else {
 		m.emit("MOVD $8, %v", scratch)
 	}
-	term := func(accumulate opcode) {
+	term := func(accumulate neon.Opcode) {
 		for i, p := range statics {
 			m.emit("VLD1R.P (%v)(%v), [V%d.D2]", p, scratch, centre-vector(i))
 		}
@@ -47,16 +50,16 @@ func (m *machine) coordinates(op string, weighted bool) {
 	}
 	m.loadCount()
 	if op == "Pull" {
-		m.repeat("term", counter, func() { term(fmla) })
+		m.repeat("term", counter, func() { term(neon.FMLA) })
 		return
 	}
 	// The first term sets the sum, which saves clearing it.
-	term(fmul)
-	m.while("term", m.less(counter), 1, func() { term(fmla) })
+	term(neon.FMUL)
+	m.while("term", m.less(counter), 1, func() { term(neon.FMLA) })
 }
 
 // differenceTerm emits one term for a part of the accumulator.
-func (m *machine) differenceTerm(op string, weighted bool, accumulate opcode, part []vector) {
+func (m *machine) differenceTerm(op string, weighted bool, accumulate neon.Opcode, part []vector) {
 	offset := int(part[0]) * vectorBytes
 	differences, others := vectors(accumulators, len(part)), vectors(accumulators+len(part), len(part))
 	m.load(pointer(1), offset, differences...)
@@ -66,13 +69,13 @@ func (m *machine) differenceTerm(op string, weighted bool, accumulate opcode, pa
 		m.load(pointer(0), offset, others...)
 	}
 	for _, d := range differences {
-		m.op(fsub, d, d, centre)
+		m.op(neon.FSUB, d, d, centre)
 	}
 	scaled := differences
 	if weighted {
 		scaled = vectors(accumulators+2*len(part), len(part))
 		for i, d := range differences {
-			m.op(fmul, scaled[i], d, weight)
+			m.op(neon.FMUL, scaled[i], d, weight)
 		}
 	}
 	for i, x := range part {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/ritz-go/ritz/graph/internal/asmgen/layout"
 	"github.com/ritz-go/ritz/graph/internal/elementary"
+	"github.com/ritz-go/ritz/graph/internal/neon"
 )
 
 type (
@@ -73,7 +74,7 @@ func (m *machine) poly() {
 	const size = accumulators / 2
 	coefficients, at, sums := m.locate(0, staticBase), pointer(1), vectors(accumulators, size)
 	for part, x := range [][]vector{accumulator[:size], accumulator[size:]} {
-		each := func(op opcode, to, a []vector, b func(i int) vector) {
+		each := func(op neon.Opcode, to, a []vector, b func(i int) vector) {
 			for i := range x {
 				m.op(op, to[i], a[i], b(i))
 			}
@@ -86,14 +87,14 @@ func (m *machine) poly() {
 		m.loadCount()
 		m.emit("ADD %v<<3, %v, %v", counter, coefficients, at)
 		next()
-		each(fmul, sums, x, coefficient)
+		each(neon.FMUL, sums, x, coefficient)
 		m.while(fmt.Sprint("term", part), m.less(counter), 1, func() {
 			next()
-			each(fadd, sums, sums, coefficient)
-			each(fmul, sums, sums, func(i int) vector { return x[i] })
+			each(neon.FADD, sums, sums, coefficient)
+			each(neon.FMUL, sums, sums, func(i int) vector { return x[i] })
 		})
 		m.broadcast(lastVector, at)
-		each(fadd, x, sums, coefficient)
+		each(neon.FADD, x, sums, coefficient)
 	}
 }
 
@@ -114,7 +115,7 @@ func (m *machine) pairs() {
 		m.emit("ADD %v<<3, %v, %[1]v", p, tileBase)
 	}
 	m.load(a, 0, accumulator...)
-	m.eachOf(b, func(x, other vector) { m.op(fmul, x, x, other) })
+	m.eachOf(b, func(x, other vector) { m.op(neon.FMUL, x, x, other) })
 }
 
 // eachOf loads a strip of a row, two vectors at a time, and pairs them with the accumulator's.
@@ -152,7 +153,7 @@ func (m *machine) escapeUnless(usual elementary.Formula) {
 		if member == accumulator[0] {
 			m.move(lastVector, mask)
 		} else {
-			m.op(and, lastVector, lastVector, mask)
+			m.op(neon.AND, lastVector, lastVector, mask)
 		}
 	})
 	m.emit("VMOV V%d.D[0], %v", lastVector, scratch)
@@ -178,7 +179,7 @@ func (m *machine) sums() {
 	chains := vectors(vectorRegisters-8, 8)
 	m.define("Total", func() {
 		for i, sum := range chains {
-			m.op(fadd, sum, accumulator[i], accumulator[len(chains)+i])
+			m.op(neon.FADD, sum, accumulator[i], accumulator[len(chains)+i])
 		}
 		m.addTotal(chains)
 	}, 0)
@@ -186,9 +187,9 @@ func (m *machine) sums() {
 		chains := chains[:4]
 		m.eachOf(m.locate(1, tileBase), func(x, factor vector) {
 			if i := int(x); i < len(chains) {
-				m.op(fmul, chains[i], x, factor)
+				m.op(neon.FMUL, chains[i], x, factor)
 			} else {
-				m.op(fmla, chains[i%len(chains)], x, factor)
+				m.op(neon.FMLA, chains[i%len(chains)], x, factor)
 			}
 		})
 		m.addTotal(chains)

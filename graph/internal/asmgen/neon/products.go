@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/ritz-go/ritz/graph/internal/asmgen/layout"
+	"github.com/ritz-go/ritz/graph/internal/neon"
 )
 
 // outerRows by layout.OuterCols sums and two vectors of each of their rows fill the registers.
@@ -82,8 +83,8 @@ func (a *assembler) product(rows int) string {
 					pair := values[j%4:][:2]
 					a.load(term, j*vectorBytes, pair...)
 					for i, factor := range factors {
-						a.op(fmlaLow, sums[i][j], pair[0], factor)
-						a.op(fmlaLow, sums[i][j+1], pair[1], factor)
+						a.op(neon.MulAddLow, sums[i][j], pair[0], factor)
+						a.op(neon.MulAddLow, sums[i][j+1], pair[1], factor)
 					}
 				}
 				a.emit("ADD %v, %v", colStep, entry)
@@ -138,8 +139,8 @@ func (a *assembler) outer(rows, cols int) string {
 				old := vectors(16, len(row)/2)
 				a.load(entry, 0, old...)
 				for j, r := range old {
-					a.op(faddp, row[2*j], row[2*j], row[2*j+1])
-					a.op(fadd, r, r, row[2*j])
+					a.op(neon.FADDP, row[2*j], row[2*j], row[2*j+1])
+					a.op(neon.FADD, r, r, row[2*j])
 				}
 				a.store(entry, 0, old...)
 				a.emit("ADD %v, %v", stride, entry)
@@ -165,7 +166,7 @@ func (a *assembler) outerTerm(sums [][]vector, cols int, left, right general) {
 		for j, r := range rights {
 			a.load(right, j*layout.RowBytes+half*vectorBytes, r)
 			for i, row := range sums {
-				a.op(fmla, row[j], lefts[i], r)
+				a.op(neon.FMLA, row[j], lefts[i], r)
 			}
 		}
 	}
@@ -196,7 +197,7 @@ func (a *assembler) slices() string {
 	a.clear(sums...)
 	loop(func() {
 		for i, sum := range sums {
-			a.op(fmla, sum, x[i], y[i])
+			a.op(neon.FMLA, sum, x[i], y[i])
 		}
 	})
 	a.total(sums)
@@ -206,7 +207,7 @@ func (a *assembler) slices() string {
 	addScaled := a.function("addScaledNEON", "y, x *float64, steps int, scale float64", false)
 	loop(func() {
 		for i, sum := range x {
-			a.op(fmlaLow, sum, y[i], lastVector)
+			a.op(neon.MulAddLow, sum, y[i], lastVector)
 		}
 		a.store(first, 0, x...)
 	})

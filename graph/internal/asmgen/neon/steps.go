@@ -4,13 +4,14 @@ import (
 	"log"
 
 	"github.com/ritz-go/ritz/graph/internal/elementary"
+	"github.com/ritz-go/ritz/graph/internal/neon"
 )
 
 // opcodes do a step and leave its arguments as they are.
-var opcodes = map[elementary.Op]opcode{
-	elementary.Add: fadd, elementary.Sub: fsub, elementary.Mul: fmul, elementary.Div: fdiv, elementary.Sqrt: fsqrt,
-	elementary.Min: fmin, elementary.Max: fmax, elementary.And: and, elementary.Or: orr, elementary.Xor: eor,
-	elementary.AddBits: add, elementary.SubBits: sub, elementary.Equal: fcmeq, elementary.Both: and, elementary.Either: orr,
+var opcodes = map[elementary.Op]neon.Opcode{
+	elementary.Add: neon.FADD, elementary.Sub: neon.FSUB, elementary.Mul: neon.FMUL, elementary.Div: neon.FDIV, elementary.Sqrt: neon.FSQRT,
+	elementary.Min: neon.FMIN, elementary.Max: neon.FMAX, elementary.And: neon.AND, elementary.Or: neon.ORR, elementary.Xor: neon.EOR,
+	elementary.AddBits: neon.ADD, elementary.SubBits: neon.SUB, elementary.Equal: neon.FCMEQ, elementary.Both: neon.AND, elementary.Either: neon.ORR,
 }
 
 // compute emits a step for one member.
@@ -18,14 +19,14 @@ func (l *lowering) compute(step int, member vector) {
 	s := l.recipe.Steps[step]
 	arg := func(i int) vector { return l.register(s.Args[i], member) }
 	var result vector
-	plain := func(op opcode, sources ...vector) {
+	plain := func(op neon.Opcode, sources ...vector) {
 		if member != shared {
 			l.retire(step, s.Args, member)
 		}
 		result = l.take(member)
 		l.op(op, append([]vector{result}, sources...)...)
 	}
-	inPlace := func(op opcode, target int, a, b vector) {
+	inPlace := func(op neon.Opcode, target int, a, b vector) {
 		result = l.overwritten(s.Args[target], step, member)
 		l.op(op, result, a, b)
 		l.retire(step, s.Args, member)
@@ -36,28 +37,28 @@ func (l *lowering) compute(step int, member vector) {
 	case known:
 		plain(op, arg(0), arg(1))
 	case s.Op == elementary.Less:
-		plain(fcmgt, arg(1), arg(0))
+		plain(neon.FCMGT, arg(1), arg(0))
 	case s.Op == elementary.LessEqual:
-		plain(fcmge, arg(1), arg(0))
+		plain(neon.FCMGE, arg(1), arg(0))
 	case s.Op == elementary.ShiftLeft:
-		plain(shiftLeft(s.Word), arg(0))
+		plain(neon.ShiftLeft(uint32(s.Word)), arg(0))
 	case s.Op == elementary.ShiftRight:
-		plain(shiftRight(s.Word), arg(0))
+		plain(neon.ShiftRight(uint32(s.Word)), arg(0))
 	case s.Op == elementary.MulAdd:
-		inPlace(fmla, 2, arg(0), arg(1))
+		inPlace(neon.FMLA, 2, arg(0), arg(1))
 	case s.Op == elementary.MulSubFrom:
-		inPlace(fmls, 2, arg(0), arg(1))
+		inPlace(neon.FMLS, 2, arg(0), arg(1))
 	case s.Op == elementary.Choose && l.expendable(s.Args[0], step):
-		inPlace(bsl, 0, arg(1), arg(2))
+		inPlace(neon.BSL, 0, arg(1), arg(2))
 	case s.Op == elementary.Choose && l.expendable(s.Args[1], step):
-		inPlace(bif, 1, arg(2), arg(0))
+		inPlace(neon.BIF, 1, arg(2), arg(0))
 	case s.Op == elementary.Choose:
-		inPlace(bit, 2, arg(1), arg(0))
+		inPlace(neon.BIT, 2, arg(1), arg(0))
 	case s.Op == elementary.BySign:
 		sign, yes, no := arg(0), arg(1), arg(2)
 		result = l.take(member)
-		l.op(negative, result, sign)
-		l.op(bsl, result, yes, no)
+		l.op(neon.Negative, result, sign)
+		l.op(neon.BSL, result, yes, no)
 		l.retire(step, s.Args, member)
 	default:
 		log.Fatalf("NEON has no operation %d", s.Op)
@@ -66,7 +67,7 @@ func (l *lowering) compute(step int, member vector) {
 }
 
 // op emits nothing once the registers have run out, since the attempt is then thrown away.
-func (l *lowering) op(op opcode, registers ...vector) {
+func (l *lowering) op(op neon.Opcode, registers ...vector) {
 	if !l.overflow {
 		l.machine.op(op, registers...)
 	}

@@ -1,3 +1,5 @@
+//go:build !arm64
+
 package native
 
 // Op is a vector instruction.
@@ -8,9 +10,7 @@ type Op struct {
 	immediate byte
 }
 
-// form says where an instruction takes its operands.
-type form uint8
-
+// These forms say where an instruction takes its operands.
 const (
 	ordered form = iota
 	commutative
@@ -19,13 +19,9 @@ const (
 	shift
 	blend
 	fused
-	// The allocator's own: a write to the tile, an addition to one of the sums, and Body.Mend.
-	store
-	addToSum
-	mend
 )
 
-// Operations of two operands a and b. Min and Max give b if either is NaN.
+// Operations of two operands a and b. Min and Max keep a NaN in b.
 var (
 	Add = Op{opcode: basic(0x58), form: commutative}
 	Mul = Op{opcode: basic(0x59), form: commutative}
@@ -55,8 +51,10 @@ var (
 	// MulAdd is a b + c, and MulSubFrom c - a b.
 	MulAdd     = Op{opcode: opcode{escape: escape38, code: 0x98, wide: true}, form: fused}
 	MulSubFrom = Op{opcode: opcode{escape: escape38, code: 0x9c, wide: true}, form: fused}
-	// Choose is b where the top bit of a is set, and otherwise c.
-	Choose = Op{opcode: opcode{escape: escape3A, code: 0x4b}, form: blend}
+	// Choose is b where the comparison a holds, and otherwise c.
+	Choose = BySign
+	// BySign is b where the top bit of a is set, and otherwise c.
+	BySign = Op{opcode: opcode{escape: escape3A, code: 0x4b}, form: blend}
 )
 
 var (
