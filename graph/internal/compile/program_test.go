@@ -31,7 +31,7 @@ func TestRandomJobsMatchTheReference(t *testing.T) {
 		b := irtest.NewBuilder(seed)
 		b.Calls = seed%4 == 3
 		job := b.Job(5 + seed%100)
-		for set := vec.None; set <= vec.Level(); set++ {
+		for _, set := range vec.Available() {
 			p := newProgram(job, set)
 			// The second run has other inputs and another number of points.
 			for range 2 {
@@ -171,7 +171,7 @@ func TestLongKernelLoopsMatchTheReference(t *testing.T) {
 		push := irtest.Op(ir.Push, shape, ir.Attr{}, append([]*ir.Node{irtest.Elementwise(ir.Mul, pull, weight)}, args...)...)
 		total := irtest.Op(ir.SumCols, ir.Shape{Rows: centres, Cols: 1}, ir.Attr{}, irtest.Elementwise(ir.Mul, push, phi))
 		job := ir.Job{Outputs: []*ir.Node{pull, total, r}[:2+b.IntN(2)], SetRows: []int{irtest.PointRows}}
-		for set := vec.None; set <= vec.Level(); set++ {
+		for _, set := range vec.Available() {
 			check(t, newProgram(job, set), job, b.Inputs, b.Table(150))
 		}
 	}

@@ -20,19 +20,30 @@ const (
 
 // Operations of two operands.
 var (
-	Add, Sub, Mul, Div = Op{opcode: neon.FADD}, Op{opcode: neon.FSUB}, Op{opcode: neon.FMUL}, Op{opcode: neon.FDIV}
-	Min, Max           = Op{opcode: neon.FMIN}, Op{opcode: neon.FMAX}
-	And, Or, Xor       = Op{opcode: neon.AND}, Op{opcode: neon.ORR}, Op{opcode: neon.EOR}
-	AddBits, SubBits   = Op{opcode: neon.ADD}, Op{opcode: neon.SUB}
-	Equal, NotEqual    = Op{opcode: neon.FCMEQ}, Op{neon.FCMEQ, negated}
-	Less, LessEqual    = Op{neon.FCMGT, reversed}, Op{neon.FCMGE, reversed}
+	Add       = Op{opcode: neon.FADD}
+	Sub       = Op{opcode: neon.FSUB}
+	Mul       = Op{opcode: neon.FMUL}
+	Div       = Op{opcode: neon.FDIV}
+	Min       = Op{opcode: neon.FMIN}
+	Max       = Op{opcode: neon.FMAX}
+	And       = Op{opcode: neon.AND}
+	Or        = Op{opcode: neon.ORR}
+	Xor       = Op{opcode: neon.EOR}
+	AddBits   = Op{opcode: neon.ADD}
+	SubBits   = Op{opcode: neon.SUB}
+	Equal     = Op{opcode: neon.FCMEQ}
+	NotEqual  = Op{neon.FCMEQ, negated}
+	Less      = Op{neon.FCMGT, reversed}
+	LessEqual = Op{neon.FCMGE, reversed}
 )
 
 // Operations of one operand, or of three.
 var (
-	Sqrt               = Op{neon.FSQRT, unary}
-	MulAdd, MulSubFrom = Op{neon.FMLA, fused}, Op{neon.FMLS, fused}
-	Choose, BySign     = Op{form: blend}, Op{form: blendBySign}
+	Sqrt       = Op{neon.FSQRT, unary}
+	MulAdd     = Op{neon.FMLA, fused}
+	MulSubFrom = Op{neon.FMLS, fused}
+	Choose     = Op{form: blend}
+	BySign     = Op{form: blendBySign}
 )
 
 // ShiftLeft moves the bits of its operand.

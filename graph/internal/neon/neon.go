@@ -12,22 +12,34 @@ type Opcode struct {
 
 // These have the names of the Arm Architecture Reference Manual.
 var (
-	FADD, FSUB   = Opcode{"fadd", 0x4e60d400}, Opcode{"fsub", 0x4ee0d400}
-	FMUL, FDIV   = Opcode{"fmul", 0x6e60dc00}, Opcode{"fdiv", 0x6e60fc00}
-	FMLA, FMLS   = Opcode{"fmla", 0x4e60cc00}, Opcode{"fmls", 0x4ee0cc00}
-	FMIN, FMAX   = Opcode{"fmin", 0x4ee0f400}, Opcode{"fmax", 0x4e60f400}
-	FCMGT, FCMGE = Opcode{"fcmgt", 0x6ee0e400}, Opcode{"fcmge", 0x6e60e400}
-	FCMEQ, FSQRT = Opcode{"fcmeq", 0x4e60e400}, Opcode{"fsqrt", 0x6ee1f800}
-	ADD, SUB     = Opcode{"add", 0x4ee08400}, Opcode{"sub", 0x6ee08400}
-	AND, ORR     = Opcode{"and", 0x4e201c00}, Opcode{"orr", 0x4ea01c00}
-	EOR, MVN     = Opcode{"eor", 0x6e201c00}, Opcode{"mvn", 0x6e205800}
-	ZIP1, ZIP2   = Opcode{"zip1", 0x4ec03800}, Opcode{"zip2", 0x4ec07800}
+	FADD  = Opcode{"fadd", 0x4e60d400}
+	FSUB  = Opcode{"fsub", 0x4ee0d400}
+	FMUL  = Opcode{"fmul", 0x6e60dc00}
+	FDIV  = Opcode{"fdiv", 0x6e60fc00}
+	FMLA  = Opcode{"fmla", 0x4e60cc00}
+	FMLS  = Opcode{"fmls", 0x4ee0cc00}
+	FMIN  = Opcode{"fmin", 0x4ee0f400}
+	FMAX  = Opcode{"fmax", 0x4e60f400}
+	FCMGT = Opcode{"fcmgt", 0x6ee0e400}
+	FCMGE = Opcode{"fcmge", 0x6e60e400}
+	FCMEQ = Opcode{"fcmeq", 0x4e60e400}
+	FSQRT = Opcode{"fsqrt", 0x6ee1f800}
+	ADD   = Opcode{"add", 0x4ee08400}
+	SUB   = Opcode{"sub", 0x6ee08400}
+	AND   = Opcode{"and", 0x4e201c00}
+	ORR   = Opcode{"orr", 0x4ea01c00}
+	EOR   = Opcode{"eor", 0x6e201c00}
+	MVN   = Opcode{"mvn", 0x6e205800}
+	ZIP1  = Opcode{"zip1", 0x4ec03800}
+	ZIP2  = Opcode{"zip2", 0x4ec07800}
 	// FADDP adds up the lanes of each of two registers.
 	FADDP = Opcode{"faddp", 0x6e60d400}
 	// MOV names its source twice.
 	MOV = Opcode{"mov", ORR.bits}
 	// These choose bits by a mask. They overwrite the mask, the value where it fails, and the value where it holds.
-	BSL, BIT, BIF = Opcode{"bsl", 0x6e601c00}, Opcode{"bit", 0x6ea01c00}, Opcode{"bif", 0x6ee01c00}
+	BSL = Opcode{"bsl", 0x6e601c00}
+	BIT = Opcode{"bit", 0x6ea01c00}
+	BIF = Opcode{"bif", 0x6ee01c00}
 )
 
 // These are special forms of instructions.

@@ -14,8 +14,9 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
-PIPES = {"neoverse-n1": 2, "neoverse-v1": 4, "neoverse-v2": 4}  # vector instructions a cycle
-COUNTED = 2000  # calls, which should span several steps
+PIPES = {"neoverse-n1": 2, "neoverse-v1": 4}  # vector instructions a cycle
+COUNTED = 600  # calls, which should span several steps
+SAMPLE = 6000  # instructions
 ARITHMETIC = re.compile(r"(?!mov|dup|ld|st)\w+\s+v\d")  # on vectors, and neither a copy nor a transfer
 ADDRESS = re.compile(r"^((?:b|b\.\w+|cbn?z|adrp?)\s.*)#0x\w+$")
 
@@ -36,10 +37,11 @@ def layout(binary: str) -> tuple[dict[int, str], str]:
 
 
 def calls(command: list[str]) -> Iterator[tuple[str, tuple[str, ...]]]:
-    """The kind of each call of a kernel and the basic blocks that it runs through, once training has begun."""
+    """The kind of each call of a kernel and the basic blocks that it runs through, once Adam reports progress."""
     entries, ranges = layout(command[0])
     with tempfile.TemporaryDirectory() as folder, subprocess.Popen(
-            ["qemu-aarch64", "-E", "GOMAXPROCS=1", "-d", "in_asm,exec,nochain", "-dfilter", ranges, *command, "--out", folder + "/run"],
+            ["qemu-aarch64", "-E", "GOMAXPROCS=1,GODEBUG=asyncpreemptoff=1", "-d", "in_asm,exec,nochain", "-dfilter", ranges,
+             *command, "--out", folder + "/run"],
             stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as qemu:
         code: dict[int, str] = {}
         blocks: list[str] = []
@@ -52,27 +54,31 @@ def calls(command: list[str]) -> Iterator[tuple[str, tuple[str, ...]]]:
                     at = int(line.split("/")[1], 16)
                     code[at], fresh = fresh or code[at], ""
                     if at in entries:
-                        if training:
+                        if training and blocks:
                             yield kind, tuple(blocks)
                         kind, blocks = entries[at], []
                     blocks.append(code[at])
+                elif line.startswith("Stopped"):  # a signal came before the block
+                    blocks.pop()
                 else:
-                    training = training or line.lstrip().startswith("step")
+                    training = training or " adam " in line
         finally:
             qemu.kill()
 
 
-def cycles(lines: list[str], processor: str) -> int:
+def cycles(lines: list[str], processor: str) -> float:
+    """A long call repeats itself, so its middle stands for all of it."""
+    sample = lines[max(0, len(lines) - SAMPLE) // 2:][:SAMPLE]
     report = output("llvm-mca-19", "-mtriple=aarch64", f"-mcpu={processor}", "-iterations=1", "--all-views=false",
-                    "--summary-view", text="\n".join(lines))
-    return int(re.findall(r"Total Cycles:\s+(\d+)", report)[0])
+                    "--summary-view", text="\n".join(sample))
+    return int(re.findall(r"Total Cycles:\s+(\d+)", report)[0]) * len(lines) / len(sample)
 
 
 def main(command: list[str]) -> None:
     totals: dict[str, Counter[str]] = {}
     for (kind, blocks), count in Counter(islice(calls(command), COUNTED)).items():
         lines = "".join(blocks).splitlines()
-        own = {"all": len(lines), "arithmetic": sum(bool(ARITHMETIC.match(line)) for line in lines)}
+        own: dict[str, float] = {"all": len(lines), "arithmetic": sum(bool(ARITHMETIC.match(line)) for line in lines)}
         own |= {processor: cycles(lines, processor) for processor in PIPES}
         for row in (kind, "all"):
             totals.setdefault(row, Counter()).update({key: count * value for key, value in own.items()})

@@ -1,8 +1,8 @@
 // Command neon writes the arm64 assembly of package vec or dense, and the Go declarations
 // that go with it. Run it through `go generate` in those packages.
 //
-// All of it is ordinary text of the binary. Nothing is written at run time, so it needs no
-// executable memory, which macOS restricts.
+// These kernels are part of the binary, so they need no executable memory, which macOS restricts.
+// estimate.py says how well they and the translated loops fill a processor.
 package main
 
 import (
