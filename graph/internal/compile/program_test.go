@@ -28,6 +28,9 @@ func check(t *testing.T, p *Program, job ir.Job, inputs [][]float64, tables ...i
 func TestRandomJobsMatchTheReference(t *testing.T) {
 	sizes := []int{0, 1, 63, 64, 65, 200}
 	for seed := range 400 {
+		if testing.Short() && seed%7 != 0 { // for an emulator
+			continue
+		}
 		b := irtest.NewBuilder(seed)
 		b.Calls = seed%4 == 3
 		job := b.Job(5 + seed%100)
