@@ -44,11 +44,24 @@ func (r *Recipe) quadrantAngle(y, x Value) Value {
 
 func (r *Recipe) atan2(y Value) Value {
 	angle := r.quadrantAngle(r.Abs(y), r.Abs(r.Operand(0)))
-	left := r.sub(r.Constant(math.Pi), angle)
-	return r.Apply(Or, r.Apply(BySign, r.Operand(0), left, angle), r.sign(y))
+	return r.Apply(Or, r.mirrored(r.Operand(0), angle), r.sign(y))
 }
 
 func (r *Recipe) atan(x Value) Value {
 	const level = 0x1p60 // where the angle has long been π/2
 	return r.Apply(Or, r.quadrantAngle(r.atMost(r.Abs(x), level), r.Constant(1)), r.sign(x))
+}
+
+// leg is sqrt(1 - x²). The fused product keeps it accurate near the ends.
+func (r *Recipe) leg(x Value) Value { return r.Apply(Sqrt, r.mulSubFrom(x, x, r.Constant(1))) }
+
+func (r *Recipe) asin(x Value) Value {
+	return r.Apply(Or, r.quadrantAngle(r.Abs(x), r.leg(x)), r.sign(x))
+}
+
+func (r *Recipe) acos(x Value) Value { return r.mirrored(x, r.quadrantAngle(r.leg(x), r.Abs(x))) }
+
+// mirrored is π less the angle where x has its sign bit set.
+func (r *Recipe) mirrored(x, angle Value) Value {
+	return r.Apply(BySign, x, r.sub(r.Constant(math.Pi), angle), angle)
 }

@@ -24,6 +24,8 @@ var (
 	Sin       = Function{func(r *Recipe, x Value) Value { return r.sine(x, 0) }, (*Recipe).reducible}
 	Cos       = Function{func(r *Recipe, x Value) Value { return r.sine(x, 1) }, (*Recipe).reducible}
 	Atan      = Function{Formula: (*Recipe).atan}
+	Asin      = Function{Formula: (*Recipe).asin}
+	Acos      = Function{Formula: (*Recipe).acos}
 	// IteratedRoot is the square root on AVX-512, for a finite x from SmallestIterated on.
 	IteratedRoot = Function{Formula: (*Recipe).iteratedRoot}
 )

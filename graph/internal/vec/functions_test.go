@@ -52,6 +52,10 @@ func exactCDF(x float64) float64 {
 	return math.Erfc(-y)/2 + (math.FMA(x, root, -y)+x*rest)*math.Sqrt2*exactPDF(x)
 }
 
+// math.Asin and math.Acos lose digits near the ends.
+func exactAsin(x float64) float64 { return math.Atan2(x, math.Sqrt((1-x)*(1+x))) }
+func exactAcos(x float64) float64 { return 2 * math.Atan2(math.Sqrt(1-x), math.Sqrt(1+x)) }
+
 // exactExp avoids math.Exp's early overflow on amd64.
 func exactExp(x float64) float64 {
 	if x > 709 {
@@ -103,7 +107,8 @@ func TestFunctionsAreAccurate(t *testing.T) {
 		reference   func(float64) float64
 	}{
 		{Sqrt, 100, 0, nil}, {Exp, 750, 3, exactExp}, {Log, 100, 4, nil}, {Tanh, 25, 4, nil}, {Erf, 8, 4, nil},
-		{Atan, 10, 4, nil}, {Sigmoid, 700, 4, nil}, {Softplus, 750, 5, nil}, {NormalPDF, 41, 5, exactPDF}, {NormalCDF, 41, 10, exactCDF},
+		{Atan, 10, 4, nil}, {Asin, 1.01, 4, exactAsin}, {Acos, 1.01, 4, exactAcos},
+		{Sigmoid, 700, 4, nil}, {Softplus, 750, 5, nil}, {NormalPDF, 41, 5, exactPDF}, {NormalCDF, 41, 10, exactCDF},
 	}
 	eachRunner(t, func(t *testing.T, run runner) {
 		for _, c := range cases {

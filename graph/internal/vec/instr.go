@@ -38,6 +38,8 @@ const (
 	NormalCDF = Op(ir.NormalCDF)
 	Sigmoid   = Op(ir.Sigmoid)
 	Softplus  = Op(ir.Softplus)
+	Asin      = Op(ir.Asin)
+	Acos      = Op(ir.Acos)
 	Atan      = Op(ir.Atan)
 	Atan2     = Op(ir.Atan2)
 )

@@ -133,6 +133,8 @@ var kernelsNEON = kernels{
 		{Cos, 0},
 		{Log, 0},
 		{Pow, 1},
+		{Asin, 0},
+		{Acos, 0},
 		{Atan, 0},
 		{Atan2, 0},
 		{Atan2, 1},

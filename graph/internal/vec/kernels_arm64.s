@@ -12424,6 +12424,1572 @@ DATA rowPowStatic1Constants<>+1104(SB)/8, $0x4338000000000000
 DATA rowPowStatic1Constants<>+1112(SB)/8, $0x4338000000000000
 GLOBL rowPowStatic1Constants<>(SB), RODATA|NOPTR, $1120
 
+TEXT rowAsin<>(SB), NOSPLIT|NOFRAME, $0
+	MOVD $rowAsinConstants<>+0(SB), R9
+	FMOVQ 0(R9), F16
+	WORD $0x4e301c11 // and v17.16b, v0.16b, v16.16b
+	WORD $0x4e301c32 // and v18.16b, v1.16b, v16.16b
+	FLDPQ 32(R9), (F16, F19)
+	WORD $0x4ee0cc10 // fmls v16.2d, v0.2d, v0.2d
+	WORD $0x4ee1cc33 // fmls v19.2d, v1.2d, v1.2d
+	WORD $0x6ee1fa10 // fsqrt v16.2d, v16.2d
+	WORD $0x6ee1fa73 // fsqrt v19.2d, v19.2d
+	WORD $0x6ef0e634 // fcmgt v20.2d, v17.2d, v16.2d
+	WORD $0x6ef3e655 // fcmgt v21.2d, v18.2d, v19.2d
+	WORD $0x4eb11e36 // mov v22.16b, v17.16b
+	WORD $0x6eb41e16 // bit v22.16b, v16.16b, v20.16b
+	WORD $0x4eb21e57 // mov v23.16b, v18.16b
+	WORD $0x6eb51e77 // bit v23.16b, v19.16b, v21.16b
+	WORD $0x6ef41e11 // bif v17.16b, v16.16b, v20.16b
+	WORD $0x6ef51e72 // bif v18.16b, v19.16b, v21.16b
+	WORD $0x4e76d6d0 // fadd v16.2d, v22.2d, v22.2d
+	WORD $0x4e77d6f3 // fadd v19.2d, v23.2d, v23.2d
+	WORD $0x6ef1e610 // fcmgt v16.2d, v16.2d, v17.2d
+	WORD $0x6ef2e673 // fcmgt v19.2d, v19.2d, v18.2d
+	FMOVQ 32(R9), F24
+	FMOVQ 64(R9), F25
+	WORD $0x6e791f10 // bsl v16.16b, v24.16b, v25.16b
+	WORD $0x6e791f13 // bsl v19.16b, v24.16b, v25.16b
+	WORD $0x4eb61ed8 // mov v24.16b, v22.16b
+	WORD $0x4ef1ce18 // fmls v24.2d, v16.2d, v17.2d
+	WORD $0x4eb71ef9 // mov v25.16b, v23.16b
+	WORD $0x4ef2ce79 // fmls v25.2d, v19.2d, v18.2d
+	WORD $0x4e76ce11 // fmla v17.2d, v16.2d, v22.2d
+	WORD $0x4e77ce72 // fmla v18.2d, v19.2d, v23.2d
+	WORD $0x6e71ff11 // fdiv v17.2d, v24.2d, v17.2d
+	WORD $0x6e72ff32 // fdiv v18.2d, v25.2d, v18.2d
+	WORD $0x6e71de36 // fmul v22.2d, v17.2d, v17.2d
+	WORD $0x6e72de57 // fmul v23.2d, v18.2d, v18.2d
+	FMOVQ 96(R9), F24
+	FLDPQ 128(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf1a // fmla v26.2d, v24.2d, v23.2d
+	FLDPQ 160(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 192(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 224(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 256(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 288(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 320(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 352(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 384(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 416(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 448(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 32(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	WORD $0x6e78de31 // fmul v17.2d, v17.2d, v24.2d
+	WORD $0x6e7bde52 // fmul v18.2d, v18.2d, v27.2d
+	FMOVQ 480(R9), F22
+	WORD $0x4e76ce11 // fmla v17.2d, v16.2d, v22.2d
+	WORD $0x4e76ce72 // fmla v18.2d, v19.2d, v22.2d
+	FMOVQ 512(R9), F16
+	WORD $0x4ef1d613 // fsub v19.2d, v16.2d, v17.2d
+	WORD $0x4ef2d616 // fsub v22.2d, v16.2d, v18.2d
+	WORD $0x6e711e74 // bsl v20.16b, v19.16b, v17.16b
+	WORD $0x6e721ed5 // bsl v21.16b, v22.16b, v18.16b
+	FMOVQ 544(R9), F16
+	WORD $0x4e301c00 // and v0.16b, v0.16b, v16.16b
+	WORD $0x4e301c21 // and v1.16b, v1.16b, v16.16b
+	WORD $0x4ea01e80 // orr v0.16b, v20.16b, v0.16b
+	WORD $0x4ea11ea1 // orr v1.16b, v21.16b, v1.16b
+	FMOVQ 0(R9), F16
+	WORD $0x4e301c51 // and v17.16b, v2.16b, v16.16b
+	WORD $0x4e301c72 // and v18.16b, v3.16b, v16.16b
+	FLDPQ 32(R9), (F16, F19)
+	WORD $0x4ee2cc50 // fmls v16.2d, v2.2d, v2.2d
+	WORD $0x4ee3cc73 // fmls v19.2d, v3.2d, v3.2d
+	WORD $0x6ee1fa10 // fsqrt v16.2d, v16.2d
+	WORD $0x6ee1fa73 // fsqrt v19.2d, v19.2d
+	WORD $0x6ef0e634 // fcmgt v20.2d, v17.2d, v16.2d
+	WORD $0x6ef3e655 // fcmgt v21.2d, v18.2d, v19.2d
+	WORD $0x4eb11e36 // mov v22.16b, v17.16b
+	WORD $0x6eb41e16 // bit v22.16b, v16.16b, v20.16b
+	WORD $0x4eb21e57 // mov v23.16b, v18.16b
+	WORD $0x6eb51e77 // bit v23.16b, v19.16b, v21.16b
+	WORD $0x6ef41e11 // bif v17.16b, v16.16b, v20.16b
+	WORD $0x6ef51e72 // bif v18.16b, v19.16b, v21.16b
+	WORD $0x4e76d6d0 // fadd v16.2d, v22.2d, v22.2d
+	WORD $0x4e77d6f3 // fadd v19.2d, v23.2d, v23.2d
+	WORD $0x6ef1e610 // fcmgt v16.2d, v16.2d, v17.2d
+	WORD $0x6ef2e673 // fcmgt v19.2d, v19.2d, v18.2d
+	FMOVQ 32(R9), F24
+	FMOVQ 64(R9), F25
+	WORD $0x6e791f10 // bsl v16.16b, v24.16b, v25.16b
+	WORD $0x6e791f13 // bsl v19.16b, v24.16b, v25.16b
+	WORD $0x4eb61ed8 // mov v24.16b, v22.16b
+	WORD $0x4ef1ce18 // fmls v24.2d, v16.2d, v17.2d
+	WORD $0x4eb71ef9 // mov v25.16b, v23.16b
+	WORD $0x4ef2ce79 // fmls v25.2d, v19.2d, v18.2d
+	WORD $0x4e76ce11 // fmla v17.2d, v16.2d, v22.2d
+	WORD $0x4e77ce72 // fmla v18.2d, v19.2d, v23.2d
+	WORD $0x6e71ff11 // fdiv v17.2d, v24.2d, v17.2d
+	WORD $0x6e72ff32 // fdiv v18.2d, v25.2d, v18.2d
+	WORD $0x6e71de36 // fmul v22.2d, v17.2d, v17.2d
+	WORD $0x6e72de57 // fmul v23.2d, v18.2d, v18.2d
+	FMOVQ 96(R9), F24
+	FLDPQ 128(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf1a // fmla v26.2d, v24.2d, v23.2d
+	FLDPQ 160(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 192(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 224(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 256(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 288(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 320(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 352(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 384(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 416(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 448(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 32(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	WORD $0x6e78de31 // fmul v17.2d, v17.2d, v24.2d
+	WORD $0x6e7bde52 // fmul v18.2d, v18.2d, v27.2d
+	FMOVQ 480(R9), F22
+	WORD $0x4e76ce11 // fmla v17.2d, v16.2d, v22.2d
+	WORD $0x4e76ce72 // fmla v18.2d, v19.2d, v22.2d
+	FMOVQ 512(R9), F16
+	WORD $0x4ef1d613 // fsub v19.2d, v16.2d, v17.2d
+	WORD $0x4ef2d616 // fsub v22.2d, v16.2d, v18.2d
+	WORD $0x6e711e74 // bsl v20.16b, v19.16b, v17.16b
+	WORD $0x6e721ed5 // bsl v21.16b, v22.16b, v18.16b
+	FMOVQ 544(R9), F16
+	WORD $0x4e301c42 // and v2.16b, v2.16b, v16.16b
+	WORD $0x4e301c63 // and v3.16b, v3.16b, v16.16b
+	WORD $0x4ea21e82 // orr v2.16b, v20.16b, v2.16b
+	WORD $0x4ea31ea3 // orr v3.16b, v21.16b, v3.16b
+	FMOVQ 0(R9), F16
+	WORD $0x4e301c91 // and v17.16b, v4.16b, v16.16b
+	WORD $0x4e301cb2 // and v18.16b, v5.16b, v16.16b
+	FLDPQ 32(R9), (F16, F19)
+	WORD $0x4ee4cc90 // fmls v16.2d, v4.2d, v4.2d
+	WORD $0x4ee5ccb3 // fmls v19.2d, v5.2d, v5.2d
+	WORD $0x6ee1fa10 // fsqrt v16.2d, v16.2d
+	WORD $0x6ee1fa73 // fsqrt v19.2d, v19.2d
+	WORD $0x6ef0e634 // fcmgt v20.2d, v17.2d, v16.2d
+	WORD $0x6ef3e655 // fcmgt v21.2d, v18.2d, v19.2d
+	WORD $0x4eb11e36 // mov v22.16b, v17.16b
+	WORD $0x6eb41e16 // bit v22.16b, v16.16b, v20.16b
+	WORD $0x4eb21e57 // mov v23.16b, v18.16b
+	WORD $0x6eb51e77 // bit v23.16b, v19.16b, v21.16b
+	WORD $0x6ef41e11 // bif v17.16b, v16.16b, v20.16b
+	WORD $0x6ef51e72 // bif v18.16b, v19.16b, v21.16b
+	WORD $0x4e76d6d0 // fadd v16.2d, v22.2d, v22.2d
+	WORD $0x4e77d6f3 // fadd v19.2d, v23.2d, v23.2d
+	WORD $0x6ef1e610 // fcmgt v16.2d, v16.2d, v17.2d
+	WORD $0x6ef2e673 // fcmgt v19.2d, v19.2d, v18.2d
+	FMOVQ 32(R9), F24
+	FMOVQ 64(R9), F25
+	WORD $0x6e791f10 // bsl v16.16b, v24.16b, v25.16b
+	WORD $0x6e791f13 // bsl v19.16b, v24.16b, v25.16b
+	WORD $0x4eb61ed8 // mov v24.16b, v22.16b
+	WORD $0x4ef1ce18 // fmls v24.2d, v16.2d, v17.2d
+	WORD $0x4eb71ef9 // mov v25.16b, v23.16b
+	WORD $0x4ef2ce79 // fmls v25.2d, v19.2d, v18.2d
+	WORD $0x4e76ce11 // fmla v17.2d, v16.2d, v22.2d
+	WORD $0x4e77ce72 // fmla v18.2d, v19.2d, v23.2d
+	WORD $0x6e71ff11 // fdiv v17.2d, v24.2d, v17.2d
+	WORD $0x6e72ff32 // fdiv v18.2d, v25.2d, v18.2d
+	WORD $0x6e71de36 // fmul v22.2d, v17.2d, v17.2d
+	WORD $0x6e72de57 // fmul v23.2d, v18.2d, v18.2d
+	FMOVQ 96(R9), F24
+	FLDPQ 128(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf1a // fmla v26.2d, v24.2d, v23.2d
+	FLDPQ 160(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 192(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 224(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 256(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 288(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 320(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 352(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 384(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 416(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 448(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 32(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	WORD $0x6e78de31 // fmul v17.2d, v17.2d, v24.2d
+	WORD $0x6e7bde52 // fmul v18.2d, v18.2d, v27.2d
+	FMOVQ 480(R9), F22
+	WORD $0x4e76ce11 // fmla v17.2d, v16.2d, v22.2d
+	WORD $0x4e76ce72 // fmla v18.2d, v19.2d, v22.2d
+	FMOVQ 512(R9), F16
+	WORD $0x4ef1d613 // fsub v19.2d, v16.2d, v17.2d
+	WORD $0x4ef2d616 // fsub v22.2d, v16.2d, v18.2d
+	WORD $0x6e711e74 // bsl v20.16b, v19.16b, v17.16b
+	WORD $0x6e721ed5 // bsl v21.16b, v22.16b, v18.16b
+	FMOVQ 544(R9), F16
+	WORD $0x4e301c84 // and v4.16b, v4.16b, v16.16b
+	WORD $0x4e301ca5 // and v5.16b, v5.16b, v16.16b
+	WORD $0x4ea41e84 // orr v4.16b, v20.16b, v4.16b
+	WORD $0x4ea51ea5 // orr v5.16b, v21.16b, v5.16b
+	FMOVQ 0(R9), F16
+	WORD $0x4e301cd1 // and v17.16b, v6.16b, v16.16b
+	WORD $0x4e301cf2 // and v18.16b, v7.16b, v16.16b
+	FLDPQ 32(R9), (F16, F19)
+	WORD $0x4ee6ccd0 // fmls v16.2d, v6.2d, v6.2d
+	WORD $0x4ee7ccf3 // fmls v19.2d, v7.2d, v7.2d
+	WORD $0x6ee1fa10 // fsqrt v16.2d, v16.2d
+	WORD $0x6ee1fa73 // fsqrt v19.2d, v19.2d
+	WORD $0x6ef0e634 // fcmgt v20.2d, v17.2d, v16.2d
+	WORD $0x6ef3e655 // fcmgt v21.2d, v18.2d, v19.2d
+	WORD $0x4eb11e36 // mov v22.16b, v17.16b
+	WORD $0x6eb41e16 // bit v22.16b, v16.16b, v20.16b
+	WORD $0x4eb21e57 // mov v23.16b, v18.16b
+	WORD $0x6eb51e77 // bit v23.16b, v19.16b, v21.16b
+	WORD $0x6ef41e11 // bif v17.16b, v16.16b, v20.16b
+	WORD $0x6ef51e72 // bif v18.16b, v19.16b, v21.16b
+	WORD $0x4e76d6d0 // fadd v16.2d, v22.2d, v22.2d
+	WORD $0x4e77d6f3 // fadd v19.2d, v23.2d, v23.2d
+	WORD $0x6ef1e610 // fcmgt v16.2d, v16.2d, v17.2d
+	WORD $0x6ef2e673 // fcmgt v19.2d, v19.2d, v18.2d
+	FMOVQ 32(R9), F24
+	FMOVQ 64(R9), F25
+	WORD $0x6e791f10 // bsl v16.16b, v24.16b, v25.16b
+	WORD $0x6e791f13 // bsl v19.16b, v24.16b, v25.16b
+	WORD $0x4eb61ed8 // mov v24.16b, v22.16b
+	WORD $0x4ef1ce18 // fmls v24.2d, v16.2d, v17.2d
+	WORD $0x4eb71ef9 // mov v25.16b, v23.16b
+	WORD $0x4ef2ce79 // fmls v25.2d, v19.2d, v18.2d
+	WORD $0x4e76ce11 // fmla v17.2d, v16.2d, v22.2d
+	WORD $0x4e77ce72 // fmla v18.2d, v19.2d, v23.2d
+	WORD $0x6e71ff11 // fdiv v17.2d, v24.2d, v17.2d
+	WORD $0x6e72ff32 // fdiv v18.2d, v25.2d, v18.2d
+	WORD $0x6e71de36 // fmul v22.2d, v17.2d, v17.2d
+	WORD $0x6e72de57 // fmul v23.2d, v18.2d, v18.2d
+	FMOVQ 96(R9), F24
+	FLDPQ 128(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf1a // fmla v26.2d, v24.2d, v23.2d
+	FLDPQ 160(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 192(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 224(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 256(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 288(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 320(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 352(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 384(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 416(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 448(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 32(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	WORD $0x6e78de31 // fmul v17.2d, v17.2d, v24.2d
+	WORD $0x6e7bde52 // fmul v18.2d, v18.2d, v27.2d
+	FMOVQ 480(R9), F22
+	WORD $0x4e76ce11 // fmla v17.2d, v16.2d, v22.2d
+	WORD $0x4e76ce72 // fmla v18.2d, v19.2d, v22.2d
+	FMOVQ 512(R9), F16
+	WORD $0x4ef1d613 // fsub v19.2d, v16.2d, v17.2d
+	WORD $0x4ef2d616 // fsub v22.2d, v16.2d, v18.2d
+	WORD $0x6e711e74 // bsl v20.16b, v19.16b, v17.16b
+	WORD $0x6e721ed5 // bsl v21.16b, v22.16b, v18.16b
+	FMOVQ 544(R9), F16
+	WORD $0x4e301cc6 // and v6.16b, v6.16b, v16.16b
+	WORD $0x4e301ce7 // and v7.16b, v7.16b, v16.16b
+	WORD $0x4ea61e86 // orr v6.16b, v20.16b, v6.16b
+	WORD $0x4ea71ea7 // orr v7.16b, v21.16b, v7.16b
+	FMOVQ 0(R9), F16
+	WORD $0x4e301d11 // and v17.16b, v8.16b, v16.16b
+	WORD $0x4e301d32 // and v18.16b, v9.16b, v16.16b
+	FLDPQ 32(R9), (F16, F19)
+	WORD $0x4ee8cd10 // fmls v16.2d, v8.2d, v8.2d
+	WORD $0x4ee9cd33 // fmls v19.2d, v9.2d, v9.2d
+	WORD $0x6ee1fa10 // fsqrt v16.2d, v16.2d
+	WORD $0x6ee1fa73 // fsqrt v19.2d, v19.2d
+	WORD $0x6ef0e634 // fcmgt v20.2d, v17.2d, v16.2d
+	WORD $0x6ef3e655 // fcmgt v21.2d, v18.2d, v19.2d
+	WORD $0x4eb11e36 // mov v22.16b, v17.16b
+	WORD $0x6eb41e16 // bit v22.16b, v16.16b, v20.16b
+	WORD $0x4eb21e57 // mov v23.16b, v18.16b
+	WORD $0x6eb51e77 // bit v23.16b, v19.16b, v21.16b
+	WORD $0x6ef41e11 // bif v17.16b, v16.16b, v20.16b
+	WORD $0x6ef51e72 // bif v18.16b, v19.16b, v21.16b
+	WORD $0x4e76d6d0 // fadd v16.2d, v22.2d, v22.2d
+	WORD $0x4e77d6f3 // fadd v19.2d, v23.2d, v23.2d
+	WORD $0x6ef1e610 // fcmgt v16.2d, v16.2d, v17.2d
+	WORD $0x6ef2e673 // fcmgt v19.2d, v19.2d, v18.2d
+	FMOVQ 32(R9), F24
+	FMOVQ 64(R9), F25
+	WORD $0x6e791f10 // bsl v16.16b, v24.16b, v25.16b
+	WORD $0x6e791f13 // bsl v19.16b, v24.16b, v25.16b
+	WORD $0x4eb61ed8 // mov v24.16b, v22.16b
+	WORD $0x4ef1ce18 // fmls v24.2d, v16.2d, v17.2d
+	WORD $0x4eb71ef9 // mov v25.16b, v23.16b
+	WORD $0x4ef2ce79 // fmls v25.2d, v19.2d, v18.2d
+	WORD $0x4e76ce11 // fmla v17.2d, v16.2d, v22.2d
+	WORD $0x4e77ce72 // fmla v18.2d, v19.2d, v23.2d
+	WORD $0x6e71ff11 // fdiv v17.2d, v24.2d, v17.2d
+	WORD $0x6e72ff32 // fdiv v18.2d, v25.2d, v18.2d
+	WORD $0x6e71de36 // fmul v22.2d, v17.2d, v17.2d
+	WORD $0x6e72de57 // fmul v23.2d, v18.2d, v18.2d
+	FMOVQ 96(R9), F24
+	FLDPQ 128(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf1a // fmla v26.2d, v24.2d, v23.2d
+	FLDPQ 160(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 192(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 224(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 256(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 288(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 320(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 352(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 384(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 416(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 448(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 32(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	WORD $0x6e78de31 // fmul v17.2d, v17.2d, v24.2d
+	WORD $0x6e7bde52 // fmul v18.2d, v18.2d, v27.2d
+	FMOVQ 480(R9), F22
+	WORD $0x4e76ce11 // fmla v17.2d, v16.2d, v22.2d
+	WORD $0x4e76ce72 // fmla v18.2d, v19.2d, v22.2d
+	FMOVQ 512(R9), F16
+	WORD $0x4ef1d613 // fsub v19.2d, v16.2d, v17.2d
+	WORD $0x4ef2d616 // fsub v22.2d, v16.2d, v18.2d
+	WORD $0x6e711e74 // bsl v20.16b, v19.16b, v17.16b
+	WORD $0x6e721ed5 // bsl v21.16b, v22.16b, v18.16b
+	FMOVQ 544(R9), F16
+	WORD $0x4e301d08 // and v8.16b, v8.16b, v16.16b
+	WORD $0x4e301d29 // and v9.16b, v9.16b, v16.16b
+	WORD $0x4ea81e88 // orr v8.16b, v20.16b, v8.16b
+	WORD $0x4ea91ea9 // orr v9.16b, v21.16b, v9.16b
+	FMOVQ 0(R9), F16
+	WORD $0x4e301d51 // and v17.16b, v10.16b, v16.16b
+	WORD $0x4e301d72 // and v18.16b, v11.16b, v16.16b
+	FLDPQ 32(R9), (F16, F19)
+	WORD $0x4eeacd50 // fmls v16.2d, v10.2d, v10.2d
+	WORD $0x4eebcd73 // fmls v19.2d, v11.2d, v11.2d
+	WORD $0x6ee1fa10 // fsqrt v16.2d, v16.2d
+	WORD $0x6ee1fa73 // fsqrt v19.2d, v19.2d
+	WORD $0x6ef0e634 // fcmgt v20.2d, v17.2d, v16.2d
+	WORD $0x6ef3e655 // fcmgt v21.2d, v18.2d, v19.2d
+	WORD $0x4eb11e36 // mov v22.16b, v17.16b
+	WORD $0x6eb41e16 // bit v22.16b, v16.16b, v20.16b
+	WORD $0x4eb21e57 // mov v23.16b, v18.16b
+	WORD $0x6eb51e77 // bit v23.16b, v19.16b, v21.16b
+	WORD $0x6ef41e11 // bif v17.16b, v16.16b, v20.16b
+	WORD $0x6ef51e72 // bif v18.16b, v19.16b, v21.16b
+	WORD $0x4e76d6d0 // fadd v16.2d, v22.2d, v22.2d
+	WORD $0x4e77d6f3 // fadd v19.2d, v23.2d, v23.2d
+	WORD $0x6ef1e610 // fcmgt v16.2d, v16.2d, v17.2d
+	WORD $0x6ef2e673 // fcmgt v19.2d, v19.2d, v18.2d
+	FMOVQ 32(R9), F24
+	FMOVQ 64(R9), F25
+	WORD $0x6e791f10 // bsl v16.16b, v24.16b, v25.16b
+	WORD $0x6e791f13 // bsl v19.16b, v24.16b, v25.16b
+	WORD $0x4eb61ed8 // mov v24.16b, v22.16b
+	WORD $0x4ef1ce18 // fmls v24.2d, v16.2d, v17.2d
+	WORD $0x4eb71ef9 // mov v25.16b, v23.16b
+	WORD $0x4ef2ce79 // fmls v25.2d, v19.2d, v18.2d
+	WORD $0x4e76ce11 // fmla v17.2d, v16.2d, v22.2d
+	WORD $0x4e77ce72 // fmla v18.2d, v19.2d, v23.2d
+	WORD $0x6e71ff11 // fdiv v17.2d, v24.2d, v17.2d
+	WORD $0x6e72ff32 // fdiv v18.2d, v25.2d, v18.2d
+	WORD $0x6e71de36 // fmul v22.2d, v17.2d, v17.2d
+	WORD $0x6e72de57 // fmul v23.2d, v18.2d, v18.2d
+	FMOVQ 96(R9), F24
+	FLDPQ 128(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf1a // fmla v26.2d, v24.2d, v23.2d
+	FLDPQ 160(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 192(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 224(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 256(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 288(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 320(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 352(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 384(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 416(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 448(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 32(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	WORD $0x6e78de31 // fmul v17.2d, v17.2d, v24.2d
+	WORD $0x6e7bde52 // fmul v18.2d, v18.2d, v27.2d
+	FMOVQ 480(R9), F22
+	WORD $0x4e76ce11 // fmla v17.2d, v16.2d, v22.2d
+	WORD $0x4e76ce72 // fmla v18.2d, v19.2d, v22.2d
+	FMOVQ 512(R9), F16
+	WORD $0x4ef1d613 // fsub v19.2d, v16.2d, v17.2d
+	WORD $0x4ef2d616 // fsub v22.2d, v16.2d, v18.2d
+	WORD $0x6e711e74 // bsl v20.16b, v19.16b, v17.16b
+	WORD $0x6e721ed5 // bsl v21.16b, v22.16b, v18.16b
+	FMOVQ 544(R9), F16
+	WORD $0x4e301d4a // and v10.16b, v10.16b, v16.16b
+	WORD $0x4e301d6b // and v11.16b, v11.16b, v16.16b
+	WORD $0x4eaa1e8a // orr v10.16b, v20.16b, v10.16b
+	WORD $0x4eab1eab // orr v11.16b, v21.16b, v11.16b
+	FMOVQ 0(R9), F16
+	WORD $0x4e301d91 // and v17.16b, v12.16b, v16.16b
+	WORD $0x4e301db2 // and v18.16b, v13.16b, v16.16b
+	FLDPQ 32(R9), (F16, F19)
+	WORD $0x4eeccd90 // fmls v16.2d, v12.2d, v12.2d
+	WORD $0x4eedcdb3 // fmls v19.2d, v13.2d, v13.2d
+	WORD $0x6ee1fa10 // fsqrt v16.2d, v16.2d
+	WORD $0x6ee1fa73 // fsqrt v19.2d, v19.2d
+	WORD $0x6ef0e634 // fcmgt v20.2d, v17.2d, v16.2d
+	WORD $0x6ef3e655 // fcmgt v21.2d, v18.2d, v19.2d
+	WORD $0x4eb11e36 // mov v22.16b, v17.16b
+	WORD $0x6eb41e16 // bit v22.16b, v16.16b, v20.16b
+	WORD $0x4eb21e57 // mov v23.16b, v18.16b
+	WORD $0x6eb51e77 // bit v23.16b, v19.16b, v21.16b
+	WORD $0x6ef41e11 // bif v17.16b, v16.16b, v20.16b
+	WORD $0x6ef51e72 // bif v18.16b, v19.16b, v21.16b
+	WORD $0x4e76d6d0 // fadd v16.2d, v22.2d, v22.2d
+	WORD $0x4e77d6f3 // fadd v19.2d, v23.2d, v23.2d
+	WORD $0x6ef1e610 // fcmgt v16.2d, v16.2d, v17.2d
+	WORD $0x6ef2e673 // fcmgt v19.2d, v19.2d, v18.2d
+	FMOVQ 32(R9), F24
+	FMOVQ 64(R9), F25
+	WORD $0x6e791f10 // bsl v16.16b, v24.16b, v25.16b
+	WORD $0x6e791f13 // bsl v19.16b, v24.16b, v25.16b
+	WORD $0x4eb61ed8 // mov v24.16b, v22.16b
+	WORD $0x4ef1ce18 // fmls v24.2d, v16.2d, v17.2d
+	WORD $0x4eb71ef9 // mov v25.16b, v23.16b
+	WORD $0x4ef2ce79 // fmls v25.2d, v19.2d, v18.2d
+	WORD $0x4e76ce11 // fmla v17.2d, v16.2d, v22.2d
+	WORD $0x4e77ce72 // fmla v18.2d, v19.2d, v23.2d
+	WORD $0x6e71ff11 // fdiv v17.2d, v24.2d, v17.2d
+	WORD $0x6e72ff32 // fdiv v18.2d, v25.2d, v18.2d
+	WORD $0x6e71de36 // fmul v22.2d, v17.2d, v17.2d
+	WORD $0x6e72de57 // fmul v23.2d, v18.2d, v18.2d
+	FMOVQ 96(R9), F24
+	FLDPQ 128(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf1a // fmla v26.2d, v24.2d, v23.2d
+	FLDPQ 160(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 192(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 224(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 256(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 288(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 320(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 352(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 384(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 416(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 448(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 32(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	WORD $0x6e78de31 // fmul v17.2d, v17.2d, v24.2d
+	WORD $0x6e7bde52 // fmul v18.2d, v18.2d, v27.2d
+	FMOVQ 480(R9), F22
+	WORD $0x4e76ce11 // fmla v17.2d, v16.2d, v22.2d
+	WORD $0x4e76ce72 // fmla v18.2d, v19.2d, v22.2d
+	FMOVQ 512(R9), F16
+	WORD $0x4ef1d613 // fsub v19.2d, v16.2d, v17.2d
+	WORD $0x4ef2d616 // fsub v22.2d, v16.2d, v18.2d
+	WORD $0x6e711e74 // bsl v20.16b, v19.16b, v17.16b
+	WORD $0x6e721ed5 // bsl v21.16b, v22.16b, v18.16b
+	FMOVQ 544(R9), F16
+	WORD $0x4e301d8c // and v12.16b, v12.16b, v16.16b
+	WORD $0x4e301dad // and v13.16b, v13.16b, v16.16b
+	WORD $0x4eac1e8c // orr v12.16b, v20.16b, v12.16b
+	WORD $0x4ead1ead // orr v13.16b, v21.16b, v13.16b
+	FMOVQ 0(R9), F16
+	WORD $0x4e301dd1 // and v17.16b, v14.16b, v16.16b
+	WORD $0x4e301df2 // and v18.16b, v15.16b, v16.16b
+	FLDPQ 32(R9), (F16, F19)
+	WORD $0x4eeecdd0 // fmls v16.2d, v14.2d, v14.2d
+	WORD $0x4eefcdf3 // fmls v19.2d, v15.2d, v15.2d
+	WORD $0x6ee1fa10 // fsqrt v16.2d, v16.2d
+	WORD $0x6ee1fa73 // fsqrt v19.2d, v19.2d
+	WORD $0x6ef0e634 // fcmgt v20.2d, v17.2d, v16.2d
+	WORD $0x6ef3e655 // fcmgt v21.2d, v18.2d, v19.2d
+	WORD $0x4eb11e36 // mov v22.16b, v17.16b
+	WORD $0x6eb41e16 // bit v22.16b, v16.16b, v20.16b
+	WORD $0x4eb21e57 // mov v23.16b, v18.16b
+	WORD $0x6eb51e77 // bit v23.16b, v19.16b, v21.16b
+	WORD $0x6ef41e11 // bif v17.16b, v16.16b, v20.16b
+	WORD $0x6ef51e72 // bif v18.16b, v19.16b, v21.16b
+	WORD $0x4e76d6d0 // fadd v16.2d, v22.2d, v22.2d
+	WORD $0x4e77d6f3 // fadd v19.2d, v23.2d, v23.2d
+	WORD $0x6ef1e610 // fcmgt v16.2d, v16.2d, v17.2d
+	WORD $0x6ef2e673 // fcmgt v19.2d, v19.2d, v18.2d
+	FMOVQ 32(R9), F24
+	FMOVQ 64(R9), F25
+	WORD $0x6e791f10 // bsl v16.16b, v24.16b, v25.16b
+	WORD $0x6e791f13 // bsl v19.16b, v24.16b, v25.16b
+	WORD $0x4eb61ed8 // mov v24.16b, v22.16b
+	WORD $0x4ef1ce18 // fmls v24.2d, v16.2d, v17.2d
+	WORD $0x4eb71ef9 // mov v25.16b, v23.16b
+	WORD $0x4ef2ce79 // fmls v25.2d, v19.2d, v18.2d
+	WORD $0x4e76ce11 // fmla v17.2d, v16.2d, v22.2d
+	WORD $0x4e77ce72 // fmla v18.2d, v19.2d, v23.2d
+	WORD $0x6e71ff11 // fdiv v17.2d, v24.2d, v17.2d
+	WORD $0x6e72ff32 // fdiv v18.2d, v25.2d, v18.2d
+	WORD $0x6e71de36 // fmul v22.2d, v17.2d, v17.2d
+	WORD $0x6e72de57 // fmul v23.2d, v18.2d, v18.2d
+	FMOVQ 96(R9), F24
+	FLDPQ 128(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf1a // fmla v26.2d, v24.2d, v23.2d
+	FLDPQ 160(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 192(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 224(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 256(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 288(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 320(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 352(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 384(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 416(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 448(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 32(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	WORD $0x6e78de31 // fmul v17.2d, v17.2d, v24.2d
+	WORD $0x6e7bde52 // fmul v18.2d, v18.2d, v27.2d
+	FMOVQ 480(R9), F22
+	WORD $0x4e76ce11 // fmla v17.2d, v16.2d, v22.2d
+	WORD $0x4e76ce72 // fmla v18.2d, v19.2d, v22.2d
+	FMOVQ 512(R9), F16
+	WORD $0x4ef1d613 // fsub v19.2d, v16.2d, v17.2d
+	WORD $0x4ef2d616 // fsub v22.2d, v16.2d, v18.2d
+	WORD $0x6e711e74 // bsl v20.16b, v19.16b, v17.16b
+	WORD $0x6e721ed5 // bsl v21.16b, v22.16b, v18.16b
+	FMOVQ 544(R9), F16
+	WORD $0x4e301dce // and v14.16b, v14.16b, v16.16b
+	WORD $0x4e301def // and v15.16b, v15.16b, v16.16b
+	WORD $0x4eae1e8e // orr v14.16b, v20.16b, v14.16b
+	WORD $0x4eaf1eaf // orr v15.16b, v21.16b, v15.16b
+	MOVHU.W 40(R5), R8
+	MOVD (R1)(R8<<3), R8
+	JMP (R8)
+DATA rowAsinConstants<>+0(SB)/8, $0x7fffffffffffffff
+DATA rowAsinConstants<>+8(SB)/8, $0x7fffffffffffffff
+DATA rowAsinConstants<>+16(SB)/8, $0x7fffffffffffffff
+DATA rowAsinConstants<>+24(SB)/8, $0x7fffffffffffffff
+DATA rowAsinConstants<>+32(SB)/8, $0x3ff0000000000000
+DATA rowAsinConstants<>+40(SB)/8, $0x3ff0000000000000
+DATA rowAsinConstants<>+48(SB)/8, $0x3ff0000000000000
+DATA rowAsinConstants<>+56(SB)/8, $0x3ff0000000000000
+DATA rowAsinConstants<>+64(SB)/8, $0x0000000000000000
+DATA rowAsinConstants<>+72(SB)/8, $0x0000000000000000
+DATA rowAsinConstants<>+80(SB)/8, $0x0000000000000000
+DATA rowAsinConstants<>+88(SB)/8, $0x0000000000000000
+DATA rowAsinConstants<>+96(SB)/8, $0x3f848dc20ed344f0
+DATA rowAsinConstants<>+104(SB)/8, $0x3f848dc20ed344f0
+DATA rowAsinConstants<>+112(SB)/8, $0x3f848dc20ed344f0
+DATA rowAsinConstants<>+120(SB)/8, $0x3f848dc20ed344f0
+DATA rowAsinConstants<>+128(SB)/8, $0xbf9bf8ed18317d91
+DATA rowAsinConstants<>+136(SB)/8, $0xbf9bf8ed18317d91
+DATA rowAsinConstants<>+144(SB)/8, $0xbf9bf8ed18317d91
+DATA rowAsinConstants<>+152(SB)/8, $0xbf9bf8ed18317d91
+DATA rowAsinConstants<>+160(SB)/8, $0x3fa56570a2d047d6
+DATA rowAsinConstants<>+168(SB)/8, $0x3fa56570a2d047d6
+DATA rowAsinConstants<>+176(SB)/8, $0x3fa56570a2d047d6
+DATA rowAsinConstants<>+184(SB)/8, $0x3fa56570a2d047d6
+DATA rowAsinConstants<>+192(SB)/8, $0xbfaa35e3e6ff5f0d
+DATA rowAsinConstants<>+200(SB)/8, $0xbfaa35e3e6ff5f0d
+DATA rowAsinConstants<>+208(SB)/8, $0xbfaa35e3e6ff5f0d
+DATA rowAsinConstants<>+216(SB)/8, $0xbfaa35e3e6ff5f0d
+DATA rowAsinConstants<>+224(SB)/8, $0x3fadfdbfbc55952c
+DATA rowAsinConstants<>+232(SB)/8, $0x3fadfdbfbc55952c
+DATA rowAsinConstants<>+240(SB)/8, $0x3fadfdbfbc55952c
+DATA rowAsinConstants<>+248(SB)/8, $0x3fadfdbfbc55952c
+DATA rowAsinConstants<>+256(SB)/8, $0xbfb10f217720160b
+DATA rowAsinConstants<>+264(SB)/8, $0xbfb10f217720160b
+DATA rowAsinConstants<>+272(SB)/8, $0xbfb10f217720160b
+DATA rowAsinConstants<>+280(SB)/8, $0xbfb10f217720160b
+DATA rowAsinConstants<>+288(SB)/8, $0x3fb3b1122fb60df5
+DATA rowAsinConstants<>+296(SB)/8, $0x3fb3b1122fb60df5
+DATA rowAsinConstants<>+304(SB)/8, $0x3fb3b1122fb60df5
+DATA rowAsinConstants<>+312(SB)/8, $0x3fb3b1122fb60df5
+DATA rowAsinConstants<>+320(SB)/8, $0xbfb745cf30387fa6
+DATA rowAsinConstants<>+328(SB)/8, $0xbfb745cf30387fa6
+DATA rowAsinConstants<>+336(SB)/8, $0xbfb745cf30387fa6
+DATA rowAsinConstants<>+344(SB)/8, $0xbfb745cf30387fa6
+DATA rowAsinConstants<>+352(SB)/8, $0x3fbc71c707dde538
+DATA rowAsinConstants<>+360(SB)/8, $0x3fbc71c707dde538
+DATA rowAsinConstants<>+368(SB)/8, $0x3fbc71c707dde538
+DATA rowAsinConstants<>+376(SB)/8, $0x3fbc71c707dde538
+DATA rowAsinConstants<>+384(SB)/8, $0xbfc2492492122bfa
+DATA rowAsinConstants<>+392(SB)/8, $0xbfc2492492122bfa
+DATA rowAsinConstants<>+400(SB)/8, $0xbfc2492492122bfa
+DATA rowAsinConstants<>+408(SB)/8, $0xbfc2492492122bfa
+DATA rowAsinConstants<>+416(SB)/8, $0x3fc99999999905d0
+DATA rowAsinConstants<>+424(SB)/8, $0x3fc99999999905d0
+DATA rowAsinConstants<>+432(SB)/8, $0x3fc99999999905d0
+DATA rowAsinConstants<>+440(SB)/8, $0x3fc99999999905d0
+DATA rowAsinConstants<>+448(SB)/8, $0xbfd5555555555510
+DATA rowAsinConstants<>+456(SB)/8, $0xbfd5555555555510
+DATA rowAsinConstants<>+464(SB)/8, $0xbfd5555555555510
+DATA rowAsinConstants<>+472(SB)/8, $0xbfd5555555555510
+DATA rowAsinConstants<>+480(SB)/8, $0x3fe921fb54442d18
+DATA rowAsinConstants<>+488(SB)/8, $0x3fe921fb54442d18
+DATA rowAsinConstants<>+496(SB)/8, $0x3fe921fb54442d18
+DATA rowAsinConstants<>+504(SB)/8, $0x3fe921fb54442d18
+DATA rowAsinConstants<>+512(SB)/8, $0x3ff921fb54442d18
+DATA rowAsinConstants<>+520(SB)/8, $0x3ff921fb54442d18
+DATA rowAsinConstants<>+528(SB)/8, $0x3ff921fb54442d18
+DATA rowAsinConstants<>+536(SB)/8, $0x3ff921fb54442d18
+DATA rowAsinConstants<>+544(SB)/8, $0x8000000000000000
+DATA rowAsinConstants<>+552(SB)/8, $0x8000000000000000
+DATA rowAsinConstants<>+560(SB)/8, $0x8000000000000000
+DATA rowAsinConstants<>+568(SB)/8, $0x8000000000000000
+GLOBL rowAsinConstants<>(SB), RODATA|NOPTR, $576
+
+TEXT rowAcos<>(SB), NOSPLIT|NOFRAME, $0
+	MOVD $rowAcosConstants<>+0(SB), R9
+	FLDPQ 0(R9), (F16, F17)
+	WORD $0x4ee0cc10 // fmls v16.2d, v0.2d, v0.2d
+	WORD $0x4ee1cc31 // fmls v17.2d, v1.2d, v1.2d
+	WORD $0x6ee1fa10 // fsqrt v16.2d, v16.2d
+	WORD $0x6ee1fa31 // fsqrt v17.2d, v17.2d
+	FMOVQ 32(R9), F18
+	WORD $0x4e321c13 // and v19.16b, v0.16b, v18.16b
+	WORD $0x4e321c34 // and v20.16b, v1.16b, v18.16b
+	WORD $0x6ef3e612 // fcmgt v18.2d, v16.2d, v19.2d
+	WORD $0x6ef4e635 // fcmgt v21.2d, v17.2d, v20.2d
+	WORD $0x4eb01e16 // mov v22.16b, v16.16b
+	WORD $0x6eb21e76 // bit v22.16b, v19.16b, v18.16b
+	WORD $0x4eb11e37 // mov v23.16b, v17.16b
+	WORD $0x6eb51e97 // bit v23.16b, v20.16b, v21.16b
+	WORD $0x6ef21e70 // bif v16.16b, v19.16b, v18.16b
+	WORD $0x6ef51e91 // bif v17.16b, v20.16b, v21.16b
+	WORD $0x4e76d6d3 // fadd v19.2d, v22.2d, v22.2d
+	WORD $0x4e77d6f4 // fadd v20.2d, v23.2d, v23.2d
+	WORD $0x6ef0e673 // fcmgt v19.2d, v19.2d, v16.2d
+	WORD $0x6ef1e694 // fcmgt v20.2d, v20.2d, v17.2d
+	FMOVQ 0(R9), F24
+	FMOVQ 64(R9), F25
+	WORD $0x6e791f13 // bsl v19.16b, v24.16b, v25.16b
+	WORD $0x6e791f14 // bsl v20.16b, v24.16b, v25.16b
+	WORD $0x4eb61ed8 // mov v24.16b, v22.16b
+	WORD $0x4ef0ce78 // fmls v24.2d, v19.2d, v16.2d
+	WORD $0x4eb71ef9 // mov v25.16b, v23.16b
+	WORD $0x4ef1ce99 // fmls v25.2d, v20.2d, v17.2d
+	WORD $0x4e76ce70 // fmla v16.2d, v19.2d, v22.2d
+	WORD $0x4e77ce91 // fmla v17.2d, v20.2d, v23.2d
+	WORD $0x6e70ff10 // fdiv v16.2d, v24.2d, v16.2d
+	WORD $0x6e71ff31 // fdiv v17.2d, v25.2d, v17.2d
+	WORD $0x6e70de16 // fmul v22.2d, v16.2d, v16.2d
+	WORD $0x6e71de37 // fmul v23.2d, v17.2d, v17.2d
+	FMOVQ 96(R9), F24
+	FLDPQ 128(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf1a // fmla v26.2d, v24.2d, v23.2d
+	FLDPQ 160(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 192(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 224(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 256(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 288(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 320(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 352(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 384(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 416(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 448(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 0(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	WORD $0x6e78de10 // fmul v16.2d, v16.2d, v24.2d
+	WORD $0x6e7bde31 // fmul v17.2d, v17.2d, v27.2d
+	FMOVQ 480(R9), F22
+	WORD $0x4e76ce70 // fmla v16.2d, v19.2d, v22.2d
+	WORD $0x4e76ce91 // fmla v17.2d, v20.2d, v22.2d
+	FMOVQ 512(R9), F19
+	WORD $0x4ef0d674 // fsub v20.2d, v19.2d, v16.2d
+	WORD $0x4ef1d676 // fsub v22.2d, v19.2d, v17.2d
+	WORD $0x6e701e92 // bsl v18.16b, v20.16b, v16.16b
+	WORD $0x6e711ed5 // bsl v21.16b, v22.16b, v17.16b
+	FMOVQ 544(R9), F16
+	WORD $0x4ef2d611 // fsub v17.2d, v16.2d, v18.2d
+	WORD $0x4ef5d613 // fsub v19.2d, v16.2d, v21.2d
+	WORD $0x4ee0a810 // cmlt v16.2d, v0.2d, #0
+	WORD $0x6e721e30 // bsl v16.16b, v17.16b, v18.16b
+	WORD $0x4ee0a831 // cmlt v17.2d, v1.2d, #0
+	WORD $0x6e751e71 // bsl v17.16b, v19.16b, v21.16b
+	WORD $0x4eb01e00 // mov v0.16b, v16.16b
+	WORD $0x4eb11e21 // mov v1.16b, v17.16b
+	FLDPQ 0(R9), (F16, F17)
+	WORD $0x4ee2cc50 // fmls v16.2d, v2.2d, v2.2d
+	WORD $0x4ee3cc71 // fmls v17.2d, v3.2d, v3.2d
+	WORD $0x6ee1fa10 // fsqrt v16.2d, v16.2d
+	WORD $0x6ee1fa31 // fsqrt v17.2d, v17.2d
+	FMOVQ 32(R9), F18
+	WORD $0x4e321c53 // and v19.16b, v2.16b, v18.16b
+	WORD $0x4e321c74 // and v20.16b, v3.16b, v18.16b
+	WORD $0x6ef3e612 // fcmgt v18.2d, v16.2d, v19.2d
+	WORD $0x6ef4e635 // fcmgt v21.2d, v17.2d, v20.2d
+	WORD $0x4eb01e16 // mov v22.16b, v16.16b
+	WORD $0x6eb21e76 // bit v22.16b, v19.16b, v18.16b
+	WORD $0x4eb11e37 // mov v23.16b, v17.16b
+	WORD $0x6eb51e97 // bit v23.16b, v20.16b, v21.16b
+	WORD $0x6ef21e70 // bif v16.16b, v19.16b, v18.16b
+	WORD $0x6ef51e91 // bif v17.16b, v20.16b, v21.16b
+	WORD $0x4e76d6d3 // fadd v19.2d, v22.2d, v22.2d
+	WORD $0x4e77d6f4 // fadd v20.2d, v23.2d, v23.2d
+	WORD $0x6ef0e673 // fcmgt v19.2d, v19.2d, v16.2d
+	WORD $0x6ef1e694 // fcmgt v20.2d, v20.2d, v17.2d
+	FMOVQ 0(R9), F24
+	FMOVQ 64(R9), F25
+	WORD $0x6e791f13 // bsl v19.16b, v24.16b, v25.16b
+	WORD $0x6e791f14 // bsl v20.16b, v24.16b, v25.16b
+	WORD $0x4eb61ed8 // mov v24.16b, v22.16b
+	WORD $0x4ef0ce78 // fmls v24.2d, v19.2d, v16.2d
+	WORD $0x4eb71ef9 // mov v25.16b, v23.16b
+	WORD $0x4ef1ce99 // fmls v25.2d, v20.2d, v17.2d
+	WORD $0x4e76ce70 // fmla v16.2d, v19.2d, v22.2d
+	WORD $0x4e77ce91 // fmla v17.2d, v20.2d, v23.2d
+	WORD $0x6e70ff10 // fdiv v16.2d, v24.2d, v16.2d
+	WORD $0x6e71ff31 // fdiv v17.2d, v25.2d, v17.2d
+	WORD $0x6e70de16 // fmul v22.2d, v16.2d, v16.2d
+	WORD $0x6e71de37 // fmul v23.2d, v17.2d, v17.2d
+	FMOVQ 96(R9), F24
+	FLDPQ 128(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf1a // fmla v26.2d, v24.2d, v23.2d
+	FLDPQ 160(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 192(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 224(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 256(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 288(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 320(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 352(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 384(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 416(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 448(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 0(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	WORD $0x6e78de10 // fmul v16.2d, v16.2d, v24.2d
+	WORD $0x6e7bde31 // fmul v17.2d, v17.2d, v27.2d
+	FMOVQ 480(R9), F22
+	WORD $0x4e76ce70 // fmla v16.2d, v19.2d, v22.2d
+	WORD $0x4e76ce91 // fmla v17.2d, v20.2d, v22.2d
+	FMOVQ 512(R9), F19
+	WORD $0x4ef0d674 // fsub v20.2d, v19.2d, v16.2d
+	WORD $0x4ef1d676 // fsub v22.2d, v19.2d, v17.2d
+	WORD $0x6e701e92 // bsl v18.16b, v20.16b, v16.16b
+	WORD $0x6e711ed5 // bsl v21.16b, v22.16b, v17.16b
+	FMOVQ 544(R9), F16
+	WORD $0x4ef2d611 // fsub v17.2d, v16.2d, v18.2d
+	WORD $0x4ef5d613 // fsub v19.2d, v16.2d, v21.2d
+	WORD $0x4ee0a850 // cmlt v16.2d, v2.2d, #0
+	WORD $0x6e721e30 // bsl v16.16b, v17.16b, v18.16b
+	WORD $0x4ee0a871 // cmlt v17.2d, v3.2d, #0
+	WORD $0x6e751e71 // bsl v17.16b, v19.16b, v21.16b
+	WORD $0x4eb01e02 // mov v2.16b, v16.16b
+	WORD $0x4eb11e23 // mov v3.16b, v17.16b
+	FLDPQ 0(R9), (F16, F17)
+	WORD $0x4ee4cc90 // fmls v16.2d, v4.2d, v4.2d
+	WORD $0x4ee5ccb1 // fmls v17.2d, v5.2d, v5.2d
+	WORD $0x6ee1fa10 // fsqrt v16.2d, v16.2d
+	WORD $0x6ee1fa31 // fsqrt v17.2d, v17.2d
+	FMOVQ 32(R9), F18
+	WORD $0x4e321c93 // and v19.16b, v4.16b, v18.16b
+	WORD $0x4e321cb4 // and v20.16b, v5.16b, v18.16b
+	WORD $0x6ef3e612 // fcmgt v18.2d, v16.2d, v19.2d
+	WORD $0x6ef4e635 // fcmgt v21.2d, v17.2d, v20.2d
+	WORD $0x4eb01e16 // mov v22.16b, v16.16b
+	WORD $0x6eb21e76 // bit v22.16b, v19.16b, v18.16b
+	WORD $0x4eb11e37 // mov v23.16b, v17.16b
+	WORD $0x6eb51e97 // bit v23.16b, v20.16b, v21.16b
+	WORD $0x6ef21e70 // bif v16.16b, v19.16b, v18.16b
+	WORD $0x6ef51e91 // bif v17.16b, v20.16b, v21.16b
+	WORD $0x4e76d6d3 // fadd v19.2d, v22.2d, v22.2d
+	WORD $0x4e77d6f4 // fadd v20.2d, v23.2d, v23.2d
+	WORD $0x6ef0e673 // fcmgt v19.2d, v19.2d, v16.2d
+	WORD $0x6ef1e694 // fcmgt v20.2d, v20.2d, v17.2d
+	FMOVQ 0(R9), F24
+	FMOVQ 64(R9), F25
+	WORD $0x6e791f13 // bsl v19.16b, v24.16b, v25.16b
+	WORD $0x6e791f14 // bsl v20.16b, v24.16b, v25.16b
+	WORD $0x4eb61ed8 // mov v24.16b, v22.16b
+	WORD $0x4ef0ce78 // fmls v24.2d, v19.2d, v16.2d
+	WORD $0x4eb71ef9 // mov v25.16b, v23.16b
+	WORD $0x4ef1ce99 // fmls v25.2d, v20.2d, v17.2d
+	WORD $0x4e76ce70 // fmla v16.2d, v19.2d, v22.2d
+	WORD $0x4e77ce91 // fmla v17.2d, v20.2d, v23.2d
+	WORD $0x6e70ff10 // fdiv v16.2d, v24.2d, v16.2d
+	WORD $0x6e71ff31 // fdiv v17.2d, v25.2d, v17.2d
+	WORD $0x6e70de16 // fmul v22.2d, v16.2d, v16.2d
+	WORD $0x6e71de37 // fmul v23.2d, v17.2d, v17.2d
+	FMOVQ 96(R9), F24
+	FLDPQ 128(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf1a // fmla v26.2d, v24.2d, v23.2d
+	FLDPQ 160(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 192(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 224(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 256(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 288(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 320(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 352(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 384(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 416(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 448(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 0(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	WORD $0x6e78de10 // fmul v16.2d, v16.2d, v24.2d
+	WORD $0x6e7bde31 // fmul v17.2d, v17.2d, v27.2d
+	FMOVQ 480(R9), F22
+	WORD $0x4e76ce70 // fmla v16.2d, v19.2d, v22.2d
+	WORD $0x4e76ce91 // fmla v17.2d, v20.2d, v22.2d
+	FMOVQ 512(R9), F19
+	WORD $0x4ef0d674 // fsub v20.2d, v19.2d, v16.2d
+	WORD $0x4ef1d676 // fsub v22.2d, v19.2d, v17.2d
+	WORD $0x6e701e92 // bsl v18.16b, v20.16b, v16.16b
+	WORD $0x6e711ed5 // bsl v21.16b, v22.16b, v17.16b
+	FMOVQ 544(R9), F16
+	WORD $0x4ef2d611 // fsub v17.2d, v16.2d, v18.2d
+	WORD $0x4ef5d613 // fsub v19.2d, v16.2d, v21.2d
+	WORD $0x4ee0a890 // cmlt v16.2d, v4.2d, #0
+	WORD $0x6e721e30 // bsl v16.16b, v17.16b, v18.16b
+	WORD $0x4ee0a8b1 // cmlt v17.2d, v5.2d, #0
+	WORD $0x6e751e71 // bsl v17.16b, v19.16b, v21.16b
+	WORD $0x4eb01e04 // mov v4.16b, v16.16b
+	WORD $0x4eb11e25 // mov v5.16b, v17.16b
+	FLDPQ 0(R9), (F16, F17)
+	WORD $0x4ee6ccd0 // fmls v16.2d, v6.2d, v6.2d
+	WORD $0x4ee7ccf1 // fmls v17.2d, v7.2d, v7.2d
+	WORD $0x6ee1fa10 // fsqrt v16.2d, v16.2d
+	WORD $0x6ee1fa31 // fsqrt v17.2d, v17.2d
+	FMOVQ 32(R9), F18
+	WORD $0x4e321cd3 // and v19.16b, v6.16b, v18.16b
+	WORD $0x4e321cf4 // and v20.16b, v7.16b, v18.16b
+	WORD $0x6ef3e612 // fcmgt v18.2d, v16.2d, v19.2d
+	WORD $0x6ef4e635 // fcmgt v21.2d, v17.2d, v20.2d
+	WORD $0x4eb01e16 // mov v22.16b, v16.16b
+	WORD $0x6eb21e76 // bit v22.16b, v19.16b, v18.16b
+	WORD $0x4eb11e37 // mov v23.16b, v17.16b
+	WORD $0x6eb51e97 // bit v23.16b, v20.16b, v21.16b
+	WORD $0x6ef21e70 // bif v16.16b, v19.16b, v18.16b
+	WORD $0x6ef51e91 // bif v17.16b, v20.16b, v21.16b
+	WORD $0x4e76d6d3 // fadd v19.2d, v22.2d, v22.2d
+	WORD $0x4e77d6f4 // fadd v20.2d, v23.2d, v23.2d
+	WORD $0x6ef0e673 // fcmgt v19.2d, v19.2d, v16.2d
+	WORD $0x6ef1e694 // fcmgt v20.2d, v20.2d, v17.2d
+	FMOVQ 0(R9), F24
+	FMOVQ 64(R9), F25
+	WORD $0x6e791f13 // bsl v19.16b, v24.16b, v25.16b
+	WORD $0x6e791f14 // bsl v20.16b, v24.16b, v25.16b
+	WORD $0x4eb61ed8 // mov v24.16b, v22.16b
+	WORD $0x4ef0ce78 // fmls v24.2d, v19.2d, v16.2d
+	WORD $0x4eb71ef9 // mov v25.16b, v23.16b
+	WORD $0x4ef1ce99 // fmls v25.2d, v20.2d, v17.2d
+	WORD $0x4e76ce70 // fmla v16.2d, v19.2d, v22.2d
+	WORD $0x4e77ce91 // fmla v17.2d, v20.2d, v23.2d
+	WORD $0x6e70ff10 // fdiv v16.2d, v24.2d, v16.2d
+	WORD $0x6e71ff31 // fdiv v17.2d, v25.2d, v17.2d
+	WORD $0x6e70de16 // fmul v22.2d, v16.2d, v16.2d
+	WORD $0x6e71de37 // fmul v23.2d, v17.2d, v17.2d
+	FMOVQ 96(R9), F24
+	FLDPQ 128(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf1a // fmla v26.2d, v24.2d, v23.2d
+	FLDPQ 160(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 192(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 224(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 256(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 288(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 320(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 352(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 384(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 416(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 448(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 0(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	WORD $0x6e78de10 // fmul v16.2d, v16.2d, v24.2d
+	WORD $0x6e7bde31 // fmul v17.2d, v17.2d, v27.2d
+	FMOVQ 480(R9), F22
+	WORD $0x4e76ce70 // fmla v16.2d, v19.2d, v22.2d
+	WORD $0x4e76ce91 // fmla v17.2d, v20.2d, v22.2d
+	FMOVQ 512(R9), F19
+	WORD $0x4ef0d674 // fsub v20.2d, v19.2d, v16.2d
+	WORD $0x4ef1d676 // fsub v22.2d, v19.2d, v17.2d
+	WORD $0x6e701e92 // bsl v18.16b, v20.16b, v16.16b
+	WORD $0x6e711ed5 // bsl v21.16b, v22.16b, v17.16b
+	FMOVQ 544(R9), F16
+	WORD $0x4ef2d611 // fsub v17.2d, v16.2d, v18.2d
+	WORD $0x4ef5d613 // fsub v19.2d, v16.2d, v21.2d
+	WORD $0x4ee0a8d0 // cmlt v16.2d, v6.2d, #0
+	WORD $0x6e721e30 // bsl v16.16b, v17.16b, v18.16b
+	WORD $0x4ee0a8f1 // cmlt v17.2d, v7.2d, #0
+	WORD $0x6e751e71 // bsl v17.16b, v19.16b, v21.16b
+	WORD $0x4eb01e06 // mov v6.16b, v16.16b
+	WORD $0x4eb11e27 // mov v7.16b, v17.16b
+	FLDPQ 0(R9), (F16, F17)
+	WORD $0x4ee8cd10 // fmls v16.2d, v8.2d, v8.2d
+	WORD $0x4ee9cd31 // fmls v17.2d, v9.2d, v9.2d
+	WORD $0x6ee1fa10 // fsqrt v16.2d, v16.2d
+	WORD $0x6ee1fa31 // fsqrt v17.2d, v17.2d
+	FMOVQ 32(R9), F18
+	WORD $0x4e321d13 // and v19.16b, v8.16b, v18.16b
+	WORD $0x4e321d34 // and v20.16b, v9.16b, v18.16b
+	WORD $0x6ef3e612 // fcmgt v18.2d, v16.2d, v19.2d
+	WORD $0x6ef4e635 // fcmgt v21.2d, v17.2d, v20.2d
+	WORD $0x4eb01e16 // mov v22.16b, v16.16b
+	WORD $0x6eb21e76 // bit v22.16b, v19.16b, v18.16b
+	WORD $0x4eb11e37 // mov v23.16b, v17.16b
+	WORD $0x6eb51e97 // bit v23.16b, v20.16b, v21.16b
+	WORD $0x6ef21e70 // bif v16.16b, v19.16b, v18.16b
+	WORD $0x6ef51e91 // bif v17.16b, v20.16b, v21.16b
+	WORD $0x4e76d6d3 // fadd v19.2d, v22.2d, v22.2d
+	WORD $0x4e77d6f4 // fadd v20.2d, v23.2d, v23.2d
+	WORD $0x6ef0e673 // fcmgt v19.2d, v19.2d, v16.2d
+	WORD $0x6ef1e694 // fcmgt v20.2d, v20.2d, v17.2d
+	FMOVQ 0(R9), F24
+	FMOVQ 64(R9), F25
+	WORD $0x6e791f13 // bsl v19.16b, v24.16b, v25.16b
+	WORD $0x6e791f14 // bsl v20.16b, v24.16b, v25.16b
+	WORD $0x4eb61ed8 // mov v24.16b, v22.16b
+	WORD $0x4ef0ce78 // fmls v24.2d, v19.2d, v16.2d
+	WORD $0x4eb71ef9 // mov v25.16b, v23.16b
+	WORD $0x4ef1ce99 // fmls v25.2d, v20.2d, v17.2d
+	WORD $0x4e76ce70 // fmla v16.2d, v19.2d, v22.2d
+	WORD $0x4e77ce91 // fmla v17.2d, v20.2d, v23.2d
+	WORD $0x6e70ff10 // fdiv v16.2d, v24.2d, v16.2d
+	WORD $0x6e71ff31 // fdiv v17.2d, v25.2d, v17.2d
+	WORD $0x6e70de16 // fmul v22.2d, v16.2d, v16.2d
+	WORD $0x6e71de37 // fmul v23.2d, v17.2d, v17.2d
+	FMOVQ 96(R9), F24
+	FLDPQ 128(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf1a // fmla v26.2d, v24.2d, v23.2d
+	FLDPQ 160(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 192(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 224(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 256(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 288(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 320(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 352(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 384(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 416(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 448(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 0(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	WORD $0x6e78de10 // fmul v16.2d, v16.2d, v24.2d
+	WORD $0x6e7bde31 // fmul v17.2d, v17.2d, v27.2d
+	FMOVQ 480(R9), F22
+	WORD $0x4e76ce70 // fmla v16.2d, v19.2d, v22.2d
+	WORD $0x4e76ce91 // fmla v17.2d, v20.2d, v22.2d
+	FMOVQ 512(R9), F19
+	WORD $0x4ef0d674 // fsub v20.2d, v19.2d, v16.2d
+	WORD $0x4ef1d676 // fsub v22.2d, v19.2d, v17.2d
+	WORD $0x6e701e92 // bsl v18.16b, v20.16b, v16.16b
+	WORD $0x6e711ed5 // bsl v21.16b, v22.16b, v17.16b
+	FMOVQ 544(R9), F16
+	WORD $0x4ef2d611 // fsub v17.2d, v16.2d, v18.2d
+	WORD $0x4ef5d613 // fsub v19.2d, v16.2d, v21.2d
+	WORD $0x4ee0a910 // cmlt v16.2d, v8.2d, #0
+	WORD $0x6e721e30 // bsl v16.16b, v17.16b, v18.16b
+	WORD $0x4ee0a931 // cmlt v17.2d, v9.2d, #0
+	WORD $0x6e751e71 // bsl v17.16b, v19.16b, v21.16b
+	WORD $0x4eb01e08 // mov v8.16b, v16.16b
+	WORD $0x4eb11e29 // mov v9.16b, v17.16b
+	FLDPQ 0(R9), (F16, F17)
+	WORD $0x4eeacd50 // fmls v16.2d, v10.2d, v10.2d
+	WORD $0x4eebcd71 // fmls v17.2d, v11.2d, v11.2d
+	WORD $0x6ee1fa10 // fsqrt v16.2d, v16.2d
+	WORD $0x6ee1fa31 // fsqrt v17.2d, v17.2d
+	FMOVQ 32(R9), F18
+	WORD $0x4e321d53 // and v19.16b, v10.16b, v18.16b
+	WORD $0x4e321d74 // and v20.16b, v11.16b, v18.16b
+	WORD $0x6ef3e612 // fcmgt v18.2d, v16.2d, v19.2d
+	WORD $0x6ef4e635 // fcmgt v21.2d, v17.2d, v20.2d
+	WORD $0x4eb01e16 // mov v22.16b, v16.16b
+	WORD $0x6eb21e76 // bit v22.16b, v19.16b, v18.16b
+	WORD $0x4eb11e37 // mov v23.16b, v17.16b
+	WORD $0x6eb51e97 // bit v23.16b, v20.16b, v21.16b
+	WORD $0x6ef21e70 // bif v16.16b, v19.16b, v18.16b
+	WORD $0x6ef51e91 // bif v17.16b, v20.16b, v21.16b
+	WORD $0x4e76d6d3 // fadd v19.2d, v22.2d, v22.2d
+	WORD $0x4e77d6f4 // fadd v20.2d, v23.2d, v23.2d
+	WORD $0x6ef0e673 // fcmgt v19.2d, v19.2d, v16.2d
+	WORD $0x6ef1e694 // fcmgt v20.2d, v20.2d, v17.2d
+	FMOVQ 0(R9), F24
+	FMOVQ 64(R9), F25
+	WORD $0x6e791f13 // bsl v19.16b, v24.16b, v25.16b
+	WORD $0x6e791f14 // bsl v20.16b, v24.16b, v25.16b
+	WORD $0x4eb61ed8 // mov v24.16b, v22.16b
+	WORD $0x4ef0ce78 // fmls v24.2d, v19.2d, v16.2d
+	WORD $0x4eb71ef9 // mov v25.16b, v23.16b
+	WORD $0x4ef1ce99 // fmls v25.2d, v20.2d, v17.2d
+	WORD $0x4e76ce70 // fmla v16.2d, v19.2d, v22.2d
+	WORD $0x4e77ce91 // fmla v17.2d, v20.2d, v23.2d
+	WORD $0x6e70ff10 // fdiv v16.2d, v24.2d, v16.2d
+	WORD $0x6e71ff31 // fdiv v17.2d, v25.2d, v17.2d
+	WORD $0x6e70de16 // fmul v22.2d, v16.2d, v16.2d
+	WORD $0x6e71de37 // fmul v23.2d, v17.2d, v17.2d
+	FMOVQ 96(R9), F24
+	FLDPQ 128(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf1a // fmla v26.2d, v24.2d, v23.2d
+	FLDPQ 160(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 192(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 224(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 256(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 288(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 320(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 352(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 384(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 416(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 448(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 0(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	WORD $0x6e78de10 // fmul v16.2d, v16.2d, v24.2d
+	WORD $0x6e7bde31 // fmul v17.2d, v17.2d, v27.2d
+	FMOVQ 480(R9), F22
+	WORD $0x4e76ce70 // fmla v16.2d, v19.2d, v22.2d
+	WORD $0x4e76ce91 // fmla v17.2d, v20.2d, v22.2d
+	FMOVQ 512(R9), F19
+	WORD $0x4ef0d674 // fsub v20.2d, v19.2d, v16.2d
+	WORD $0x4ef1d676 // fsub v22.2d, v19.2d, v17.2d
+	WORD $0x6e701e92 // bsl v18.16b, v20.16b, v16.16b
+	WORD $0x6e711ed5 // bsl v21.16b, v22.16b, v17.16b
+	FMOVQ 544(R9), F16
+	WORD $0x4ef2d611 // fsub v17.2d, v16.2d, v18.2d
+	WORD $0x4ef5d613 // fsub v19.2d, v16.2d, v21.2d
+	WORD $0x4ee0a950 // cmlt v16.2d, v10.2d, #0
+	WORD $0x6e721e30 // bsl v16.16b, v17.16b, v18.16b
+	WORD $0x4ee0a971 // cmlt v17.2d, v11.2d, #0
+	WORD $0x6e751e71 // bsl v17.16b, v19.16b, v21.16b
+	WORD $0x4eb01e0a // mov v10.16b, v16.16b
+	WORD $0x4eb11e2b // mov v11.16b, v17.16b
+	FLDPQ 0(R9), (F16, F17)
+	WORD $0x4eeccd90 // fmls v16.2d, v12.2d, v12.2d
+	WORD $0x4eedcdb1 // fmls v17.2d, v13.2d, v13.2d
+	WORD $0x6ee1fa10 // fsqrt v16.2d, v16.2d
+	WORD $0x6ee1fa31 // fsqrt v17.2d, v17.2d
+	FMOVQ 32(R9), F18
+	WORD $0x4e321d93 // and v19.16b, v12.16b, v18.16b
+	WORD $0x4e321db4 // and v20.16b, v13.16b, v18.16b
+	WORD $0x6ef3e612 // fcmgt v18.2d, v16.2d, v19.2d
+	WORD $0x6ef4e635 // fcmgt v21.2d, v17.2d, v20.2d
+	WORD $0x4eb01e16 // mov v22.16b, v16.16b
+	WORD $0x6eb21e76 // bit v22.16b, v19.16b, v18.16b
+	WORD $0x4eb11e37 // mov v23.16b, v17.16b
+	WORD $0x6eb51e97 // bit v23.16b, v20.16b, v21.16b
+	WORD $0x6ef21e70 // bif v16.16b, v19.16b, v18.16b
+	WORD $0x6ef51e91 // bif v17.16b, v20.16b, v21.16b
+	WORD $0x4e76d6d3 // fadd v19.2d, v22.2d, v22.2d
+	WORD $0x4e77d6f4 // fadd v20.2d, v23.2d, v23.2d
+	WORD $0x6ef0e673 // fcmgt v19.2d, v19.2d, v16.2d
+	WORD $0x6ef1e694 // fcmgt v20.2d, v20.2d, v17.2d
+	FMOVQ 0(R9), F24
+	FMOVQ 64(R9), F25
+	WORD $0x6e791f13 // bsl v19.16b, v24.16b, v25.16b
+	WORD $0x6e791f14 // bsl v20.16b, v24.16b, v25.16b
+	WORD $0x4eb61ed8 // mov v24.16b, v22.16b
+	WORD $0x4ef0ce78 // fmls v24.2d, v19.2d, v16.2d
+	WORD $0x4eb71ef9 // mov v25.16b, v23.16b
+	WORD $0x4ef1ce99 // fmls v25.2d, v20.2d, v17.2d
+	WORD $0x4e76ce70 // fmla v16.2d, v19.2d, v22.2d
+	WORD $0x4e77ce91 // fmla v17.2d, v20.2d, v23.2d
+	WORD $0x6e70ff10 // fdiv v16.2d, v24.2d, v16.2d
+	WORD $0x6e71ff31 // fdiv v17.2d, v25.2d, v17.2d
+	WORD $0x6e70de16 // fmul v22.2d, v16.2d, v16.2d
+	WORD $0x6e71de37 // fmul v23.2d, v17.2d, v17.2d
+	FMOVQ 96(R9), F24
+	FLDPQ 128(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf1a // fmla v26.2d, v24.2d, v23.2d
+	FLDPQ 160(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 192(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 224(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 256(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 288(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 320(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 352(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 384(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 416(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 448(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 0(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	WORD $0x6e78de10 // fmul v16.2d, v16.2d, v24.2d
+	WORD $0x6e7bde31 // fmul v17.2d, v17.2d, v27.2d
+	FMOVQ 480(R9), F22
+	WORD $0x4e76ce70 // fmla v16.2d, v19.2d, v22.2d
+	WORD $0x4e76ce91 // fmla v17.2d, v20.2d, v22.2d
+	FMOVQ 512(R9), F19
+	WORD $0x4ef0d674 // fsub v20.2d, v19.2d, v16.2d
+	WORD $0x4ef1d676 // fsub v22.2d, v19.2d, v17.2d
+	WORD $0x6e701e92 // bsl v18.16b, v20.16b, v16.16b
+	WORD $0x6e711ed5 // bsl v21.16b, v22.16b, v17.16b
+	FMOVQ 544(R9), F16
+	WORD $0x4ef2d611 // fsub v17.2d, v16.2d, v18.2d
+	WORD $0x4ef5d613 // fsub v19.2d, v16.2d, v21.2d
+	WORD $0x4ee0a990 // cmlt v16.2d, v12.2d, #0
+	WORD $0x6e721e30 // bsl v16.16b, v17.16b, v18.16b
+	WORD $0x4ee0a9b1 // cmlt v17.2d, v13.2d, #0
+	WORD $0x6e751e71 // bsl v17.16b, v19.16b, v21.16b
+	WORD $0x4eb01e0c // mov v12.16b, v16.16b
+	WORD $0x4eb11e2d // mov v13.16b, v17.16b
+	FLDPQ 0(R9), (F16, F17)
+	WORD $0x4eeecdd0 // fmls v16.2d, v14.2d, v14.2d
+	WORD $0x4eefcdf1 // fmls v17.2d, v15.2d, v15.2d
+	WORD $0x6ee1fa10 // fsqrt v16.2d, v16.2d
+	WORD $0x6ee1fa31 // fsqrt v17.2d, v17.2d
+	FMOVQ 32(R9), F18
+	WORD $0x4e321dd3 // and v19.16b, v14.16b, v18.16b
+	WORD $0x4e321df4 // and v20.16b, v15.16b, v18.16b
+	WORD $0x6ef3e612 // fcmgt v18.2d, v16.2d, v19.2d
+	WORD $0x6ef4e635 // fcmgt v21.2d, v17.2d, v20.2d
+	WORD $0x4eb01e16 // mov v22.16b, v16.16b
+	WORD $0x6eb21e76 // bit v22.16b, v19.16b, v18.16b
+	WORD $0x4eb11e37 // mov v23.16b, v17.16b
+	WORD $0x6eb51e97 // bit v23.16b, v20.16b, v21.16b
+	WORD $0x6ef21e70 // bif v16.16b, v19.16b, v18.16b
+	WORD $0x6ef51e91 // bif v17.16b, v20.16b, v21.16b
+	WORD $0x4e76d6d3 // fadd v19.2d, v22.2d, v22.2d
+	WORD $0x4e77d6f4 // fadd v20.2d, v23.2d, v23.2d
+	WORD $0x6ef0e673 // fcmgt v19.2d, v19.2d, v16.2d
+	WORD $0x6ef1e694 // fcmgt v20.2d, v20.2d, v17.2d
+	FMOVQ 0(R9), F24
+	FMOVQ 64(R9), F25
+	WORD $0x6e791f13 // bsl v19.16b, v24.16b, v25.16b
+	WORD $0x6e791f14 // bsl v20.16b, v24.16b, v25.16b
+	WORD $0x4eb61ed8 // mov v24.16b, v22.16b
+	WORD $0x4ef0ce78 // fmls v24.2d, v19.2d, v16.2d
+	WORD $0x4eb71ef9 // mov v25.16b, v23.16b
+	WORD $0x4ef1ce99 // fmls v25.2d, v20.2d, v17.2d
+	WORD $0x4e76ce70 // fmla v16.2d, v19.2d, v22.2d
+	WORD $0x4e77ce91 // fmla v17.2d, v20.2d, v23.2d
+	WORD $0x6e70ff10 // fdiv v16.2d, v24.2d, v16.2d
+	WORD $0x6e71ff31 // fdiv v17.2d, v25.2d, v17.2d
+	WORD $0x6e70de16 // fmul v22.2d, v16.2d, v16.2d
+	WORD $0x6e71de37 // fmul v23.2d, v17.2d, v17.2d
+	FMOVQ 96(R9), F24
+	FLDPQ 128(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf1a // fmla v26.2d, v24.2d, v23.2d
+	FLDPQ 160(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 192(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 224(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 256(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 288(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 320(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 352(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 384(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 416(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	FLDPQ 448(R9), (F25, F26)
+	WORD $0x4e76cf19 // fmla v25.2d, v24.2d, v22.2d
+	WORD $0x4e77cf7a // fmla v26.2d, v27.2d, v23.2d
+	FLDPQ 0(R9), (F24, F27)
+	WORD $0x4e76cf38 // fmla v24.2d, v25.2d, v22.2d
+	WORD $0x4e77cf5b // fmla v27.2d, v26.2d, v23.2d
+	WORD $0x6e78de10 // fmul v16.2d, v16.2d, v24.2d
+	WORD $0x6e7bde31 // fmul v17.2d, v17.2d, v27.2d
+	FMOVQ 480(R9), F22
+	WORD $0x4e76ce70 // fmla v16.2d, v19.2d, v22.2d
+	WORD $0x4e76ce91 // fmla v17.2d, v20.2d, v22.2d
+	FMOVQ 512(R9), F19
+	WORD $0x4ef0d674 // fsub v20.2d, v19.2d, v16.2d
+	WORD $0x4ef1d676 // fsub v22.2d, v19.2d, v17.2d
+	WORD $0x6e701e92 // bsl v18.16b, v20.16b, v16.16b
+	WORD $0x6e711ed5 // bsl v21.16b, v22.16b, v17.16b
+	FMOVQ 544(R9), F16
+	WORD $0x4ef2d611 // fsub v17.2d, v16.2d, v18.2d
+	WORD $0x4ef5d613 // fsub v19.2d, v16.2d, v21.2d
+	WORD $0x4ee0a9d0 // cmlt v16.2d, v14.2d, #0
+	WORD $0x6e721e30 // bsl v16.16b, v17.16b, v18.16b
+	WORD $0x4ee0a9f1 // cmlt v17.2d, v15.2d, #0
+	WORD $0x6e751e71 // bsl v17.16b, v19.16b, v21.16b
+	WORD $0x4eb01e0e // mov v14.16b, v16.16b
+	WORD $0x4eb11e2f // mov v15.16b, v17.16b
+	MOVHU.W 40(R5), R8
+	MOVD (R1)(R8<<3), R8
+	JMP (R8)
+DATA rowAcosConstants<>+0(SB)/8, $0x3ff0000000000000
+DATA rowAcosConstants<>+8(SB)/8, $0x3ff0000000000000
+DATA rowAcosConstants<>+16(SB)/8, $0x3ff0000000000000
+DATA rowAcosConstants<>+24(SB)/8, $0x3ff0000000000000
+DATA rowAcosConstants<>+32(SB)/8, $0x7fffffffffffffff
+DATA rowAcosConstants<>+40(SB)/8, $0x7fffffffffffffff
+DATA rowAcosConstants<>+48(SB)/8, $0x7fffffffffffffff
+DATA rowAcosConstants<>+56(SB)/8, $0x7fffffffffffffff
+DATA rowAcosConstants<>+64(SB)/8, $0x0000000000000000
+DATA rowAcosConstants<>+72(SB)/8, $0x0000000000000000
+DATA rowAcosConstants<>+80(SB)/8, $0x0000000000000000
+DATA rowAcosConstants<>+88(SB)/8, $0x0000000000000000
+DATA rowAcosConstants<>+96(SB)/8, $0x3f848dc20ed344f0
+DATA rowAcosConstants<>+104(SB)/8, $0x3f848dc20ed344f0
+DATA rowAcosConstants<>+112(SB)/8, $0x3f848dc20ed344f0
+DATA rowAcosConstants<>+120(SB)/8, $0x3f848dc20ed344f0
+DATA rowAcosConstants<>+128(SB)/8, $0xbf9bf8ed18317d91
+DATA rowAcosConstants<>+136(SB)/8, $0xbf9bf8ed18317d91
+DATA rowAcosConstants<>+144(SB)/8, $0xbf9bf8ed18317d91
+DATA rowAcosConstants<>+152(SB)/8, $0xbf9bf8ed18317d91
+DATA rowAcosConstants<>+160(SB)/8, $0x3fa56570a2d047d6
+DATA rowAcosConstants<>+168(SB)/8, $0x3fa56570a2d047d6
+DATA rowAcosConstants<>+176(SB)/8, $0x3fa56570a2d047d6
+DATA rowAcosConstants<>+184(SB)/8, $0x3fa56570a2d047d6
+DATA rowAcosConstants<>+192(SB)/8, $0xbfaa35e3e6ff5f0d
+DATA rowAcosConstants<>+200(SB)/8, $0xbfaa35e3e6ff5f0d
+DATA rowAcosConstants<>+208(SB)/8, $0xbfaa35e3e6ff5f0d
+DATA rowAcosConstants<>+216(SB)/8, $0xbfaa35e3e6ff5f0d
+DATA rowAcosConstants<>+224(SB)/8, $0x3fadfdbfbc55952c
+DATA rowAcosConstants<>+232(SB)/8, $0x3fadfdbfbc55952c
+DATA rowAcosConstants<>+240(SB)/8, $0x3fadfdbfbc55952c
+DATA rowAcosConstants<>+248(SB)/8, $0x3fadfdbfbc55952c
+DATA rowAcosConstants<>+256(SB)/8, $0xbfb10f217720160b
+DATA rowAcosConstants<>+264(SB)/8, $0xbfb10f217720160b
+DATA rowAcosConstants<>+272(SB)/8, $0xbfb10f217720160b
+DATA rowAcosConstants<>+280(SB)/8, $0xbfb10f217720160b
+DATA rowAcosConstants<>+288(SB)/8, $0x3fb3b1122fb60df5
+DATA rowAcosConstants<>+296(SB)/8, $0x3fb3b1122fb60df5
+DATA rowAcosConstants<>+304(SB)/8, $0x3fb3b1122fb60df5
+DATA rowAcosConstants<>+312(SB)/8, $0x3fb3b1122fb60df5
+DATA rowAcosConstants<>+320(SB)/8, $0xbfb745cf30387fa6
+DATA rowAcosConstants<>+328(SB)/8, $0xbfb745cf30387fa6
+DATA rowAcosConstants<>+336(SB)/8, $0xbfb745cf30387fa6
+DATA rowAcosConstants<>+344(SB)/8, $0xbfb745cf30387fa6
+DATA rowAcosConstants<>+352(SB)/8, $0x3fbc71c707dde538
+DATA rowAcosConstants<>+360(SB)/8, $0x3fbc71c707dde538
+DATA rowAcosConstants<>+368(SB)/8, $0x3fbc71c707dde538
+DATA rowAcosConstants<>+376(SB)/8, $0x3fbc71c707dde538
+DATA rowAcosConstants<>+384(SB)/8, $0xbfc2492492122bfa
+DATA rowAcosConstants<>+392(SB)/8, $0xbfc2492492122bfa
+DATA rowAcosConstants<>+400(SB)/8, $0xbfc2492492122bfa
+DATA rowAcosConstants<>+408(SB)/8, $0xbfc2492492122bfa
+DATA rowAcosConstants<>+416(SB)/8, $0x3fc99999999905d0
+DATA rowAcosConstants<>+424(SB)/8, $0x3fc99999999905d0
+DATA rowAcosConstants<>+432(SB)/8, $0x3fc99999999905d0
+DATA rowAcosConstants<>+440(SB)/8, $0x3fc99999999905d0
+DATA rowAcosConstants<>+448(SB)/8, $0xbfd5555555555510
+DATA rowAcosConstants<>+456(SB)/8, $0xbfd5555555555510
+DATA rowAcosConstants<>+464(SB)/8, $0xbfd5555555555510
+DATA rowAcosConstants<>+472(SB)/8, $0xbfd5555555555510
+DATA rowAcosConstants<>+480(SB)/8, $0x3fe921fb54442d18
+DATA rowAcosConstants<>+488(SB)/8, $0x3fe921fb54442d18
+DATA rowAcosConstants<>+496(SB)/8, $0x3fe921fb54442d18
+DATA rowAcosConstants<>+504(SB)/8, $0x3fe921fb54442d18
+DATA rowAcosConstants<>+512(SB)/8, $0x3ff921fb54442d18
+DATA rowAcosConstants<>+520(SB)/8, $0x3ff921fb54442d18
+DATA rowAcosConstants<>+528(SB)/8, $0x3ff921fb54442d18
+DATA rowAcosConstants<>+536(SB)/8, $0x3ff921fb54442d18
+DATA rowAcosConstants<>+544(SB)/8, $0x400921fb54442d18
+DATA rowAcosConstants<>+552(SB)/8, $0x400921fb54442d18
+DATA rowAcosConstants<>+560(SB)/8, $0x400921fb54442d18
+DATA rowAcosConstants<>+568(SB)/8, $0x400921fb54442d18
+GLOBL rowAcosConstants<>(SB), RODATA|NOPTR, $576
+
 TEXT rowAtan<>(SB), NOSPLIT|NOFRAME, $0
 	MOVD $rowAtanConstants<>+0(SB), R9
 	FMOVQ 0(R9), F16
@@ -16457,40 +18023,44 @@ TEXT ·handlersNEON(SB), NOSPLIT|NOFRAME, $0-8
 	MOVD R1, 432(R0)
 	MOVD $rowPowStatic1<>(SB), R1
 	MOVD R1, 440(R0)
-	MOVD $rowAtan<>(SB), R1
+	MOVD $rowAsin<>(SB), R1
 	MOVD R1, 448(R0)
-	MOVD $rowAtan2<>(SB), R1
+	MOVD $rowAcos<>(SB), R1
 	MOVD R1, 456(R0)
-	MOVD $rowAtan2Static1<>(SB), R1
+	MOVD $rowAtan<>(SB), R1
 	MOVD R1, 464(R0)
-	MOVD $rowStore<>(SB), R1
+	MOVD $rowAtan2<>(SB), R1
 	MOVD R1, 472(R0)
-	MOVD $rowAddTo<>(SB), R1
+	MOVD $rowAtan2Static1<>(SB), R1
 	MOVD R1, 480(R0)
-	MOVD $rowAddMulTo<>(SB), R1
+	MOVD $rowStore<>(SB), R1
 	MOVD R1, 488(R0)
-	MOVD $rowAddMulToStatic2<>(SB), R1
+	MOVD $rowAddTo<>(SB), R1
 	MOVD R1, 496(R0)
-	MOVD $rowTotal<>(SB), R1
+	MOVD $rowAddMulTo<>(SB), R1
 	MOVD R1, 504(R0)
-	MOVD $rowTotalMul<>(SB), R1
+	MOVD $rowAddMulToStatic2<>(SB), R1
 	MOVD R1, 512(R0)
-	MOVD $rowDistance<>(SB), R1
+	MOVD $rowTotal<>(SB), R1
 	MOVD R1, 520(R0)
-	MOVD $rowPush<>(SB), R1
+	MOVD $rowTotalMul<>(SB), R1
 	MOVD R1, 528(R0)
-	MOVD $rowPull<>(SB), R1
+	MOVD $rowDistance<>(SB), R1
 	MOVD R1, 536(R0)
-	MOVD $rowPullRow<>(SB), R1
+	MOVD $rowPush<>(SB), R1
 	MOVD R1, 544(R0)
-	MOVD $rowWeightedDistance<>(SB), R1
+	MOVD $rowPull<>(SB), R1
 	MOVD R1, 552(R0)
-	MOVD $rowWeightedPush<>(SB), R1
+	MOVD $rowPullRow<>(SB), R1
 	MOVD R1, 560(R0)
-	MOVD $rowWeightedPull<>(SB), R1
+	MOVD $rowWeightedDistance<>(SB), R1
 	MOVD R1, 568(R0)
-	MOVD $rowWeightedPullRow<>(SB), R1
+	MOVD $rowWeightedPush<>(SB), R1
 	MOVD R1, 576(R0)
+	MOVD $rowWeightedPull<>(SB), R1
+	MOVD R1, 584(R0)
+	MOVD $rowWeightedPullRow<>(SB), R1
+	MOVD R1, 592(R0)
 	RET
 
 // func product1NEON(c, a, b *float64, rowStep, colStep, depth, panels, add int)

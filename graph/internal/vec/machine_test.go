@@ -154,7 +154,7 @@ func TestCommonOperationsAreTranslated(t *testing.T) {
 	if !translates() {
 		t.Skip("loops are not translated here")
 	}
-	ops := slices.AppendSeq([]Op{Exp, Tanh, Sigmoid, Softplus, NormalPDF, NormalCDF, Erf, Sin, Cos, Log, Pow}, maps.Keys(mixes))
+	ops := slices.AppendSeq([]Op{Exp, Tanh, Sigmoid, Softplus, NormalPDF, NormalCDF, Erf, Sin, Cos, Log, Pow, Asin, Acos}, maps.Keys(mixes))
 	for _, op := range ops {
 		loop := Loop{Code: []Instr{{Op: Load}, {Op: op, N: 2}, {Op: Store}, {Op: End}}, Rows: fewestTunedRows}
 		loop.Tune(supported()[1])

@@ -12,14 +12,14 @@ var functions = map[Op]elementary.Function{
 	Exp: elementary.Exp, Tanh: elementary.Tanh, Sigmoid: elementary.Sigmoid, Softplus: elementary.Softplus,
 	Erf: elementary.Erf, NormalPDF: elementary.NormalPDF, NormalCDF: elementary.NormalCDF,
 	Sin: elementary.Sin, Cos: elementary.Cos, Log: elementary.Log, Pow: elementary.Pow,
-	Atan: elementary.Atan, Atan2: elementary.Atan2,
+	Asin: elementary.Asin, Acos: elementary.Acos, Atan: elementary.Atan, Atan2: elementary.Atan2,
 }
 
 // In a translated loop, a mask is a vector with all bits set where it holds.
 var nativeOps = map[elementary.Op]native.Op{
 	elementary.Add: native.Add, elementary.Sub: native.Sub, elementary.Mul: native.Mul, elementary.Div: native.Div,
 	elementary.MulAdd: native.MulAdd, elementary.MulSubFrom: native.MulSubFrom,
-	elementary.Min: native.Min, elementary.Max: native.Max,
+	elementary.Min: native.Min, elementary.Max: native.Max, elementary.Sqrt: native.Sqrt,
 	elementary.And: native.And, elementary.Or: native.Or, elementary.Xor: native.Xor,
 	elementary.AddBits: native.AddBits, elementary.SubBits: native.SubBits,
 	elementary.Less: native.Less, elementary.LessEqual: native.LessEqual, elementary.Equal: native.Equal,

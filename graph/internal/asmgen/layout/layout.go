@@ -47,6 +47,8 @@ var Functions = []Function{
 	{"Cos", elementary.Cos, []int{0}},
 	{"Log", elementary.Log, []int{0}},
 	{"Pow", elementary.Pow, []int{1}},
+	{"Asin", elementary.Asin, []int{0}},
+	{"Acos", elementary.Acos, []int{0}},
 	{"Atan", elementary.Atan, []int{0}},
 	{"Atan2", elementary.Atan2, []int{0, 1}},
 }

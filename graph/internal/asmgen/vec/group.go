@@ -55,6 +55,14 @@ func (g group) clone(a vector) vector {
 	return g.each(func(i int) operand.Op { return g.copy(a[i]) })
 }
 
+func (g group) unary(emit instruction, a vector) vector {
+	return g.each(func(i int) operand.Op {
+		r := g.register()
+		emit(a[i], r)
+		return r
+	})
+}
+
 func (g group) binary(emit instruction, a, b vector) vector {
 	return g.each(func(i int) operand.Op {
 		r := g.register()

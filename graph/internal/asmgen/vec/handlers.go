@@ -107,7 +107,7 @@ func (m *machine) pairs() {
 var parts = map[string][2]int{
 	"Exp": {2, 8}, "Tanh": {2, 4}, "Sigmoid": {2, 8}, "Softplus": {2, 4}, "Erf": {1, 2}, "NormalPDF": {2, 4},
 	"NormalCDF": {1, 4}, "Sin": {1, 4}, "Cos": {1, 4}, "Log": {2, 4}, "Pow": {1, 4}, "Atan": {1, 2}, "Atan2": {1, 2},
-	"Sqrt": {0, 4},
+	"Asin": {1, 2}, "Acos": {1, 2}, "Sqrt": {0, 4},
 }
 
 // apply maps the accumulator. The formula may take one operand.

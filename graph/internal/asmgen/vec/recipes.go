@@ -78,12 +78,10 @@ func (g group) step(s elementary.Step, args []vector, expendable []bool) vector 
 			build.VPERMI2PD(high, low, r)
 			return r
 		})
+	case elementary.Sqrt:
+		return g.unary(build.VSQRTPD, args[0])
 	case elementary.RootEstimate:
-		return g.each(func(i int) operand.Op {
-			r := g.register()
-			build.VRSQRT14PD(args[0][i], r)
-			return r
-		})
+		return g.unary(build.VRSQRT14PD, args[0])
 	}
 	log.Fatalf("x86 has no operation %d", s.Op)
 	return nil
