@@ -1,6 +1,7 @@
 package evolve
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -229,7 +230,9 @@ func (m *March) accept(ctx context.Context, t trial, change *Change) error {
 	m.States, m.Scale, m.Largest, m.Steps = t.states, t.scale, max(m.Largest, t.scale), m.Steps+2
 	now := m.Now().T
 	distance := ratio(m.space.Norm(difference(m.States[Rich].Y, m.States[Coarse].Y)...), m.Scale) * m.force(now)
-	if m.Estimate = max(m.Estimate, distance*min(max(m.space.Gain(), leastGain, distance/apart), 1)); m.Estimate < apart {
+	// The distance has gathered over many steps, so one step's reading does not decide alone.
+	gain := math.Sqrt(m.space.Gain() * cmp.Or(m.Gain, m.space.Gain()))
+	if m.Gain, m.Estimate = m.space.Gain(), max(m.Estimate, distance*min(max(gain, leastGain, distance/apart), 1)); m.Estimate < apart {
 		m.Trusted = now
 	}
 	m.Floor = max(m.Floor, m.space.Floor()[Coarse]*m.force(now))

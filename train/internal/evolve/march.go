@@ -72,8 +72,8 @@ type progress struct {
 	// Estimate is the largest of this pass, and Earlier that of the one before.
 	Estimate, Earlier float64
 	Loosened          bool
-	// Floor is the largest that the coarse level has had.
-	Floor float64
+	// Floor is the largest that the coarse level has had, and Gain is the last step's.
+	Floor, Gain float64
 	// Trusted is the last time at which the two solutions were close, and Calm the size when steps were last long.
 	Trusted, Calm float64
 }

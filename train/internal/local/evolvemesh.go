@@ -87,7 +87,9 @@ func (e *Evolving) inspect(ctx context.Context, rich evolve.State, allowed float
 	if found.readings, err = m.Inspect(ctx, e.balanced(rich.Y[0]), nil); err != nil {
 		return 0, err
 	}
-	if len(rich.Y) > 1 && floats.Sum(found.shares) > allowed*allowed {
+	// A second inspection is dear, and needed only to refine, or where u says nothing of the velocity.
+	const outweighs = 10
+	if len(rich.Y) > 1 && floats.Sum(found.shares) > min(allowed*allowed, outweighs*floats.Sum(e.byCell(tails[0]))) {
 		moving, err := m.Inspect(ctx, e.balanced(rich.Y[1]), nil)
 		if err != nil {
 			return 0, err
