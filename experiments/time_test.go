@@ -101,3 +101,24 @@ func TestFaultsInTimeNameTheirKey(t *testing.T) {
 		}
 	}
 }
+
+func TestAGlobalModelInTimeWritesItsSeries(t *testing.T) {
+	t.Parallel()
+	dir, err := solveCooling(t, "model.hard=true", "model.centers=30")
+	if err != nil {
+		t.Fatal(err)
+	}
+	data, _ := os.ReadFile(filepath.Join(dir, "series.csv"))
+	series := columnsOf(t, string(data))
+	if len(series["t"]) < 20 {
+		t.Fatalf("the series has the times %v", series["t"])
+	}
+	for i, time := range series["t"] {
+		if got := series["steady"][i]; math.Abs(got-1-time) > 1e-4 {
+			t.Errorf("at t = %g the output is %g", time, got)
+		}
+	}
+	if _, err := solveCooling(t, "model.hard=true", "boundary[0].dirichlet=t"); err == nil || !strings.Contains(err.Error(), "cannot use t") {
+		t.Errorf("hard data that move give %v", err)
+	}
+}

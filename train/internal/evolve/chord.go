@@ -21,7 +21,7 @@ var ErrNotFinite = errors.New("the equation is not finite")
 // Solve takes corrections off u until they fall below an accuracy in a norm. It gives up an old
 // matrix sooner than a fresh one.
 func (c *Chord) Solve(u []float64, correction func() ([]float64, error), norm func(...[]float64) float64, accuracy float64, fresh bool) error {
-	const most, slow, hopeless, rounding = 12, 0.15, 0.8, 1e-13
+	const most, slow, diverging, rounding = 12, 0.15, 0.8, 1e-13
 	// A rate that is not measured again is trusted less and less (Hairer and Wanner).
 	c.Contraction = math.Pow(max(c.Contraction, 1e-8), 0.8)
 	for k, last := 0, 0.0; k < most; k++ {
@@ -36,7 +36,7 @@ func (c *Chord) Solve(u []float64, correction func() ([]float64, error), norm fu
 		if k > 0 {
 			c.Contraction = min(size/last, 1)
 		}
-		if k > 0 && c.Contraction > hopeless && size > accuracy/10 && size > rounding*norm(u) {
+		if k > 0 && c.Contraction > diverging && size > accuracy/10 && size > rounding*norm(u) {
 			break // with u where it was best
 		}
 		floats.Sub(u, step)

@@ -1,7 +1,6 @@
 package evolve
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -23,6 +22,13 @@ type trial struct {
 	// stop says that the step ends where the data jump, or at the end.
 	stop bool
 }
+
+const (
+	// A wave whose tolerance has to be loosened beyond rough has a kink.
+	rough = 0.01
+	// A bold first step that is hopeless times too far off gives way to a tiny share of the settling time.
+	hopeless, tiny = 100, 1.0 / 32
+)
 
 // maxRepeats bounds the new spaces for one step.
 const maxRepeats = 40
@@ -74,7 +80,6 @@ func (m *March) takeStep(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		const rough, hopeless, tiny = 0.01, 100, 1.0 / 32
 		if m.Loosened && len(m.Now().Y) > 1 && m.aim() > max(rough, 10*m.Tolerance) && m.space.Freeze() {
 			return errFrozen
 		}
@@ -223,69 +228,4 @@ func (m *March) fill(t *trial) {
 		other = interpolate(through[1:], late)
 	}
 	t.bend = m.space.Norm(drift(other, -1, t.quarters[1]))
-}
-
-func (m *March) accept(ctx context.Context, t trial, change *Change) error {
-	m.Recent = []frame{{T: m.Now().T, U: m.Now().Y[0]}, {T: t.middle.T, U: t.middle.Y[0]}}
-	m.States, m.Scale, m.Largest, m.Steps = t.states, t.scale, max(m.Largest, t.scale), m.Steps+2
-	now := m.Now().T
-	distance := ratio(m.space.Norm(difference(m.States[Rich].Y, m.States[Coarse].Y)...), m.Scale) * m.force(now)
-	// The distance has gathered over many steps, so one step's reading does not decide alone.
-	gain := math.Sqrt(m.space.Gain() * cmp.Or(m.Gain, m.space.Gain()))
-	if m.Gain, m.Estimate = m.space.Gain(), max(m.Estimate, distance*min(max(gain, leastGain, distance/apart), 1)); m.Estimate < apart {
-		m.Trusted = now
-	}
-	m.Floor = max(m.Floor, m.space.Floor()[Coarse]*m.force(now))
-	if err := m.keep(ctx, t); err != nil {
-		return err
-	}
-	m.chooseStep(t, change != nil)
-	if t.stop {
-		m.Since, m.Step = now, min(m.Step, m.firstStep())
-		m.States[Coarse].Rate, m.States[Rich].Rate, m.Recent = nil, nil, nil
-	}
-	const slackGrowth = 1.1
-	if m.isHurried() {
-		m.Loosened = m.loosen(slackGrowth) || m.Loosened
-	} else if len(m.Now().Y) == 1 || !m.Loosened {
-		m.Slack = max(m.Slack/slackGrowth, 1)
-	}
-	if change != nil {
-		return m.carry(ctx, change)
-	}
-	return nil
-}
-
-func (m *March) chooseStep(t trial, remeshed bool) {
-	// The step that would just do is taken to go on changing as it did (Gustafsson).
-	ideal, trend := t.length*math.Pow(max(t.excess, 1e-4), -0.25), 1.0
-	if m.Ideal > 0 {
-		trend = min(max(ideal/m.Ideal, 1/maxTrend), maxTrend)
-	}
-	if m.Ideal = ideal; t.length > m.Now().T/100 {
-		m.Calm = m.Scale
-	}
-	growth := min(0.85*trend*ideal/t.length, maxGrowth)
-	// A step that has served long has repaid its factor, and a new mesh needs another anyway.
-	const patience = 8
-	switch m.Held++; {
-	case growth >= minGrowth || (m.Held > patience || remeshed) && growth > 1.1:
-		m.Step, m.Held = t.length*growth, 0
-	case growth < 0.85:
-		m.shorten(t.length, t.length*min(growth, 0.8))
-	default:
-		m.Step = t.length
-	}
-}
-
-func (m *March) carry(ctx context.Context, change *Change) error {
-	for level, state := range m.States {
-		m.States[level] = change.carry(state, Level(level))
-	}
-	for _, frames := range [][]frame{m.Recent, m.archive.Pending} {
-		for i, f := range frames {
-			frames[i].U = change.Transfer(f.U, Rich)
-		}
-	}
-	return change.Adopt(ctx)
 }

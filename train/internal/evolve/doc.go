@@ -9,5 +9,6 @@
 // Two solutions run side by side. The rich one, which is kept, takes two half steps in a richer
 // space for each step of the coarse one. Their distance is the coarse one's error, in space and time
 // and with all that it has gathered. The estimate is a cautious share of it. If that ends above the
-// tolerance, the March begins again with tighter steps.
+// tolerance, the March begins again with tighter steps. A Space that cannot be refined has a floor,
+// below which the steps do not go either.
 package evolve

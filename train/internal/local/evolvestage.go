@@ -11,6 +11,7 @@ import (
 	"github.com/ritz-go/ritz/graph/dense"
 	"github.com/ritz-go/ritz/losses"
 	"github.com/ritz-go/ritz/train/internal/evolve"
+	"github.com/ritz-go/ritz/train/internal/finite"
 	"github.com/ritz-go/ritz/train/internal/local/hybrid"
 )
 
@@ -111,7 +112,7 @@ func (s *stageLevel) Solve(ctx context.Context, t, weight float64, z, guess []fl
 		if _, failed := errors.AsType[*evolve.Failure](err); !failed {
 			return u, err
 		}
-		if renewals++; s.space.memory.Even && !s.fixed.Tangent && renewals < mostRenewals && u != nil && !notFinite(floats.Sum(u)) {
+		if renewals++; s.space.memory.Even && !s.fixed.Tangent && renewals < mostRenewals && u != nil && finite.All(u...) {
 			guess = u
 		} else if fresh {
 			s.leaveMesh()
@@ -131,7 +132,7 @@ func (s *stageLevel) solveDirectly(ctx context.Context, weight float64, z []floa
 	}
 	load := s.pencil.Mass(weight, z)
 	floats.Sub(load, s.load)
-	if u = s.solve(load); notFinite(floats.Sum(u)) {
+	if u = s.solve(load); !finite.All(u...) {
 		return nil, &evolve.Failure{Cause: evolve.ErrNotFinite}
 	}
 	return u, nil

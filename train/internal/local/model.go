@@ -134,6 +134,3 @@ func (m *Model) onCellsOf(p *partition.Partition, rows int) (u hybrid.Function, 
 			return holders[cell].Degree
 		}
 }
-
-// notFinite is left for the files on time.
-func notFinite(v float64) bool { return !finite.All(v) }
