@@ -84,7 +84,7 @@ func (s *Setup) dressAnsatz(a *train.Ansatz, fs formulas) (err error) {
 
 // hardConstraint reads [[boundary]] by itself, since loss.formula does not.
 func (s *Setup) hardConstraint(fs formulas) (*hard.Constraint, error) {
-	p := losses.Problem{Domain: s.Domain, Parameters: len(s.File.Parameters), Reaction: losses.Constant(1)}
+	p := losses.Problem{Domain: s.Domain, Parameters: len(s.File.Parameters), Fields: s.Loss.Problem().Fields, Reaction: losses.Constant(1)}
 	var data []*models.Expression
 	for _, entry := range s.File.Boundary {
 		if entry.On.Given() || len(s.Loss.Problem().Fields) > 1 {
