@@ -5,6 +5,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -120,5 +121,19 @@ func TestAGlobalModelInTimeWritesItsSeries(t *testing.T) {
 	}
 	if _, err := solveCooling(t, "model.hard=true", "boundary[0].dirichlet=t"); err == nil || !strings.Contains(err.Error(), "cannot use t") {
 		t.Errorf("hard data that move give %v", err)
+	}
+}
+
+func TestARegisteredModelEvolves(t *testing.T) {
+	t.Parallel()
+	// Its functions hold the solution x^2 + 2 t.
+	dir, err := solveCooling(t, "model.type=monomials", "model.powers=[0, 1, 2]", "time.initial=x^2", "boundary[0].dirichlet=x^2 + 2*t", "outputs.steady=at(u, [0.5]) - 2*t")
+	if err != nil {
+		t.Fatal(err)
+	}
+	data, _ := os.ReadFile(filepath.Join(dir, "series.csv"))
+	values := columnsOf(t, string(data))["steady"]
+	if len(values) == 0 || slices.ContainsFunc(values, func(v float64) bool { return !(math.Abs(v-0.25) < 1e-8) }) {
+		t.Errorf("the output is %v", values)
 	}
 }

@@ -80,6 +80,9 @@ func OpenEvolving(ctx context.Context, loss *losses.Loss, options Options, saved
 	if form.Inputs() > 1 {
 		// Each stage of each step pays for a cell's degree, so it stays lower than in a steady problem.
 		e.steady.highest = e.steady.firstDegree() + 1 + int(math.Round(-math.Log10(min(options.Tolerance, 0.1))))
+		if form.Linear { // its stages take no integrals
+			e.steady.highest += 2
+		}
 	}
 	e.equation = evolve.Equation{Broken: form.Broken, Time: e.time, Dim: form.Dim, Length: form.Length}
 	e.stages, e.gauge = newStages(e), newGauges(form, e.equation)
