@@ -16,6 +16,8 @@ import (
 const (
 	// crossRank is the highest rank of approximated data. The solver's work grows with it.
 	crossRank = 32
+	// An approximation that is not even usable at hopelessRank is given up, before the dearest sweeps.
+	hopelessRank = 24
 	// crossWork bounds the coordinates of all samples, and so the time before a cross gives up.
 	crossWork = 4e8
 	// checkNodes is the number of independent nodes at which an approximation is checked.
@@ -98,6 +100,9 @@ func (c *cross) run(ctx context.Context, aim float64) (best tt.Train, least floa
 		}
 		if rank = max(rank, t.Rank()); miss < least {
 			best, least = t, miss
+		}
+		if rank >= hopelessRank && least > usable {
+			break
 		}
 	}
 	return best, least, nil

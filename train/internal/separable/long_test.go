@@ -3,10 +3,14 @@
 package separable_test
 
 import (
+	"cmp"
+	"context"
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -70,11 +74,15 @@ func TestErrorAndEstimateAtLength(t *testing.T) {
 	t.Parallel()
 	for name, c := range map[string]solvable{
 		"a hundred axes": {problem: problem{dim: 100, exact: "sin(pi/100*sum(X))", source: "pi^2/100*exact"}, tolerance: 1e-6},
-		"half a face":    {problem: problem{dim: 4, exact: wave, sides: []side{{part: "x1min", where: "x2 < 0.3 or x3 > 0.5", dirichlet: "exact"}, {neumann: flux}}}, tolerance: 1e-6},
-		"ridge":          {problem: problem{dim: 4, exact: "sum(X) + exp(-((x2 - 0.41)/0.004)^2)"}, tolerance: 1e-5},
-		"given penalty":  {problem: problem{dim: 4, exact: wave, penalty: 1e4}, tolerance: 1e-6},
-		"networks":       {problem: problem{dim: 5, exact: wave}, ansatz: train.Ansatz{Piece: train.MLPPiece}, tolerance: 1e-6},
-		"thin layer":     {problem: problem{dim: 3, exact: "sum(X) + exp(-500*x1)*x2", reaction: "250000", source: "250000*sum(X)"}, tolerance: 1e-4},
+		"mixed": {problem: problem{dim: 4, low: 1, high: 3, exact: "exp(-sum(X)/4) + x1*cos(x2 - x4)", diffusion: "1 + dot(X, X)", reaction: "x1*x3", sides: []side{
+			{where: "x1 == 1", dirichlet: "exact"}, {part: "x2max", robin: "2 + x1", neumann: flux + " + (2 + x1)*exact"}, {part: "x4min", dirichlet: "exact"}, {neumann: flux},
+		}}, tolerance: 1e-7},
+		"matrix":        {problem: problem{dim: 4, exact: "sin(x1 - x2 + 2*x3)*exp(x4)", diffusion: "[[2, 1, 0, 0], [1, 2 + x1, 0, x3/2], [0, 0, 1, 0], [0, x3/2, 0, 3]]"}, tolerance: 1e-7},
+		"half a face":   {problem: problem{dim: 4, exact: wave, sides: []side{{part: "x1min", where: "x2 < 0.3 or x3 > 0.5", dirichlet: "exact"}, {neumann: flux}}}, tolerance: 1e-6},
+		"ridge":         {problem: problem{dim: 4, exact: "sum(X) + exp(-((x2 - 0.41)/0.004)^2)"}, tolerance: 1e-5},
+		"given penalty": {problem: problem{dim: 4, exact: wave, penalty: 1e4}, tolerance: 1e-6},
+		"networks":      {problem: problem{dim: 5, exact: wave}, ansatz: train.Ansatz{Piece: train.MLPPiece}, tolerance: 1e-6},
+		"thin layer":    {problem: problem{dim: 3, exact: "sum(X) + exp(-500*x1)*x2", reaction: "250000", source: "250000*sum(X)"}, tolerance: 1e-4},
 	} {
 		t.Run(name, c.check)
 	}
@@ -112,5 +120,20 @@ func TestANarrowSourceHasItsMean(t *testing.T) {
 	mean := must(train.Integrate(t.Context(), box, result.Model, []losses.Integral{{Density: func(at losses.Point) graph.Expr { return at.U }}}))[0]
 	if miss := math.Abs(mean/want - 1); !(miss < *result.Estimate/10) {
 		t.Errorf("the mean is %.10f, want %.10f; the estimate is %.1e", mean, want, *result.Estimate)
+	}
+}
+
+func TestFallsBackWithoutLowRank(t *testing.T) {
+	t.Parallel()
+	loss := problem{dim: 5, exact: "0", source: "sum(X) < 2.5"}.loss()
+	ctx, stop := context.WithCancel(t.Context())
+	defer stop()
+	var warning string
+	_, err := train.Solve(ctx, loss, train.Ansatz{}, train.Settings{OnWarning: func(text string) {
+		warning = cmp.Or(warning, text)
+		stop() // the network's training is not in question
+	}})
+	if !errors.Is(err, context.Canceled) || !strings.Contains(warning, "the source has no low rank") {
+		t.Errorf("the run ended with %v, and the warning %q", err, warning)
 	}
 }

@@ -2,8 +2,6 @@ package separable_test
 
 import (
 	"bytes"
-	"cmp"
-	"context"
 	"errors"
 	"math"
 	"slices"
@@ -123,21 +121,6 @@ func TestAutoAndRefusals(t *testing.T) {
 		if fault := new(train.SettingError); errors.As(err, &fault) != (c.refusal != "") || (err != nil && !strings.Contains(err.Error(), c.refusal)) {
 			t.Errorf("%s: the error is %v, want %q", name, err, c.refusal)
 		}
-	}
-}
-
-func TestFallsBackWithoutLowRank(t *testing.T) {
-	t.Parallel()
-	loss := problem{dim: 5, exact: "0", source: "sum(X) < 2.5"}.loss()
-	ctx, stop := context.WithCancel(t.Context())
-	defer stop()
-	var warning string
-	_, err := train.Solve(ctx, loss, train.Ansatz{}, train.Settings{OnWarning: func(text string) {
-		warning = cmp.Or(warning, text)
-		stop() // the network's training is not in question
-	}})
-	if !errors.Is(err, context.Canceled) || !strings.Contains(warning, "the source has no low rank") {
-		t.Errorf("the run ended with %v, and the warning %q", err, warning)
 	}
 }
 

@@ -69,11 +69,13 @@ func (l lines) length() int {
 func (l lines) Len() int { return len(l.through) * l.length() }
 
 func (l lines) Fill(first, count int, dst []float64, stride int) {
+	length := l.length()
 	for p := range count {
 		dst[p] = 1
-		for k, i := range l.through[(first+p)/l.length()] {
+		line, along := (first+p)/length, (first+p)%length
+		for k, i := range l.through[line] {
 			if k == l.axis {
-				i = (first + p) % l.length()
+				i = along
 			}
 			dst[(1+k)*stride+p], dst[(1+len(l.grid)+k)*stride+p] = l.x.Values[k][i], l.normal.Values[k][i]
 		}

@@ -45,19 +45,15 @@ var quickCases = map[string]solvable{
 	"constant up": {problem: problem{dim: 5, exact: "1e4 + " + wave}, tolerance: 1e-6},
 	"nanometres":  {problem: problem{dim: 4, high: 1e-9, exact: "cos(1e9*sum(X))", diffusion: "1e-20", reaction: "0.03"}, tolerance: 1e-7},
 	"flux only":   {problem: problem{dim: 6, low: -1, high: 1, exact: wave + " + x1*x4", sides: []side{{neumann: flux}}}, tolerance: 1e-7},
-	"mixed": {problem: problem{dim: 4, low: 1, high: 3, exact: "exp(-sum(X)/4) + x1*cos(x2 - x4)", diffusion: "1 + dot(X, X)", reaction: "x1*x3", sides: []side{
-		{where: "x1 == 1", dirichlet: "exact"}, {part: "x2max", robin: "2 + x1", neumann: flux + " + (2 + x1)*exact"}, {part: "x4min", dirichlet: "exact"}, {neumann: flux},
-	}}, tolerance: 1e-7},
-	"matrix":     {problem: problem{dim: 4, exact: "sin(x1 - x2 + 2*x3)*exp(x4)", diffusion: "[[2, 1, 0, 0], [1, 2 + x1, 0, x3/2], [0, 0, 1, 0], [0, x3/2, 0, 3]]"}, tolerance: 1e-7},
-	"energy":     {problem: problem{dim: 5, exact: wave, energy: "norm(grad(u))^2/2 + (u - exact)^2 - 5*exact*u"}, tolerance: 1e-7},
-	"layers":     {problem: problem{dim: 4, exact: "min(x2, 0.27 + x2/10)*exp(x1)*cos(x4)", diffusion: "if(x2 < 0.3, 1, 10)", source: "0"}, tolerance: 1e-7},
-	"ripple":     {problem: problem{dim: 4, exact: "sum(X) + 1e-5*sin(60*x3)"}, tolerance: 1e-6},
-	"no form":    {problem: problem{dim: 5, exact: "1/(1 + sum(X))"}, tolerance: 1e-5},
-	"parameters": {problem: problem{dim: 2, parameters: 3, exact: "sin(x + p1*y)/(3 + p2 + p3)", diffusion: "2 + p1*x*y + p2/2"}, tolerance: 1e-4},
-	"kernels":    {problem: problem{dim: 5, exact: wave}, ansatz: train.Ansatz{Piece: train.KernelPiece}, tolerance: 1e-6},
-	"low rank":   {problem: problem{dim: 5, exact: "sum(X)^4"}, ansatz: train.Ansatz{Rank: 2}, tolerance: 1e-6, short: true},
-	"low degree": {problem: problem{dim: 5, exact: wave}, ansatz: train.Ansatz{Degree: 2}, tolerance: 1e-6, short: true},
-	"penalty":    {problem: problem{dim: 4, exact: wave, kind: losses.Penalty, penalty: 100}, tolerance: 1e-6, short: true},
+	"energy":      {problem: problem{dim: 5, exact: wave, energy: "norm(grad(u))^2/2 + (u - exact)^2 - 5*exact*u"}, tolerance: 1e-7},
+	"layers":      {problem: problem{dim: 4, exact: "min(x2, 0.27 + x2/10)*exp(x1)*cos(x4)", diffusion: "if(x2 < 0.3, 1, 10)", source: "0"}, tolerance: 1e-7},
+	"ripple":      {problem: problem{dim: 4, exact: "sum(X) + 1e-5*sin(60*x3)"}, tolerance: 1e-6},
+	"no form":     {problem: problem{dim: 5, exact: "1/(1 + sum(X))"}, tolerance: 1e-5},
+	"parameters":  {problem: problem{dim: 2, parameters: 3, exact: "sin(x + p1*y)/(3 + p2 + p3)", diffusion: "2 + p1*x*y + p2/2"}, tolerance: 1e-4},
+	"kernels":     {problem: problem{dim: 5, exact: wave}, ansatz: train.Ansatz{Piece: train.KernelPiece}, tolerance: 1e-6},
+	"low rank":    {problem: problem{dim: 5, exact: "sum(X)^4"}, ansatz: train.Ansatz{Rank: 2}, tolerance: 1e-6, short: true},
+	"low degree":  {problem: problem{dim: 5, exact: wave}, ansatz: train.Ansatz{Degree: 2}, tolerance: 1e-6, short: true},
+	"penalty":     {problem: problem{dim: 4, exact: wave, kind: losses.Penalty, penalty: 100}, tolerance: 1e-6, short: true},
 }
 
 func TestErrorAndEstimate(t *testing.T) {
