@@ -167,7 +167,7 @@ func TestEveryMethodFindsTheSameMinimum(t *testing.T) {
 func TestNonlinearModelsReachSmallErrors(t *testing.T) {
 	t.Parallel()
 	ridge := known{domain: unitCube(5), exact: "sin(pi/5 * sum(X))", source: "-lap(exact)"}
-	few := train.Settings{Steps: []int{20}, Interior: 16384}
+	few := train.Settings{Steps: []int{8}}
 	t.Run("network", func(t *testing.T) { checkEstimate(t, wave, wave.solve(t, network(8), train.Settings{}), 2e-4) })
 	t.Run("network in 5-D", func(t *testing.T) { checkEstimate(t, ridge, ridge.solve(t, network(6), few), 2e-2) })
 	t.Run("two-layered kernel in 5-D", func(t *testing.T) {

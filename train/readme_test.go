@@ -23,7 +23,7 @@ func TestThePublishedAccuracyHolds(t *testing.T) {
 	}{
 		"smooth":         {bowl, train.Ansatz{Layout: train.GridLayout, Shape: 1, Centers: 484}, 0, 8.7e-6},
 		"singular":       {singular, train.Ansatz{Centers: 451}, 1e-9, 1.0e-4},
-		"ten dimensions": {highdim, network(8), 0, 4.3e-5},
+		"ten dimensions": {highdim, network(8), 0, 2e-6},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

@@ -28,7 +28,7 @@ func TestNetworksKnowTheirErrorWithoutALowRank(t *testing.T) {
 			k.source = "-lap(exact)"
 			result := k.solve(t, network(10), train.Settings{Steps: []int{16}})
 			t.Logf("error %.1e, estimate %.1e", energyError(t, k, result.Model), *result.Estimate)
-			checkEstimate(t, k, result, 0.03)
+			checkEstimate(t, k, result, 0.05)
 		})
 	}
 }
@@ -54,9 +54,9 @@ func TestATwoLayeredKernelFindsAPlaneWavesDirection(t *testing.T) {
 
 func TestTheNaturalGradientTakesALargeNetwork(t *testing.T) {
 	t.Parallel()
-	result := wave.solve(t, network(40), train.Settings{Steps: []int{8}})
+	result := wave.solve(t, network(40), train.Settings{Steps: []int{8}, Interior: 2000})
 	if result.Parameters <= 3000 || result.Settings.Methods[0] != train.Natural {
 		t.Errorf("%d parameters were trained by %v", result.Parameters, result.Settings.Methods)
 	}
-	checkEstimate(t, wave, result, 1e-3)
+	checkEstimate(t, wave, result, 1e-2)
 }

@@ -76,6 +76,10 @@ type Training struct {
 	resident *residentAdam
 }
 
+// anchorDim is the most inputs for the control variate. A Laplacian and a metric take a pass for
+// each, and with a hundred, fixed points reach the same error sooner.
+const anchorDim = 32
+
 // New does no work on the points yet.
 func New(ctx context.Context, loss *losses.Loss, model models.Model, o Options) (*Training, error) {
 	variables, err := objective.Trainable(loss, model, o.Freeze)
@@ -98,7 +102,7 @@ func New(ctx context.Context, loss *losses.Loss, model models.Model, o Options) 
 	if o.Weak {
 		t.direct.weak, newton.Problem = newton, p
 	}
-	p.Anchors = o.Anchor && !o.Weak && p.Rules.HighDimensional() && p.Rules.Refines() && p.AnchorSuffices()
+	p.Anchors = o.Anchor && !o.Weak && p.Rules.HighDimensional() && p.Inputs() <= anchorDim && p.Rules.Refines() && p.AnchorSuffices()
 	t.monitor = monitor{Problem: p, measures: t.Measures, options: o}
 	return t, nil
 }

@@ -42,7 +42,7 @@ func (o *Objective) AnchorSuffices() bool {
 func (a *anchoring) build(plain *losses.Form) {
 	inside, outside, form := plain.Interior, plain.Boundary, *plain
 	g, components := inside.X.Graph(), inside.U.Rows()
-	a.plainRows = [2]int{inside.PointSet.Rows(), outside.PointSet.Rows()}
+	a.plainRows = [2]int{inside.Rows(), outside.Rows()}
 	fluxes, divergences, values := inside.Input(components*inside.Dim), inside.Input(components), inside.Input(components)
 	tractions := outside.Input(components)
 	interior := func(u graph.Expr) graph.Expr {
@@ -130,7 +130,7 @@ func (s *sheet) Fill(first, count int, dst []float64, stride int) {
 // BoundaryAsInterior returns the points with the boundary's in place of the interior's.
 func (o *Objective) BoundaryAsInterior(sources []graph.Source) []graph.Source {
 	count := sources[1].Len()
-	data := make([]float64, o.Form.Boundary.PointSet.Rows()*count)
+	data := make([]float64, o.Form.Boundary.Rows()*count)
 	if count > 0 {
 		sources[1].Fill(0, count, data, count)
 	}
