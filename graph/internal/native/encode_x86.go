@@ -32,6 +32,8 @@ const (
 // cursorRegisters are RAX, RBX, R13 and R15.
 var cursorRegisters = []register{0, 3, 13, 15}
 
+func in(r register) location { return location{register: r} }
+
 // text is machine code.
 type text struct{ code []byte }
 

@@ -12,8 +12,6 @@ type location struct {
 	distance int32
 }
 
-func in(r register) location { return location{register: r} }
-
 const (
 	numberBytes = 8
 	vectorBytes = lanes * numberBytes
