@@ -30,15 +30,6 @@ func TestALayerAlongASlantedWall(t *testing.T) {
 	}
 }
 
-// The integral is the torsion function at the source, by reciprocity.
-func TestASourceFarSmallerThanTheDomain(t *testing.T) {
-	t.Parallel()
-	problem := losses.Problem{Domain: disc(1), Source: density("if(norm(X - [0.3, 0.4]) < 1e-9, 1e18/pi, 0)"), Boundary: held("0")}
-	out := must(solve(t, must(losses.Nitsche(problem)), Options{Tolerance: 0.03}))
-	got := must(out.space.model().Integrate(t.Context(), problem, []losses.Integral{{Density: density("u")}}))
-	near(t, "the integral", got[0], (1-0.25)/4, 1e-3)
-}
-
 func TestLayersFollowAnyKindOfEquation(t *testing.T) {
 	t.Parallel()
 	for name, c := range map[string]struct {

@@ -57,6 +57,7 @@ func (s *Space) Set(x []float64) {
 
 // Finish implements adapt.Space.
 func (s *Space) Finish(ctx context.Context) (summary adapt.Summary, err error) {
+	defer s.keepToBudget()()
 	last := s.last
 	if last.refusal != nil {
 		return summary, last.refusal

@@ -254,9 +254,14 @@ func (s *Space) checkBalance(ctx context.Context, g gauge, found *solution) erro
 				}
 			}
 		}
-		if math.Abs(floats.Dot(g.vectors[k], left)) > max(s.Tolerance, 1e-6)*math.Sqrt(size) && size > 0 {
+		if drive := math.Abs(floats.Dot(g.vectors[k], left)); drive > max(s.Tolerance, 1e-6)*math.Sqrt(size) && size > 0 {
 			found.refusal = illPosed("has no solution: nothing holds the piece of the domain at %s, and its sources and boundary data do not balance",
 				s.place(s.motions.free[k].inside))
+			// What an even load leaves is rounding, which no cells resolve: do not wait for the last ones.
+			const gross, sure = 0.5, 2
+			if drive > gross*math.Sqrt(size) && len(s.state.Estimates) >= sure {
+				return found.refusal
+			}
 		}
 	}
 	return err

@@ -22,6 +22,7 @@ const (
 
 // Refine implements adapt.Space.
 func (s *Space) Refine(ctx context.Context) (adapt.Stop, error) {
+	defer s.keepToBudget()()
 	last := s.last
 	if s.stalled() && last.relative < 1.0/gain {
 		return adapt.NoProgress, nil

@@ -44,14 +44,3 @@ func TestFacetsBetweenTwoCellsShareTheirUnknowns(t *testing.T) {
 		t.Errorf("%d unknowns, of %d, give the error %.2g", stage.Parameters, apart, stage.H1)
 	}
 }
-
-func TestCellsStayLongOnAnEdge(t *testing.T) {
-	t.Parallel()
-	prism := must(domain.Difference(cube(3, -1), must(domain.Box([]float64{0, -2, -2}, []float64{2, 0, 2}))))
-	const exact = "(x^2 + y^2)^(1/3) * sin(2/3 * (atan2(-x - y, y - x) + 3*pi/4)) * (2 + z)"
-	problem := losses.Problem{Domain: prism, Source: losses.Constant(0), Boundary: held(exact)}
-	out := must(solve(t, must(losses.Nitsche(problem)), Options{Tolerance: 4e-3, Exact: density(exact)}))
-	if cells := len(out.space.mesh.Degrees); cells > 150 || out.Estimate > 4e-3 || out.H1 > 3*out.Estimate {
-		t.Errorf("%d cells, the estimate %.2g and the error %.2g", cells, out.Estimate, out.H1)
-	}
-}

@@ -154,6 +154,7 @@ func (s *Space) kindOfMatrix() dense.Kind {
 
 // Solve implements adapt.Space.
 func (s *Space) Solve(ctx context.Context) (stage adapt.Stage, err error) {
+	defer s.keepToBudget()()
 	found := &solution{mesh: s.mesh}
 	if s.form.Modes > 0 {
 		err = s.solveModes(ctx, found)

@@ -122,3 +122,12 @@ func TestAStoredModelKeepsItsPolynomialsInAParameter(t *testing.T) {
 	u, _, err := must(models.NewEvaluator(must(models.Decode(must(models.Encode(out.space.Model())), 2)), 2)).At([]float64{0.5, 3})
 	near(t, "u", must(u, err)[0], 9.0/8, 1e-4)
 }
+
+func TestAnEvenLoadThatNothingHoldsIsRefusedAtOnce(t *testing.T) {
+	t.Parallel()
+	integrals := []losses.Integral{{Density: density("dot(grad(u), grad(u))/2 - u")}}
+	loss := must(losses.Custom(losses.Problem{Domain: cube(2, 0)}, integrals, nil))
+	if out, err := solve(t, loss, Options{Tolerance: 1e-4}); err == nil || !strings.Contains(err.Error(), "no solution") || out.stages > 3 {
+		t.Errorf("%d stages give %v", out.stages, err)
+	}
+}
