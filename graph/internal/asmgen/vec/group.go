@@ -83,7 +83,7 @@ func (g group) inPlace(emit instruction, into, a, b vector) vector {
 }
 
 // mulAdd overwrites p with p*a + b.
-func (g group) mulAdd(p, a, b vector) vector { return g.inPlace(build.VFMADD213PD, p, a, b) }
+func (g group) mulAdd(p, a, b vector) { g.inPlace(build.VFMADD213PD, p, a, b) }
 
 // addMul overwrites p with p + a*b, and subMul with p - a*b.
 func (g group) addMul(p, a, b vector) vector { return g.inPlace(build.VFMADD231PD, p, a, b) }
