@@ -34,7 +34,7 @@ func TestTheToleranceIsMetWithAnEstimateWithinThreefold(t *testing.T) {
 	}{
 		"rod":    {problem: losses.Problem{Domain: cube(1, 0)}, exact: "sin(40*x)", options: Options{Tolerance: 1e-9}},
 		"square": {problem: losses.Problem{Domain: cube(2, 0)}, exact: wave, options: Options{Tolerance: 1e-9}},
-		"disc":   {problem: losses.Problem{Domain: disc(1)}, exact: wave, options: Options{Tolerance: 1e-8}},
+		"disc":   {problem: losses.Problem{Domain: disc()}, exact: wave, options: Options{Tolerance: 1e-8}},
 		"cube":   {problem: losses.Problem{Domain: cube(3, 0)}, exact: "exp(x*y)*cos(2*z)", options: Options{Tolerance: 1e-5}},
 		"strip":  {problem: losses.Problem{Domain: strip}, exact: wave, options: Options{Tolerance: 1e-6}},
 		"corner": {problem: losses.Problem{Domain: lShape(), Source: losses.Constant(0)}, exact: corner, options: Options{Tolerance: 1e-6}},
@@ -43,7 +43,7 @@ func TestTheToleranceIsMetWithAnEstimateWithinThreefold(t *testing.T) {
 			exact: "norm(X)^0.2 * sin(0.2 * (atan2(-x - y, y - x) + 3*pi/4))",
 		},
 		"fixed degree": {problem: losses.Problem{Domain: cube(2, 0)}, exact: wave, options: Options{Tolerance: 1e-3, Degree: 2}},
-		"kernels":      {problem: losses.Problem{Domain: disc(1)}, exact: wave, options: Options{Tolerance: 1e-4, Kind: Kind{Kernel: &gaussian}}},
+		"kernels":      {problem: losses.Problem{Domain: disc()}, exact: wave, options: Options{Tolerance: 1e-4, Kind: Kind{Kernel: &gaussian}}},
 		"networks":     {problem: losses.Problem{Domain: cube(2, 0)}, exact: wave, options: Options{Tolerance: 1e-4, Kind: Kind{Activation: tanh}}},
 		"residual":     {problem: losses.Problem{Domain: cube(2, 0)}, exact: wave, options: Options{Tolerance: 1e-5}, construct: losses.Residual},
 		"inclusion": {

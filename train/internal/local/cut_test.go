@@ -40,7 +40,7 @@ func TestLayersFollowAnyKindOfEquation(t *testing.T) {
 		"convection": {losses.Problem{Diffusion: losses.Constant(1e-4), Convection: density("[3, 4]")}, 6e-5},
 		"waves":      {losses.Problem{Diffusion: losses.Constant(1e-8), Reaction: losses.Constant(-1)}, 0},
 	} {
-		c.problem.Domain, c.problem.Boundary = disc(1), held("0")
+		c.problem.Domain, c.problem.Boundary = disc(), held("0")
 		near(t, name, append(boundaryLayers(must(losses.Nitsche(c.problem))), 0)[0], c.first, 1e-9)
 	}
 }

@@ -23,7 +23,7 @@ func TestCellsStayLongOnAnEdge(t *testing.T) {
 // The integral is the torsion function at the source, by reciprocity.
 func TestASourceFarSmallerThanTheDomain(t *testing.T) {
 	t.Parallel()
-	problem := losses.Problem{Domain: disc(1), Source: density("if(norm(X - [0.3, 0.4]) < 1e-9, 1e18/pi, 0)"), Boundary: held("0")}
+	problem := losses.Problem{Domain: disc(), Source: density("if(norm(X - [0.3, 0.4]) < 1e-9, 1e18/pi, 0)"), Boundary: held("0")}
 	out := must(solve(t, must(losses.Nitsche(problem)), Options{Tolerance: 0.03}))
 	got := must(out.space.model().Integrate(t.Context(), problem, []losses.Integral{{Density: density("u")}}))
 	near(t, "the integral", got[0], (1-0.25)/4, 1e-3)
@@ -33,7 +33,8 @@ func TestTheLowestToneOfTheFicheraCube(t *testing.T) {
 	t.Parallel()
 	fichera := must(domain.Difference(cube(3, -1), cube(3, 0)))
 	out := must(solve(t, must(losses.Rayleigh(losses.Problem{Domain: fichera, Boundary: held("0")})), Options{Tolerance: 0.05}))
-	near(t, "the eigenvalue", out.Eigenvalues[0], 10.5321, 2*out.Estimate*out.Estimate)
+	// The estimate is within threefold of the error, whose square is that of the eigenvalue.
+	near(t, "the eigenvalue", out.Eigenvalues[0], 10.5321, 9*out.Estimate*out.Estimate)
 	if out.stop != "" {
 		t.Errorf("stop %q at the estimate %.2g", out.stop, out.Estimate)
 	}

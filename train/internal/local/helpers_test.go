@@ -46,7 +46,7 @@ func lShape() domain.Domain {
 	return must(domain.Polygon([][]float64{{-1, -1}, {0, -1}, {0, 0}, {1, 0}, {1, 1}, {-1, 1}}))
 }
 
-func disc(radius float64) domain.Domain { return must(domain.Ball([]float64{0, 0}, radius)) }
+func disc() domain.Domain { return must(domain.Ball([]float64{0, 0}, 1)) }
 
 // outcome is what the training loop would report.
 type outcome struct {

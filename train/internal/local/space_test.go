@@ -36,7 +36,7 @@ func TestTheSameBitsOnAnyNumberOfThreadsAndAfterACheckpoint(t *testing.T) {
 func TestAStoredModelIsTheSameFunction(t *testing.T) {
 	t.Parallel()
 	gaussian, tanh := must(models.ParseKernel("gaussian", 0, 2)), must(models.ParseActivation("tanh", nil))
-	loss := must(losses.Nitsche(losses.Problem{Domain: disc(1), Source: density("exp(x)"), Boundary: held("y")}))
+	loss := must(losses.Nitsche(losses.Problem{Domain: disc(), Source: density("exp(x)"), Boundary: held("y")}))
 	for _, kind := range []Kind{{}, {Kernel: &gaussian}, {Activation: tanh, Seed: 3}} {
 		out := must(solve(t, loss, Options{Tolerance: 1e-2, Kind: kind}))
 		stored := must(models.Decode(must(models.Encode(out.space.Model())), 2))
