@@ -145,7 +145,8 @@ func (r *Residual) Measure(sources []graph.Source) (float64, error) {
 	// A wave of the flux reaches as deep as it is long.
 	impedance := in[conductance] / in[volume] * math.Sqrt(own+longest)
 	for i, misfit := range results[2] {
-		square += misfit * impedance / math.Pow(stiffness*impedance+results[3][i], 2)
+		resistance := stiffness*impedance + results[3][i]
+		square += misfit * impedance / (resistance * resistance)
 	}
 	if square == 0 {
 		return 0, nil
