@@ -4,13 +4,13 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"math"
 	"runtime"
 	"slices"
 	"strings"
 	"testing"
 	"time"
 
-	"github.com/ritz-go/ritz/losses"
 	"github.com/ritz-go/ritz/models"
 	"github.com/ritz-go/ritz/train"
 )
@@ -138,10 +138,20 @@ func TestAnIndefiniteFormIsNeverSilent(t *testing.T) {
 	if result := held.solve(t, train.Ansatz{Centers: 300}, train.Settings{}); *result.L2 > 5e-3 || !strings.Contains(result.Warnings[0], "indefinite") {
 		t.Errorf("adaptive centres outgrew the penalty: L2 error %.1e, warnings %q", *result.L2, result.Warnings)
 	}
-	// The lowest eigenvalue of the square is 19.7.
-	_, err := train.Solve(t.Context(), known{exact: "0", reaction: "-25", source: "1"}.build(), adaptiveKernel, train.Settings{})
-	if fault := new(losses.Error); !errors.As(err, &fault) || fault.Term != losses.TermReaction {
-		t.Errorf("got %v, want the reaction blamed", err)
+}
+
+// The lowest eigenvalue of the square is 19.7, so the energy has a saddle and no minimum.
+func TestAReactionBelowTheLowestEigenvalueIsSolvedFor(t *testing.T) {
+	t.Parallel()
+	want := 0.0 // at the middle, by the sine series
+	for m := 1.0; m < 400; m += 2 {
+		for n := 1.0; n < 400; n += 2 {
+			want += 16 / (math.Pi * math.Pi * m * n) * math.Cos(math.Pi*(m+n-2)/2) / (math.Pi*math.Pi*(m*m+n*n) - 25)
+		}
+	}
+	result := must(train.Solve(t.Context(), known{exact: "0", reaction: "-25", source: "1"}.build(), train.Ansatz{Centers: 150}, train.Settings{}))
+	if u, _, err := must(models.NewEvaluator(result.Model, 2)).At([]float64{0.5, 0.5}); err != nil || math.Abs(u[0]/want-1) > 1e-4 {
+		t.Errorf("u is %v (%v), want %v", u, err, want)
 	}
 }
 
