@@ -33,11 +33,7 @@ func Integrate(ctx context.Context, problem losses.Problem, model models.Model, 
 		side := func(p losses.Point) graph.Expr { return graph.Less(f.At(p.X), p.X.Graph().Scalar(0)) }
 		integrals = append(slices.Clip(integrals), losses.Integral{Density: side}, losses.Integral{Density: side, Boundary: true})
 	}
-	loss, err := losses.Custom(problem, integrals, nil)
-	if err != nil {
-		return nil, err
-	}
-	form, err := loss.Build(firstMode{model, loss.Components()}.Value)
+	loss, form, err := integralsOf(problem, model, integrals)
 	if err != nil {
 		return nil, err
 	}
@@ -47,6 +43,16 @@ func Integrate(ctx context.Context, problem losses.Problem, model models.Model, 
 	}
 	results, err := objective.Compute(sources, form.Integrals()[:wanted]...)
 	return slices.Concat(results...), err
+}
+
+// integralsOf writes integrals out for a model's first mode.
+func integralsOf(problem losses.Problem, model models.Model, integrals []losses.Integral) (*losses.Loss, *losses.Form, error) {
+	loss, err := losses.Custom(problem, integrals, nil)
+	if err != nil {
+		return nil, nil, err
+	}
+	form, err := loss.Build(firstMode{model, loss.Components()}.Value)
+	return loss, form, err
 }
 
 // CommonEnergies returns the loss of several models on one rule that is fine enough

@@ -11,7 +11,7 @@ import (
 	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/models"
 	"github.com/ritz-go/ritz/train/internal/fault"
-	"github.com/ritz-go/ritz/train/internal/objective"
+	"github.com/ritz-go/ritz/train/internal/finite"
 	"github.com/ritz-go/ritz/train/internal/tangent"
 	"github.com/ritz-go/ritz/train/interrupt"
 	"github.com/ritz-go/ritz/train/optim"
@@ -71,7 +71,7 @@ func (r *run) pause(s keepable) error {
 	}
 	r.state.Seconds, r.state.CPUSeconds = r.seconds(), r.cpuSeconds()
 	model, err := s.keep(&r.state)
-	if err == nil && objective.AllFinite(r.state.Training.Parameters) {
+	if err == nil && finite.All(r.state.Training.Parameters...) {
 		latest := snapshot{step: r.state.Step, terms: r.state.Terms, history: r.state.History, model: model}
 		if latest.checkpoint, err = r.state.encode(); err == nil {
 			k.call(func() { k.latest = latest })

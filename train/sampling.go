@@ -27,11 +27,7 @@ func Reintegrate(ctx context.Context, problem losses.Problem, model models.Model
 			return nil, err
 		}
 	}
-	loss, err := losses.Custom(problem, integrals, nil)
-	if err != nil {
-		return nil, err
-	}
-	form, err := loss.Build(firstMode{model, loss.Components()}.Value)
+	loss, form, err := integralsOf(problem, model, integrals)
 	if err != nil {
 		return nil, err
 	}

@@ -11,8 +11,6 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/ritz-go/ritz/models"
 )
 
 var addSamples = flag.Bool("add-samples", false, "store the runs of each problem in testdata/format-2 that has none yet")
@@ -24,14 +22,7 @@ var samplePoint = []float64{0.3, 0.35, 0.6, 0.8}
 
 func valuesOf(t *testing.T, dir string) []float64 {
 	t.Helper()
-	saved, err := Open(dir)
-	if err != nil {
-		t.Fatal(err)
-	}
-	evaluator, err := models.NewEvaluator(saved.Model, len(saved.Inputs))
-	if err != nil {
-		t.Fatal(err)
-	}
+	saved, evaluator := mustOpen(t, dir)
 	u, gradient, err := evaluator.At(samplePoint[:len(saved.Inputs)])
 	if err != nil {
 		t.Fatal(err)

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/ritz-go/ritz/experiments/internal/problem"
+	"github.com/ritz-go/ritz/experiments/internal/store"
 	"github.com/ritz-go/ritz/models"
 )
 
@@ -24,6 +25,19 @@ func stored(t *testing.T, name string) (dir string, f *problem.File) {
 	return dir, example(t, source+".toml", "")
 }
 
+func mustOpen(t *testing.T, dir string) (*store.Model, *models.Evaluator) {
+	t.Helper()
+	saved, err := Open(dir)
+	if err != nil {
+		t.Fatal(err)
+	}
+	evaluator, err := models.NewEvaluator(saved.Model, len(saved.Inputs))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return saved, evaluator
+}
+
 func TestStoredRunsStillOpen(t *testing.T) {
 	for _, c := range []struct {
 		name      string
@@ -35,14 +49,7 @@ func TestStoredRunsStillOpen(t *testing.T) {
 		{"format-1/network", []float64{0.3, 0.35, 7}, -0.06103028548718065, 11.681989506100795},
 	} {
 		dir, f := stored(t, c.name)
-		saved, err := Open(dir)
-		if err != nil {
-			t.Fatal(err)
-		}
-		evaluator, err := models.NewEvaluator(saved.Model, len(saved.Inputs))
-		if err != nil {
-			t.Fatal(err)
-		}
+		saved, evaluator := mustOpen(t, dir)
 		if u, _, err := evaluator.At(c.point); err != nil || math.Abs(u[0]-c.u) > 1e-9 || !saved.Domain.Contains(c.point) {
 			t.Errorf("%s: u = %v (%v), want %v inside the domain", c.name, u, err, c.u)
 		}

@@ -11,7 +11,7 @@ import (
 	"github.com/ritz-go/ritz/losses/quadrature"
 	"github.com/ritz-go/ritz/models"
 	"github.com/ritz-go/ritz/train/internal/cells"
-	"github.com/ritz-go/ritz/train/internal/objective"
+	"github.com/ritz-go/ritz/train/internal/finite"
 )
 
 // Fold is a models.Fold that crosses the domain.
@@ -63,7 +63,7 @@ func Usable(loss *losses.Loss, candidates []models.Fold) []Fold {
 	var known []sampledLevel
 	for _, candidate := range candidates[:min(len(candidates), 8*mostFolds)] {
 		values, gradients, err := level{candidate}.at(d.Dim(), points)
-		if err != nil || !objective.AllFinite(values) || !objective.AllFinite(gradients) || len(folds) == mostFolds {
+		if err != nil || !finite.All(values...) || !finite.All(gradients...) || len(folds) == mostFolds {
 			continue
 		}
 		this := sampledLevel{Fold{Fold: candidate, slope: slopeNearZero(values, gradients)}, values[:len(inside)/d.Dim()]}

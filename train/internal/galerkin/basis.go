@@ -13,6 +13,7 @@ import (
 	"github.com/ritz-go/ritz/graph/dense"
 	"github.com/ritz-go/ritz/losses/domain"
 	"github.com/ritz-go/ritz/train/internal/fault"
+	"github.com/ritz-go/ritz/train/internal/finite"
 	"github.com/ritz-go/ritz/train/internal/objective"
 	"github.com/ritz-go/ritz/train/internal/tangent"
 )
@@ -136,7 +137,7 @@ func (s *Space) gram(b *block) *mat.Dense {
 // orthonormalise keeps the independent functions, in the order of a pivoted Cholesky factor.
 func (s *Space) orthonormalise(ctx context.Context, b *block) error {
 	gram := s.gram(b)
-	if !objective.AllFinite(gram.RawMatrix().Data) {
+	if !finite.All(gram.RawMatrix().Data...) {
 		return fault.Setting("model.type", "the model is not finite in the whole domain")
 	}
 	scale := make([]float64, b.count-1)

@@ -15,6 +15,7 @@ import (
 	"github.com/ritz-go/ritz/models"
 	"github.com/ritz-go/ritz/train/internal/evolve"
 	"github.com/ritz-go/ritz/train/internal/fault"
+	"github.com/ritz-go/ritz/train/internal/finite"
 	"github.com/ritz-go/ritz/train/internal/objective"
 )
 
@@ -63,7 +64,7 @@ func (s *Space) initialJets() (starts []columns, err error) {
 		if err != nil {
 			return nil, err
 		}
-		if starts = append(starts, jets); !objective.AllFinite(slices.Concat(jets...)) {
+		if starts = append(starts, jets); !finite.All(slices.Concat(jets...)...) {
 			return nil, &losses.Error{Term: []losses.Term{losses.TermInitial, losses.TermVelocity}[k], Err: errors.New("is not finite everywhere")}
 		}
 	}

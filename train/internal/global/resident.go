@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/ritz-go/ritz/graph"
+	"github.com/ritz-go/ritz/train/internal/finite"
 	"github.com/ritz-go/ritz/train/internal/objective"
 	"github.com/ritz-go/ritz/train/optim"
 )
@@ -53,7 +54,7 @@ func (r *residentAdam) advance(at *optim.Point, sources []graph.Source) (optim.S
 	}
 	// A gradient that is not finite leaves its parameter so.
 	moved := t.Variables.Get()
-	if !objective.AllFinite(moved) || !objective.AllFinite(results[0]) {
+	if !finite.All(moved...) || !finite.All(results[0]...) {
 		t.Variables.Set(at.X)
 		return optim.Running, t.guard.trace(sources)
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/models"
+	"github.com/ritz-go/ritz/train/internal/finite"
 	"github.com/ritz-go/ritz/train/internal/objective"
 )
 
@@ -30,7 +31,7 @@ func (p *projection) alongGradients() ([]float64, error) {
 		p.slopes = objective.Lazily(graph.Compiled, func() []graph.Expr { return []graph.Expr{slope} })
 	}
 	results, err := p.slopes(p.sources)
-	if err != nil || !objective.AllFinite(results[0]) {
+	if err != nil || !finite.All(results[0]...) {
 		return nil, err
 	}
 	var svd mat.SVD

@@ -10,6 +10,7 @@ import (
 	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/graph/dense"
 	"github.com/ritz-go/ritz/train/internal/adapt"
+	"github.com/ritz-go/ritz/train/internal/finite"
 	"github.com/ritz-go/ritz/train/internal/objective"
 	"github.com/ritz-go/ritz/train/internal/tangent"
 	"github.com/ritz-go/ritz/train/optim"
@@ -65,7 +66,7 @@ func condition(m *mat.Dense) float64 {
 	const largest = 2000
 	var eigen mat.EigenSym
 	size, data := m.RawMatrix().Rows, m.RawMatrix().Data
-	if size > largest || !objective.AllFinite(data) || !eigen.Factorize(mat.NewSymDense(size, data), false) {
+	if size > largest || !finite.All(data...) || !eigen.Factorize(mat.NewSymDense(size, data), false) {
 		return 0
 	}
 	values := eigen.Values(nil)

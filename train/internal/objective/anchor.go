@@ -5,6 +5,7 @@ import (
 
 	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/losses"
+	"github.com/ritz-go/ritz/train/internal/finite"
 	"github.com/ritz-go/ritz/train/optim"
 )
 
@@ -149,7 +150,7 @@ type anchored struct {
 func (o *Objective) Anchor(sources []graph.Source) ([]graph.Source, error) {
 	a := o.anchors()
 	results, err := a.rows(sources)
-	if err != nil || !AllFinite(results[0]) || !AllFinite(results[1]) {
+	if err != nil || !finite.All(results[0]...) || !finite.All(results[1]...) {
 		return sources, err
 	}
 	sources, own := slices.Clone(sources), make([]float64, len(a.own.Data()))

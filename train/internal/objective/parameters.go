@@ -1,7 +1,6 @@
 package objective
 
 import (
-	"math"
 	"slices"
 	"strings"
 
@@ -98,11 +97,6 @@ func usesOf(g *graph.Graph, p Parameters) []graph.Expr {
 		uses[i] = g.Use(v)
 	}
 	return uses
-}
-
-// AllFinite reports that no value is NaN or infinite.
-func AllFinite(values []float64) bool {
-	return !slices.ContainsFunc(values, func(v float64) bool { return math.IsNaN(v - v) })
 }
 
 // AllZero reports that every value is 0.

@@ -12,6 +12,7 @@ import (
 	"github.com/ritz-go/ritz/losses"
 	"github.com/ritz-go/ritz/models"
 	"github.com/ritz-go/ritz/train/internal/cells"
+	"github.com/ritz-go/ritz/train/internal/finite"
 	"github.com/ritz-go/ritz/train/internal/global"
 	"github.com/ritz-go/ritz/train/internal/objective"
 	"github.com/ritz-go/ritz/train/internal/rules"
@@ -115,7 +116,7 @@ func Measure(ctx context.Context, loss *losses.Loss, normalize bool) (Scales, er
 	longest := slices.Max(lengths[:s.Dim])
 	s.Unit = append(slices.Repeat([]float64{longest}, s.Dim), lengths[s.Dim:]...)
 	all, magnitude, err := pilot(ctx, loss, c)
-	if err != nil || !objective.AllFinite(slices.Concat(all...)) {
+	if err != nil || !finite.All(slices.Concat(all...)...) {
 		return s, ctx.Err()
 	}
 	if len(all) > 1 {

@@ -7,6 +7,7 @@ import (
 	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/losses"
 	"github.com/ritz-go/ritz/models"
+	"github.com/ritz-go/ritz/train/internal/finite"
 	"github.com/ritz-go/ritz/train/internal/global"
 	"github.com/ritz-go/ritz/train/internal/objective"
 )
@@ -40,7 +41,7 @@ func (s *Scales) MeasureWaves(ctx context.Context, loss *losses.Loss, frame mode
 		return err
 	}
 	variance, err := t.Means(sources, graph.Square(graph.Shift(-s.Offset, t.Form.Interior.U)))
-	if err == nil && objective.AllFinite(variance) {
+	if err == nil && finite.All(variance...) {
 		s.Amplitude = max(s.Amplitude, 2*math.Sqrt(variance[0]))
 	}
 	return err

@@ -9,6 +9,7 @@ import (
 
 	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/graph/dense"
+	"github.com/ritz-go/ritz/train/internal/finite"
 	"github.com/ritz-go/ritz/train/internal/objective"
 	"github.com/ritz-go/ritz/train/optim"
 )
@@ -71,7 +72,7 @@ func (s *Space) Curvature(m *mat.Dense) optim.Curvature {
 	norm := mat.NewDense(size, size, nil)
 	dense.AddLower(norm, s.lower, s.lower)
 	unit := math.Abs(mat.Trace(m)) / mat.Trace(norm)
-	if !(unit > 0) || !objective.AllFinite(m.RawMatrix().Data) {
+	if !(unit > 0) || !finite.All(m.RawMatrix().Data...) {
 		return func(float64) optim.Preconditioner { return s.InverseNorm() }
 	}
 	return func(damping float64) optim.Preconditioner {

@@ -18,6 +18,7 @@ import (
 	"github.com/ritz-go/ritz/graph"
 	"github.com/ritz-go/ritz/graph/dense"
 	"github.com/ritz-go/ritz/losses"
+	"github.com/ritz-go/ritz/train/internal/finite"
 	"github.com/ritz-go/ritz/train/internal/objective"
 	"github.com/ritz-go/ritz/train/optim"
 )
@@ -105,7 +106,7 @@ func (s *Space) reference() (interior, norm *mat.Dense, err error) {
 	if err := s.addExplicitNorm(norm); err != nil {
 		return nil, nil, err
 	}
-	if !objective.AllFinite(norm.RawMatrix().Data) {
+	if !finite.All(norm.RawMatrix().Data...) {
 		return nil, nil, optim.ErrNotFinite
 	}
 	return interior, norm, nil
